@@ -1,0 +1,12 @@
+//! A normaliser for combinators and lambda terms that remembers every reduction.
+#![allow(dead_code, unused_imports)]
+
+mod compile;
+mod print;
+mod syntax;
+mod term;
+
+pub use compile::*;
+pub use print::*;
+pub use syntax::*;
+pub use term::*;

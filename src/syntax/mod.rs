@@ -1,0 +1,1 @@
+//! Text and bits to a syntax tree, with spans.

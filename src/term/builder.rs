@@ -1,0 +1,131 @@
+//! A scratch arena on the heap, where terms are put together before they meet a store.
+
+use std::convert::Infallible;
+
+use rustc_hash::FxHashMap;
+
+use super::{Arena, Builtin, Id, Leaf, MAX_DUMMIES, Piece, Term, View};
+
+/// A term outgrew what a [`Builder`] holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum TooLarge {
+    #[error("the term needs more than {} nodes", Builder::MAX_NODES)]
+    Nodes,
+    #[error("the term has more than {MAX_DUMMIES} nested binders")]
+    Dummies,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    /// [`Id::NONE`] for a leaf, whose `right` is then its place in `leaves`.
+    left: Id,
+    right: Id,
+    dummy_bound: u32,
+}
+
+/// Holds each term once, so equal ids mean equal terms.
+#[derive(Clone, Debug)]
+pub(crate) struct Builder {
+    rows: Vec<Row>,
+    leaves: Vec<Leaf>,
+    leaf_ids: FxHashMap<Leaf, Id>,
+    application_ids: FxHashMap<(Id, Id), Id>,
+}
+
+impl Default for Builder {
+    fn default() -> Builder {
+        let leaves: Vec<Leaf> = Builtin::all().map(Leaf::Builtin).collect();
+        let row = |place: u32| Row { left: Id::NONE, right: Id(place), dummy_bound: 0 };
+        // Row 0 only keeps the builtins at the ids that they have in a store.
+        let rows = std::iter::once(0).chain(0..).take(leaves.len() + 1).map(row).collect();
+        Builder {
+            rows,
+            leaves,
+            leaf_ids: FxHashMap::default(),
+            application_ids: FxHashMap::default(),
+        }
+    }
+}
+
+impl Builder {
+    pub(crate) const MAX_NODES: u32 = 100_000_000;
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(crate) fn view(&self, id: Id) -> View<'_> {
+        match self.rows[id.index()] {
+            Row { left: Id::NONE, right, .. } => View::Leaf(&self.leaves[right.index()]),
+            Row { left, right, .. } => View::Apply(left, right),
+        }
+    }
+
+    pub(crate) fn leaf(&mut self, leaf: &Leaf) -> Result<Id, TooLarge> {
+        let dummy_bound = match leaf {
+            Leaf::Builtin(builtin) => return Ok(builtin.id()),
+            Leaf::Dummy(number) if *number >= MAX_DUMMIES => return Err(TooLarge::Dummies),
+            Leaf::Dummy(number) => number + 1,
+            Leaf::Name(_) | Leaf::Integer(_) => 0,
+        };
+        if let Some(&id) = self.leaf_ids.get(leaf) {
+            return Ok(id);
+        }
+        let place = u32::try_from(self.leaves.len()).map_err(|_| TooLarge::Nodes)?;
+        let id = self.push(Row { left: Id::NONE, right: Id(place), dummy_bound })?;
+        self.leaves.push(leaf.clone());
+        self.leaf_ids.insert(leaf.clone(), id);
+        Ok(id)
+    }
+
+    pub(crate) fn insert(&mut self, term: &Term) -> Result<Id, TooLarge> {
+        let mut ids: Vec<Id> = Vec::with_capacity(term.node_count());
+        for node in term.ids() {
+            ids.push(match term.view(node) {
+                View::Leaf(leaf) => self.leaf(leaf)?,
+                View::Apply(left, right) => self.apply(ids[left.index()], ids[right.index()])?,
+            });
+        }
+        Ok(ids[term.root().index()])
+    }
+
+    pub(crate) fn term(&self, root: Id) -> Term {
+        let Ok(term) = Term::gather(root, |id| {
+            Ok::<Piece, Infallible>(match self.view(id) {
+                View::Leaf(leaf) => Piece::Leaf(leaf.clone()),
+                View::Apply(left, right) => Piece::Apply(left, right),
+            })
+        });
+        term
+    }
+
+    fn push(&mut self, row: Row) -> Result<Id, TooLarge> {
+        let id = u32::try_from(self.rows.len()).ok().filter(|&id| id <= Self::MAX_NODES);
+        let id = id.ok_or(TooLarge::Nodes)?;
+        self.rows.push(row);
+        Ok(Id(id))
+    }
+}
+
+impl Arena for Builder {
+    type Error = TooLarge;
+
+    fn parts(&self, id: Id) -> Result<Option<(Id, Id)>, TooLarge> {
+        let Row { left, right, .. } = self.rows[id.index()];
+        Ok((left != Id::NONE).then_some((left, right)))
+    }
+
+    fn dummy_bound(&self, id: Id) -> Result<u32, TooLarge> {
+        Ok(self.rows[id.index()].dummy_bound)
+    }
+
+    fn apply(&mut self, left: Id, right: Id) -> Result<Id, TooLarge> {
+        if let Some(&id) = self.application_ids.get(&(left, right)) {
+            return Ok(id);
+        }
+        let dummy_bound = self.dummy_bound(left)?.max(self.dummy_bound(right)?);
+        let id = self.push(Row { left, right, dummy_bound })?;
+        self.application_ids.insert((left, right), id);
+        Ok(id)
+    }
+}

@@ -1,0 +1,154 @@
+//! A term on its own, with each distinct subterm held once.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+
+use super::{Address, Builtin, Id, IdMap, Natural};
+
+/// A term that is not an application.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Leaf {
+    Builtin(Builtin),
+    /// Never the name of a builtin: make it with [`Leaf::named`].
+    Name(Arc<str>),
+    Integer(BigInt),
+    /// A variable that no input can name, counted from 0.
+    Dummy(u32),
+}
+
+impl Leaf {
+    pub(crate) fn named(name: &str) -> Leaf {
+        Builtin::named(name).map_or_else(|| Leaf::Name(name.into()), Leaf::Builtin)
+    }
+}
+
+/// One node of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View<'a> {
+    Leaf(&'a Leaf),
+    Apply(Id, Id),
+}
+
+/// One node of another arena, as [`Term::gather`] asks for it.
+pub(crate) enum Piece {
+    Leaf(Leaf),
+    Apply(Id, Id),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Node {
+    Leaf(u32),
+    Apply(Id, Id),
+}
+
+/// A combinator term. It belongs to no store, and two terms are equal when their structure is.
+///
+/// `to_string` gives the shared form, which `parse` reads back as the same term.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Term {
+    /// Children first and left to right, so equal terms have equal vectors. Never empty.
+    nodes: Vec<Node>,
+    leaves: Vec<Leaf>,
+}
+
+impl Term {
+    /// Copies the term at `root` out of an arena that holds no term twice, children before parents.
+    pub(crate) fn gather<E>(
+        root: Id,
+        mut piece: impl FnMut(Id) -> Result<Piece, E>,
+    ) -> Result<Term, E> {
+        let mut term = Term { nodes: Vec::new(), leaves: Vec::new() };
+        let mut places = IdMap::default();
+        let mut waiting = vec![root];
+        let (mut node_count, mut leaf_count) = (0, 0);
+        while let Some(&id) = waiting.last() {
+            let node = match piece(id)? {
+                Piece::Leaf(leaf) => {
+                    term.leaves.push(leaf);
+                    leaf_count += 1;
+                    Node::Leaf(leaf_count - 1)
+                }
+                Piece::Apply(left, right) => match (places.get(left), places.get(right)) {
+                    (Some(left), Some(right)) => Node::Apply(left, right),
+                    (placed_left, _) => {
+                        waiting.push(if placed_left.is_none() { left } else { right });
+                        continue;
+                    }
+                },
+            };
+            waiting.pop();
+            term.nodes.push(node);
+            places.insert(id, Id(node_count), root);
+            node_count += 1;
+        }
+        Ok(term)
+    }
+
+    /// Its nodes, counted from 0, children first and left to right.
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
+        (0..=self.root().0).map(Id)
+    }
+
+    pub(crate) fn root(&self) -> Id {
+        // No arena has more nodes than an id can count.
+        Id(u32::try_from(self.nodes.len() - 1).unwrap_or(u32::MAX))
+    }
+
+    #[inline]
+    pub(crate) fn view(&self, id: Id) -> View<'_> {
+        match self.nodes[id.index()] {
+            Node::Leaf(leaf) => View::Leaf(&self.leaves[leaf as usize]),
+            Node::Apply(left, right) => View::Apply(left, right),
+        }
+    }
+
+    pub(crate) fn distinct_leaves(&self) -> &[Leaf] {
+        &self.leaves
+    }
+
+    /// The number of distinct subterms, the term itself included.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The number of leaves that the term has when it is written out in full.
+    pub fn leaf_count(&self) -> Natural {
+        // Each count is dropped after its last use: a million of them can be a million bits long.
+        let mut last_use = vec![self.root(); self.nodes.len()];
+        for id in self.ids() {
+            if let View::Apply(left, right) = self.view(id) {
+                last_use[left.index()] = id;
+                last_use[right.index()] = id;
+            }
+        }
+        let mut counts: Vec<Natural> = Vec::with_capacity(self.nodes.len());
+        for id in self.ids() {
+            let View::Apply(left, right) = self.view(id) else {
+                counts.push(Natural::from(1));
+                continue;
+            };
+            counts.push(Natural(&counts[left.index()].0 + &counts[right.index()].0));
+            for child in [left, right] {
+                if last_use[child.index()] == id {
+                    counts[child.index()] = Natural::default();
+                }
+            }
+        }
+        counts.pop().unwrap_or_default()
+    }
+
+    /// The term's BLAKE3 Merkle hash, which is the same in every store.
+    pub fn address(&self) -> Address {
+        let mut addresses: Vec<Address> = Vec::with_capacity(self.nodes.len());
+        for id in self.ids() {
+            addresses.push(match self.view(id) {
+                View::Leaf(leaf) => Address::of_leaf(leaf),
+                View::Apply(left, right) => {
+                    Address::of_application(&addresses[left.index()], &addresses[right.index()])
+                }
+            });
+        }
+        addresses[self.root().index()]
+    }
+}

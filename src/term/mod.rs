@@ -1,0 +1,24 @@
+//! Terms apart from any store: their leaves, their addresses and bracket abstraction.
+
+mod abstraction;
+mod address;
+mod builder;
+mod builtin;
+mod dag;
+mod id;
+mod natural;
+
+pub(crate) use abstraction::{Arena, abstract_dummy};
+pub use address::{Address, AddressPrefix, BadAddress};
+pub(crate) use builder::{Builder, TooLarge};
+pub(crate) use builtin::Builtin;
+pub use dag::Term;
+pub(crate) use dag::{Leaf, Piece, View};
+pub(crate) use id::{Id, IdMap};
+pub use natural::Natural;
+
+/// The most dummy variables that one term can hold.
+pub(crate) const MAX_DUMMIES: u32 = (1 << 24) - 1;
+
+/// The most bits that an integer can have.
+pub(crate) const MAX_INTEGER_BITS: u64 = 1 << 22;
