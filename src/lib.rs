@@ -3,10 +3,12 @@
 
 mod compile;
 mod print;
+mod rational;
 mod syntax;
 mod term;
 
 pub use compile::*;
 pub use print::*;
+pub use rational::*;
 pub use syntax::*;
 pub use term::*;

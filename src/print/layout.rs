@@ -92,7 +92,20 @@ fn tightness_of(operator: Builtin) -> u8 {
     CONDITIONAL + operator.precedence().unwrap_or(1)
 }
 
-impl<N> Form<'_, N> {
+impl<'a, N: Copy> Form<'a, N> {
+    pub(crate) fn map<M>(self, mut convert: impl FnMut(N) -> M) -> Form<'a, M> {
+        match self {
+            Form::Atom(text) => Form::Atom(text),
+            Form::Phrase(text) => Form::Phrase(text),
+            Form::Defined(number) => Form::Defined(number),
+            Form::Compound(compound) => Form::Compound(compound.map(convert)),
+            Form::Prefixed(prefix, body) => Form::Prefixed(prefix, convert(body)),
+            Form::Definition { number, value, rest } => {
+                Form::Definition { number, value: convert(value), rest: convert(rest) }
+            }
+        }
+    }
+
     #[inline]
     fn tightness(&self) -> u8 {
         match self {
@@ -139,7 +152,7 @@ pub(crate) fn write<S: Syntax>(
 
 /// Writes the start of a form, and gives its first part with the tightness that it needs.
 #[inline(always)]
-fn begin<N>(
+fn begin<N: Copy>(
     form: Form<'_, N>,
     least: u8,
     pending: &mut Vec<Pending<N>>,

@@ -1,0 +1,245 @@
+//! Bracket abstraction on a graph with cycles.
+//!
+//! A dummy is free only in lambdas that bind a higher one. So the lambdas are removed from the
+//! highest dummy down, and when `x` has its turn, "x occurs in n" is "n reaches x" in a graph of
+//! applications. The nodes that reach `x` are found backwards from it, are each abstracted once,
+//! and are then out of use: the time is linear in the size of the result.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::{Equation, Node};
+use crate::term::{Builder, Builtin, Id, Leaf, TooLarge};
+
+/// The nodes that a root reaches. The root is the first.
+pub(super) struct Graph {
+    pub(super) nodes: Vec<Node>,
+    pub(super) leaves: Vec<Leaf>,
+}
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+enum Shape {
+    /// A lambda that waits for its turn, or an abstraction that is being made.
+    Unknown,
+    Leaf(u32),
+    Apply(u32, u32),
+    Same(u32),
+    Bottom,
+}
+
+#[derive(Clone, Copy)]
+struct Cell {
+    shape: Shape,
+    /// The head of its list in `Solver::parents`.
+    first_parent: u32,
+    /// The highest dummy that occurs in it, once that has had its turn.
+    dummy: u32,
+    abstracted: u32,
+}
+
+/// How one side of an application depends on the variable.
+#[derive(Clone, Copy)]
+enum Side {
+    Variable,
+    Free(u32),
+    Abstracted(u32),
+}
+
+#[derive(Default)]
+struct Solver {
+    cells: Vec<Cell>,
+    /// Linked lists of (parent, next entry).
+    parents: Vec<(u32, u32)>,
+    leaves: Vec<Leaf>,
+    leaf_cells: FxHashMap<Leaf, u32>,
+    /// Scratch space for `resolve`.
+    path: Vec<u32>,
+}
+
+pub(super) fn remove_lambdas(equations: &[Equation], root: u32) -> Result<Graph, TooLarge> {
+    let mut solver = Solver::default();
+    for _ in equations {
+        solver.add(Shape::Unknown)?;
+    }
+    let bottom = solver.add(Shape::Bottom)?;
+    let mut lambdas = Vec::new();
+    for (cell, equation) in (0..).zip(equations) {
+        let shape = match *equation {
+            Equation::Leaf(ref leaf) => Shape::Same(solver.leaf(leaf)?),
+            Equation::Apply(left, right) => Shape::Apply(left.min(bottom), right.min(bottom)),
+            Equation::Same(other) => Shape::Same(other.min(bottom)),
+            Equation::Lambda { dummy, body } => {
+                lambdas.push((dummy, cell, body.min(bottom)));
+                continue;
+            }
+        };
+        solver.set(cell, shape);
+    }
+    lambdas.sort_unstable_by_key(|&(dummy, ..)| Reverse(dummy));
+    for group in lambdas.chunk_by(|a, b| a.0 == b.0) {
+        let dummy = group[0].0;
+        solver.abstract_all(dummy)?;
+        for &(_, cell, body) in group {
+            let shape = match solver.side(body, dummy) {
+                Side::Variable => Shape::Same(solver.builtin(Builtin::I)?),
+                Side::Free(body) => Shape::Apply(solver.builtin(Builtin::K)?, body),
+                Side::Abstracted(result) => Shape::Same(result),
+            };
+            solver.set(cell, shape);
+        }
+    }
+    Ok(solver.reachable(root.min(bottom)))
+}
+
+impl Solver {
+    fn cell(&mut self, cell: u32) -> &mut Cell {
+        &mut self.cells[cell as usize]
+    }
+
+    fn add(&mut self, shape: Shape) -> Result<u32, TooLarge> {
+        let cell = u32::try_from(self.cells.len()).ok().filter(|&cell| cell < Builder::MAX_NODES);
+        let cell = cell.ok_or(TooLarge::Nodes)?;
+        self.cells.push(Cell { shape, first_parent: NONE, dummy: NONE, abstracted: NONE });
+        self.set(cell, shape);
+        Ok(cell)
+    }
+
+    fn set(&mut self, cell: u32, shape: Shape) {
+        self.cell(cell).shape = shape;
+        let children = match shape {
+            Shape::Apply(left, right) => [Some(left), Some(right)],
+            Shape::Same(other) => [Some(other), None],
+            Shape::Unknown | Shape::Leaf(_) | Shape::Bottom => return,
+        };
+        for child in children.into_iter().flatten() {
+            // There are at most two entries a cell.
+            let entry = u32::try_from(self.parents.len()).unwrap_or(NONE);
+            let next = std::mem::replace(&mut self.cell(child).first_parent, entry);
+            self.parents.push((cell, next));
+        }
+    }
+
+    fn leaf(&mut self, leaf: &Leaf) -> Result<u32, TooLarge> {
+        if let Some(&cell) = self.leaf_cells.get(leaf) {
+            return Ok(cell);
+        }
+        let place = u32::try_from(self.leaves.len()).map_err(|_| TooLarge::Nodes)?;
+        let cell = self.add(Shape::Leaf(place))?;
+        self.leaves.push(leaf.clone());
+        self.leaf_cells.insert(leaf.clone(), cell);
+        Ok(cell)
+    }
+
+    fn builtin(&mut self, builtin: Builtin) -> Result<u32, TooLarge> {
+        self.leaf(&Leaf::Builtin(builtin))
+    }
+
+    /// The end of a chain of `Same`, which is then shortened. A cycle of them becomes bottom.
+    fn resolve(&mut self, start: u32) -> u32 {
+        let mut end = start;
+        while let Shape::Same(next) = self.cell(end).shape {
+            // A cycle ends at the first cell that it passes twice.
+            self.cell(end).shape = Shape::Bottom;
+            self.path.push(end);
+            end = next;
+        }
+        for cell in self.path.drain(..).filter(|&cell| cell != end) {
+            self.cells[cell as usize].shape = Shape::Same(end);
+        }
+        end
+    }
+
+    fn side(&mut self, cell: u32, dummy: u32) -> Side {
+        let cell = self.resolve(cell);
+        match *self.cell(cell) {
+            Cell { dummy: highest, .. } if highest != dummy => Side::Free(cell),
+            Cell { shape: Shape::Apply(..), abstracted, .. } => Side::Abstracted(abstracted),
+            _ => Side::Variable,
+        }
+    }
+
+    /// Marks the cells in which `dummy` occurs, and no higher one.
+    fn mark_occurrences(&mut self, dummy: u32) -> Vec<u32> {
+        let Some(&variable) = self.leaf_cells.get(&Leaf::Dummy(dummy)) else { return Vec::new() };
+        self.cell(variable).dummy = dummy;
+        let mut found = vec![variable];
+        let mut done = 0;
+        while let Some(&cell) = found.get(done) {
+            done += 1;
+            let mut entry = self.cell(cell).first_parent;
+            while let Some(&(parent, next)) = self.parents.get(entry as usize) {
+                if self.cell(parent).dummy == NONE {
+                    self.cell(parent).dummy = dummy;
+                    found.push(parent);
+                }
+                entry = next;
+            }
+        }
+        found
+    }
+
+    /// Abstracts `dummy` from every application in which it occurs.
+    fn abstract_all(&mut self, dummy: u32) -> Result<(), TooLarge> {
+        let mut applications = Vec::new();
+        // Each result gets its cell first, since the results refer to each other in cycles.
+        for cell in self.mark_occurrences(dummy) {
+            if let Shape::Apply(left, right) = self.cell(cell).shape {
+                let result = self.add(Shape::Unknown)?;
+                self.cell(cell).abstracted = result;
+                applications.push((left, right, result));
+            }
+        }
+        for (left, right, result) in applications {
+            let sides = (self.side(left, dummy), self.side(right, dummy));
+            let shape = self.combine(sides)?;
+            self.set(result, shape);
+        }
+        Ok(())
+    }
+
+    fn combine(&mut self, sides: (Side, Side)) -> Result<Shape, TooLarge> {
+        use Side::{Abstracted, Free, Variable};
+        let (combinator, first, second) = match sides {
+            (Variable, Variable) => return Ok(Shape::Same(self.builtin(Builtin::D)?)),
+            (Free(a), Variable) => return Ok(Shape::Same(a)),
+            (Free(a), Free(b)) => (Builtin::K, self.add(Shape::Apply(a, b))?, None),
+            (Variable, Free(b)) => (Builtin::T, b, None),
+            (Abstracted(u), Variable) => (Builtin::W, u, None),
+            (Variable, Abstracted(v)) => (Builtin::U, v, None),
+            (Free(a), Abstracted(v)) => (Builtin::B, a, Some(v)),
+            (Abstracted(u), Free(b)) => (Builtin::C, u, Some(b)),
+            (Abstracted(u), Abstracted(v)) => (Builtin::S, u, Some(v)),
+        };
+        let partial = Shape::Apply(self.builtin(combinator)?, first);
+        second.map_or(Ok(partial), |second| Ok(Shape::Apply(self.add(partial)?, second)))
+    }
+
+    fn reachable(mut self, root: u32) -> Graph {
+        let mut ids = vec![NONE; self.cells.len()];
+        let mut cells = Vec::new();
+        let mut id_of = |solver: &mut Solver, cells: &mut Vec<u32>, cell: u32| {
+            let cell = solver.resolve(cell);
+            if ids[cell as usize] == NONE {
+                ids[cell as usize] = u32::try_from(cells.len()).unwrap_or(NONE);
+                cells.push(cell);
+            }
+            Id(ids[cell as usize])
+        };
+        id_of(&mut self, &mut cells, root);
+        let mut nodes = Vec::new();
+        while let Some(&cell) = cells.get(nodes.len()) {
+            nodes.push(match self.cell(cell).shape {
+                Shape::Leaf(place) => Node::Leaf(place),
+                Shape::Apply(left, right) => Node::Apply(
+                    id_of(&mut self, &mut cells, left),
+                    id_of(&mut self, &mut cells, right),
+                ),
+                Shape::Bottom | Shape::Unknown | Shape::Same(_) => Node::Bottom,
+            });
+        }
+        Graph { nodes, leaves: self.leaves }
+    }
+}

@@ -1,0 +1,136 @@
+//! A rational term as text. Each node is written once: a finite one that is used again gets a
+//! definition, and an infinite one a label where it first appears.
+
+use std::fmt;
+
+use super::{Node, RationalTerm};
+use crate::print::{Dag, Form, SharedForm, Spine, Syntax, push_number, shorten, write};
+use crate::term::{Builtin, Id, Leaf, View};
+
+impl Spine for RationalTerm {
+    type Node = Id;
+
+    fn parts(&self, id: Id) -> Option<(Id, Id)> {
+        match self.node(id) {
+            Node::Apply(left, right) => Some((left, right)),
+            Node::Leaf(_) | Node::Bottom => None,
+        }
+    }
+
+    fn builtin(&self, id: Id) -> Option<Builtin> {
+        match self.leaf_at(id) {
+            Some(Leaf::Builtin(builtin)) => Some(*builtin),
+            _ => None,
+        }
+    }
+}
+
+struct FinitePart<'a>(&'a RationalTerm);
+
+impl Dag for FinitePart<'_> {
+    fn len(&self) -> usize {
+        self.0.finite_count
+    }
+
+    fn node(&self, id: Id) -> View<'_> {
+        match self.0.node(id) {
+            Node::Leaf(place) => View::Leaf(&self.0.leaves[place as usize]),
+            Node::Apply(left, right) => View::Apply(left, right),
+            // Bottom is never among the finite nodes.
+            Node::Bottom => View::Leaf(&Leaf::Dummy(0)),
+        }
+    }
+
+    fn leaves(&self) -> &[Leaf] {
+        &self.0.leaves
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Label {
+    Unused,
+    NotNeeded,
+    Needed,
+    Written(u32),
+}
+
+#[derive(Clone, Copy)]
+enum Place {
+    Use(Id),
+    AfterLabel(Id),
+}
+
+struct Labelled<'a> {
+    term: &'a RationalTerm,
+    finite: SharedForm<'a, FinitePart<'a>>,
+    labels: Vec<Label>,
+    label_count: u32,
+    scratch: String,
+}
+
+impl Syntax for Labelled<'_> {
+    type Node = Place;
+
+    fn form(&mut self, place: Place) -> Form<'_, Place> {
+        let (Place::Use(id) | Place::AfterLabel(id)) = place;
+        if self.term.is_finite(id) {
+            return self.finite.form(id).map(Place::Use);
+        }
+        self.scratch.clear();
+        match (self.labels[id.index()], place, self.term.parts(id)) {
+            (Label::NotNeeded, _, Some((left, right)))
+            | (_, Place::AfterLabel(_), Some((left, right))) => {
+                Form::Compound(self.term.compound(left, right).map(Place::Use))
+            }
+            (Label::Written(number), ..) => {
+                push_number(&mut self.scratch, "goto L", number);
+                Form::Phrase(&self.scratch)
+            }
+            _ => {
+                push_number(&mut self.scratch, "L", self.label_count);
+                self.scratch.push_str(": ");
+                self.labels[id.index()] = Label::Written(self.label_count);
+                self.label_count += 1;
+                Form::Prefixed(&self.scratch, Place::AfterLabel(id))
+            }
+        }
+    }
+}
+
+impl RationalTerm {
+    /// Which infinite nodes need labels, and each use of a finite node from outside the finite part.
+    fn count_uses(&self) -> (Vec<Label>, Vec<Id>) {
+        let mut labels = vec![Label::Unused; self.nodes.len()];
+        let mut finite_uses = Vec::new();
+        let mut waiting = vec![self.root()];
+        while let Some(id) = waiting.pop() {
+            let label = &mut labels[id.index()];
+            match self.parts(id) {
+                _ if self.is_finite(id) => finite_uses.push(id),
+                Some((left, right)) if *label == Label::Unused => {
+                    *label = Label::NotNeeded;
+                    waiting.extend(self.compound(left, right).operands());
+                }
+                _ => *label = Label::Needed,
+            }
+        }
+        (labels, finite_uses)
+    }
+}
+
+/// The form with labels. With a precision, as in `{:.40}`, a longer text ends early in `…`.
+impl fmt::Display for RationalTerm {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (labels, finite_uses) = self.count_uses();
+        let finite_part = FinitePart(self);
+        let mut text = String::new();
+        let finite = SharedForm::define(&finite_part, finite_uses, &mut text);
+        let mut syntax =
+            Labelled { term: self, finite, labels, label_count: 0, scratch: String::new() };
+        write(&mut syntax, Place::Use(self.root()), &mut text, usize::MAX);
+        match formatter.precision() {
+            Some(most) => formatter.pad(&shorten(text, most)),
+            None => formatter.pad(&text),
+        }
+    }
+}

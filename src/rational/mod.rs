@@ -1,0 +1,102 @@
+//! Infinite normal forms with finitely many distinct subterms.
+//!
+//! The machine leaves a graph of equations. [`abstraction`] removes its lambdas, [`minimise`]
+//! merges the nodes that unfold to the same tree, and [`canonical`] numbers what is left.
+
+mod abstraction;
+mod canonical;
+mod labels;
+mod minimise;
+#[cfg(test)]
+mod tests;
+
+use crate::term::{Id, Leaf, Piece, Term, TooLarge};
+
+/// One unknown of a system. The numbers are places in the system, and may form cycles.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Equation {
+    Leaf(Leaf),
+    Apply(u32, u32),
+    /// `[#dummy] body`. Every dummy that is free in it is lower than `dummy`.
+    Lambda {
+        dummy: u32,
+        body: u32,
+    },
+    /// A cycle of these alone is bottom.
+    Same(u32),
+}
+
+/// One node of a graph without lambdas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// A place in the graph's table of distinct leaves.
+    Leaf(u32),
+    Apply(Id, Id),
+    /// A term with no head at all, such as `D D`.
+    Bottom,
+}
+
+/// A term that may be infinite, but has finitely many distinct subterms.
+///
+/// It is held in its smallest form, so two are equal when they unfold to the same tree.
+/// `to_string` ties its loops with labels, as in `L0: f (goto L0)`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct RationalTerm {
+    /// The finite subterms, children first; then the others, with the root last. Never empty.
+    nodes: Vec<Node>,
+    leaves: Vec<Leaf>,
+    finite_count: usize,
+}
+
+impl RationalTerm {
+    /// The tree that equation `root` unfolds to. A number outside the system stands for bottom.
+    pub(crate) fn solve(equations: &[Equation], root: u32) -> Result<RationalTerm, TooLarge> {
+        let graph = abstraction::remove_lambdas(equations, root)?;
+        let classes = minimise::classes(&graph.nodes);
+        Ok(canonical::quotient(&graph, &classes))
+    }
+
+    pub(crate) fn into_finite(self) -> Result<Term, RationalTerm> {
+        self.to_finite().ok_or(self)
+    }
+
+    pub(crate) fn to_finite(&self) -> Option<Term> {
+        if !self.is_finite(self.root()) {
+            return None;
+        }
+        let piece = |id| match self.node(id) {
+            Node::Leaf(place) => Ok(Piece::Leaf(self.leaves[place as usize].clone())),
+            Node::Apply(left, right) => Ok(Piece::Apply(left, right)),
+            Node::Bottom => Err(()),
+        };
+        Term::gather(self.root(), piece).ok()
+    }
+
+    /// The number of distinct subterms, the term itself included.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn root(&self) -> Id {
+        Id(u32::try_from(self.nodes.len() - 1).unwrap_or(u32::MAX))
+    }
+
+    pub(crate) fn node(&self, id: Id) -> Node {
+        self.nodes[id.index()]
+    }
+
+    pub(crate) fn leaf_at(&self, id: Id) -> Option<&Leaf> {
+        match self.node(id) {
+            Node::Leaf(place) => Some(&self.leaves[place as usize]),
+            Node::Apply(..) | Node::Bottom => None,
+        }
+    }
+
+    pub(crate) fn distinct_leaves(&self) -> &[Leaf] {
+        &self.leaves
+    }
+
+    pub(crate) fn is_finite(&self, id: Id) -> bool {
+        id.index() < self.finite_count
+    }
+}
