@@ -2,12 +2,14 @@
 #![allow(dead_code, unused_imports)]
 
 mod compile;
+mod graph;
 mod print;
 mod rational;
 mod syntax;
 mod term;
 
 pub use compile::*;
+pub use graph::*;
 pub use print::*;
 pub use rational::*;
 pub use syntax::*;

@@ -1,0 +1,16 @@
+//! Terms as graphs, on petgraph.
+//!
+//! [`picture`] cuts a part out of anything [`Drawable`], [`cycles`] marks its cyclic link chains,
+//! and [`dot`] writes it for Graphviz.
+
+mod cycles;
+mod dot;
+mod drawable;
+mod picture;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+pub use dot::DotOptions;
+pub(crate) use dot::to_dot;
+pub(crate) use drawable::{Drawable, Link, LinkKind, Shape};
