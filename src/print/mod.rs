@@ -1,11 +1,18 @@
 //! Terms as text: the shared form, the lambda form and decoded values.
 
+mod blc;
 mod clipped;
+mod inversion;
+mod lambda;
 mod layout;
 mod leaf;
+mod list;
+mod notation;
 mod shared;
+mod value;
 
 pub(crate) use clipped::{Source, clip, shorten};
 pub(crate) use layout::{Compound, Form, Spine, Syntax, push_number, write};
 pub(crate) use leaf::{leaf_form, spell};
+pub use notation::{BadNotation, DEFAULT_MAX_OUTPUT, Notation, RenderError};
 pub(crate) use shared::{Dag, SharedForm};

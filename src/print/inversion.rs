@@ -1,0 +1,235 @@
+//! Undoes bracket abstraction: a combinator that lacks arguments becomes a lambda.
+//!
+//! Each rule of abstraction is read backwards, so `S u v` is `\x. u' v'`, where `u'` and `v'` are
+//! the bodies of `u` and `v`. A strong normal form thus gives the beta-eta normal term that it
+//! stands for. No argument is ever put for a variable, so any other term keeps its redexes.
+
+use rustc_hash::FxHashMap;
+
+use super::notation::Refusal;
+use crate::term::{Arena, Builder, Builtin, Id, Leaf, Term, TooLarge, View};
+
+/// One node of a lambda term. The ids are places in [`Lambdas::nodes`].
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Node {
+    /// A free name, an integer or a primitive, by its id in the arena.
+    Constant(Id),
+    /// The variable of the lambda with this number.
+    Variable(u32),
+    Apply(Id, Id),
+    Lambda {
+        binder: u32,
+        body: Id,
+    },
+}
+
+/// A lambda term in which equal parts are shared if their variables have the same binders.
+pub(super) struct Lambdas {
+    arena: Builder,
+    /// Children first, and the root last.
+    pub(super) nodes: Vec<Node>,
+    /// For each node, the innermost lambda whose variable it holds.
+    pub(super) scopes: Vec<Option<u32>>,
+    pub(super) binder_count: u32,
+}
+
+impl Lambdas {
+    /// Gives up once the work is out of proportion both to the term and to `most_bytes`.
+    pub(super) fn of(term: &Term, most_bytes: u64) -> Result<Lambdas, Refusal> {
+        let fuel = (most_bytes / 4).saturating_add(32 * term.node_count() as u64 + (1 << 16));
+        let mut inverter = Inverter {
+            lambdas: Lambdas {
+                arena: Builder::default(),
+                nodes: Vec::new(),
+                scopes: Vec::new(),
+                binder_count: 0,
+            },
+            fuel: fuel.min(u32::MAX.into()),
+            bodies: FxHashMap::default(),
+            places: FxHashMap::default(),
+            binders: Vec::new(),
+        };
+        let root = inverter.lambdas.arena.insert(term)?;
+        inverter.invert(root)?;
+        Ok(inverter.lambdas)
+    }
+
+    pub(super) fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
+        (0..=self.root().0).map(Id)
+    }
+
+    pub(super) fn root(&self) -> Id {
+        // The fuel keeps the count within an id.
+        Id(u32::try_from(self.nodes.len() - 1).unwrap_or(u32::MAX))
+    }
+
+    pub(super) fn constant(&self, id: Id) -> Option<&Leaf> {
+        let Node::Constant(leaf) = self.nodes[id.index()] else { return None };
+        match self.arena.view(leaf) {
+            View::Leaf(leaf) => Some(leaf),
+            View::Apply(..) => None,
+        }
+    }
+}
+
+impl From<TooLarge> for Refusal {
+    fn from(error: TooLarge) -> Refusal {
+        Refusal::WrongShape(error.to_string())
+    }
+}
+
+/// A term of the arena, and the lambda that binds its highest dummy.
+type Scoped = (Id, Option<u32>);
+
+enum Task {
+    Visit(Id),
+    Apply(Scoped),
+    Bind { term: Scoped, binder: u32, dummy: u32, shadowed: Option<u32> },
+}
+
+/// One side of the application that a combinator makes of its last argument.
+#[derive(Clone, Copy)]
+enum Side {
+    Variable,
+    Free(Id),
+    BodyOf(Id),
+}
+
+struct Inverter {
+    lambdas: Lambdas,
+    fuel: u64,
+    /// By the abstraction and its variable.
+    bodies: FxHashMap<(Id, Id), Id>,
+    places: FxHashMap<Scoped, Id>,
+    /// For each dummy, the lambda that binds it here.
+    binders: Vec<Option<u32>>,
+}
+
+impl Inverter {
+    fn spend(&mut self) -> Result<(), Refusal> {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Refusal::TooLarge(None))?;
+        Ok(())
+    }
+
+    /// The combinator at the head and its arguments, last first, if it needs more of them.
+    fn unsaturated(&self, id: Id) -> Option<(Builtin, [Id; 2], usize)> {
+        let (mut head, mut arguments, mut count) = (id, [Id::NONE; 2], 0);
+        while let View::Apply(function, argument) = self.lambdas.arena.view(head) {
+            *arguments.get_mut(count)? = argument;
+            (head, count) = (function, count + 1);
+        }
+        let combinator = Builtin::with_id(head).filter(|builtin| builtin.is_combinator())?;
+        // `F a b` would copy `b`, which is a step of reduction: only a bare `F` is opened.
+        let least_saturating = if combinator == Builtin::F { 1 } else { combinator.arity() };
+        (count < least_saturating).then_some((combinator, arguments, count))
+    }
+
+    /// The function, if there is one, and the argument in the body of `id`.
+    fn sides(&mut self, id: Id) -> Result<(Option<Side>, Side), TooLarge> {
+        use Side::{BodyOf, Free, Variable};
+        if id == Builtin::F.id() {
+            // F = B W (B B)
+            let composer = self.lambdas.arena.apply(Builtin::B.id(), Builtin::B.id())?;
+            return Ok((Some(Free(Builtin::W.id())), BodyOf(composer)));
+        }
+        let lacks_one = self.unsaturated(id).filter(|(head, _, count)| count + 1 == head.arity());
+        let (function, argument) = match lacks_one {
+            Some((Builtin::I, ..)) => return Ok((None, Variable)),
+            Some((Builtin::K, [a, _], _)) => return Ok((None, Free(a))),
+            Some((Builtin::D, ..)) => (Variable, Variable),
+            Some((Builtin::T, [b, _], _)) => (Variable, Free(b)),
+            Some((Builtin::W, [u, _], _)) => (BodyOf(u), Variable),
+            Some((Builtin::U, [v, _], _)) => (Variable, BodyOf(v)),
+            Some((Builtin::B, [v, a], _)) => (Free(a), BodyOf(v)),
+            Some((Builtin::C, [b, u], _)) => (BodyOf(u), Free(b)),
+            Some((Builtin::S, [v, u], _)) => (BodyOf(u), BodyOf(v)),
+            _ => (Free(id), Variable),
+        };
+        Ok((Some(function), argument))
+    }
+
+    /// A term that equals `abstraction variable`.
+    fn body(&mut self, abstraction: Id, variable: Id) -> Result<Id, Refusal> {
+        let mut waiting = Vec::new();
+        let mut current = abstraction;
+        loop {
+            let (function, argument) = self.sides(current)?;
+            // The error is the abstraction whose body must be found first.
+            let known = |side| match side {
+                Side::Variable => Ok(variable),
+                Side::Free(id) => Ok(id),
+                Side::BodyOf(id) => self.bodies.get(&(id, variable)).copied().ok_or(id),
+            };
+            let body = match (function.map(known).transpose(), known(argument)) {
+                (Err(first), _) | (_, Err(first)) => {
+                    waiting.push(std::mem::replace(&mut current, first));
+                    continue;
+                }
+                (Ok(None), Ok(argument)) => argument,
+                (Ok(Some(function)), Ok(argument)) => {
+                    self.lambdas.arena.apply(function, argument)?
+                }
+            };
+            self.spend()?;
+            let Some(parent) = waiting.pop() else { return Ok(body) };
+            self.bodies.insert((current, variable), body);
+            current = parent;
+        }
+    }
+
+    fn invert(&mut self, root: Id) -> Result<(), Refusal> {
+        let mut tasks = vec![Task::Visit(root)];
+        let mut done: Vec<Id> = Vec::new();
+        while let Some(task) = tasks.pop() {
+            let mut take = || done.pop().unwrap_or_default();
+            let (term, node) = match task {
+                Task::Visit(id) => {
+                    let bound = self.lambdas.arena.dummy_bound(id)?;
+                    let highest = bound.checked_sub(1).map(|dummy| dummy as usize);
+                    let term = (id, highest.and_then(|dummy| *self.binders.get(dummy)?));
+                    if let Some(&place) = self.places.get(&term) {
+                        done.push(place);
+                        continue;
+                    } else if self.unsaturated(id).is_some() {
+                        tasks.extend(self.enter(term, bound)?);
+                        continue;
+                    } else if let Some((function, argument)) = self.lambdas.arena.parts(id)? {
+                        tasks.extend([
+                            Task::Apply(term),
+                            Task::Visit(argument),
+                            Task::Visit(function),
+                        ]);
+                        continue;
+                    }
+                    (term, term.1.map_or(Node::Constant(id), Node::Variable))
+                }
+                Task::Apply(term) => {
+                    let argument = take();
+                    (term, Node::Apply(take(), argument))
+                }
+                Task::Bind { term, binder, dummy, shadowed } => {
+                    self.binders[dummy as usize] = shadowed;
+                    (term, Node::Lambda { binder, body: take() })
+                }
+            };
+            self.spend()?;
+            self.lambdas.nodes.push(node);
+            self.lambdas.scopes.push(term.1);
+            self.places.insert(term, self.lambdas.root());
+            done.push(self.lambdas.root());
+        }
+        Ok(())
+    }
+
+    /// Starts on a lambda. Its `dummy` is the next one up from those in it, as in the machine, so
+    /// that equal terms have equal bodies wherever they stand.
+    fn enter(&mut self, term: Scoped, dummy: u32) -> Result<[Task; 2], Refusal> {
+        let variable = self.lambdas.arena.leaf(&Leaf::Dummy(dummy))?;
+        let body = self.body(term.0, variable)?;
+        let binder = self.lambdas.binder_count;
+        self.lambdas.binder_count += 1;
+        self.binders.resize(self.binders.len().max(dummy as usize + 1), None);
+        let shadowed = self.binders[dummy as usize].replace(binder);
+        Ok([Task::Bind { term, binder, dummy, shadowed }, Task::Visit(body)])
+    }
+}

@@ -1,0 +1,246 @@
+//! The lambda form: `\x y. x (x y)`.
+//!
+//! A variable is named for the number of lambdas around it, so none shadows another. A large part
+//! that repeats is defined once, just inside the innermost lambda whose variable it holds.
+
+use rustc_hash::FxHashSet;
+
+use super::inversion::{Lambdas, Node};
+use super::leaf::definition_numbers;
+use super::notation::{Refusal, within};
+use super::{Form, Spine, Syntax, leaf_form, push_number, spell, write};
+use crate::term::{Builtin, Id, Leaf, Term};
+
+/// A part with no more binders and leaves than this is easier to read than a name for it.
+const MOST_REPEATED: u8 = 12;
+
+/// `l` and `o` are left out because they look like digits.
+const LETTERS: &[u8] = b"xyzuvwabcdefghijkmnpqrst";
+
+pub(super) fn render(term: &Term, most_bytes: u64) -> Result<String, Refusal> {
+    let lambdas = Lambdas::of(term, most_bytes)?;
+    let mut form = LambdaForm::new(&lambdas, term.distinct_leaves());
+    let start = Place { id: lambdas.root(), depth: 0, stage: Stage::Definitions(form.outermost) };
+    let mut text = String::new();
+    let most = usize::try_from(most_bytes).unwrap_or(usize::MAX);
+    if !write(&mut form, start, &mut text, most) {
+        return Err(Refusal::TooLarge(None));
+    }
+    within(text.len() as u64, most_bytes)?;
+    Ok(text)
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    id: Id,
+    /// The number of lambdas around it in the text.
+    depth: u32,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy)]
+enum Stage {
+    /// The node comes after this definition and those that follow it.
+    Definitions(Option<Id>),
+    /// The node is the value of its own definition.
+    Value,
+}
+
+/// What is known of a node that has a definition.
+#[derive(Clone, Copy)]
+struct Definition {
+    number: u32,
+    /// The next in the same scope.
+    next: Option<Id>,
+}
+
+struct LambdaForm<'a> {
+    lambdas: &'a Lambdas,
+    definitions: Vec<Option<Definition>>,
+    /// The first definition that holds no variable, and the first inside each lambda.
+    outermost: Option<Id>,
+    first_inside: Vec<Option<Id>>,
+    numbers: Box<dyn Iterator<Item = u32> + 'a>,
+    binder_depths: Vec<u32>,
+    names: Names<'a>,
+    scratch: String,
+}
+
+impl<'a> LambdaForm<'a> {
+    fn new(lambdas: &'a Lambdas, leaves: &'a [Leaf]) -> LambdaForm<'a> {
+        let mut form = LambdaForm {
+            lambdas,
+            definitions: vec![None; lambdas.nodes.len()],
+            outermost: None,
+            first_inside: vec![None; lambdas.binder_count as usize],
+            numbers: Box::new(definition_numbers(leaves)),
+            binder_depths: vec![0; lambdas.binder_count as usize],
+            names: Names::avoiding(leaves),
+            scratch: String::new(),
+        };
+        for id in form.worth_defining().into_iter().rev() {
+            let first = match lambdas.scopes[id.index()] {
+                Some(binder) => &mut form.first_inside[binder as usize],
+                None => &mut form.outermost,
+            };
+            form.definitions[id.index()] = Some(Definition { number: 0, next: first.replace(id) });
+        }
+        form
+    }
+
+    fn written_parts(&self, id: Id) -> impl Iterator<Item = Id> + use<> {
+        let (compound, body) = match self.lambdas.nodes[id.index()] {
+            Node::Apply(function, argument) => (Some(self.compound(function, argument)), None),
+            Node::Lambda { body, .. } => (None, Some(body)),
+            Node::Constant(_) | Node::Variable(_) => (None, None),
+        };
+        compound.into_iter().flat_map(|compound| compound.operands()).chain(body)
+    }
+
+    /// The large nodes that are written more than once, children first.
+    fn worth_defining(&self) -> Vec<Id> {
+        let lambdas = self.lambdas;
+        let mut uses = vec![0_u8; lambdas.nodes.len()];
+        uses[lambdas.root().index()] = 1;
+        for id in lambdas.ids().rev() {
+            if uses[id.index()] > 0 {
+                for part in self.written_parts(id) {
+                    uses[part.index()] = uses[part.index()].saturating_add(1);
+                }
+            }
+        }
+        let mut has_definitions = vec![false; lambdas.binder_count as usize];
+        let mut sizes: Vec<u8> = Vec::with_capacity(lambdas.nodes.len());
+        let mut chosen = Vec::new();
+        for id in lambdas.ids() {
+            let own = match lambdas.nodes[id.index()] {
+                Node::Lambda { binder, .. } if has_definitions[binder as usize] => u8::MAX,
+                Node::Apply(..) => 0,
+                _ => 1,
+            };
+            let parts = self.written_parts(id).map(|part| sizes[part.index()]);
+            let mut size = parts.fold(own, u8::saturating_add);
+            if size > MOST_REPEATED && uses[id.index()] > 1 {
+                chosen.push(id);
+                size = 1;
+                if let Some(binder) = lambdas.scopes[id.index()] {
+                    has_definitions[binder as usize] = true;
+                }
+            }
+            sizes.push(size);
+        }
+        chosen
+    }
+
+    /// Writes `\x y. ` for the lambda at `id` and those that follow at once, and gives the body.
+    fn bind(&mut self, mut id: Id, mut depth: u32) -> Place {
+        self.scratch.push('\\');
+        let mut inside = None;
+        while let Node::Lambda { binder, body } = self.lambdas.nodes[id.index()] {
+            self.binder_depths[binder as usize] = depth;
+            self.names.push(depth, &mut self.scratch);
+            self.scratch.push(' ');
+            (id, depth, inside) = (body, depth + 1, self.first_inside[binder as usize]);
+            if inside.is_some() || self.definitions[id.index()].is_some() {
+                break;
+            }
+        }
+        self.scratch.insert(self.scratch.len() - 1, '.');
+        Place { id, depth, stage: Stage::Definitions(inside) }
+    }
+}
+
+impl Spine for LambdaForm<'_> {
+    type Node = Id;
+
+    fn parts(&self, id: Id) -> Option<(Id, Id)> {
+        match self.lambdas.nodes[id.index()] {
+            Node::Apply(function, argument) => Some((function, argument)),
+            _ => None,
+        }
+    }
+
+    fn builtin(&self, id: Id) -> Option<Builtin> {
+        match self.lambdas.constant(id) {
+            Some(Leaf::Builtin(builtin)) => Some(*builtin),
+            _ => None,
+        }
+    }
+}
+
+impl Syntax for LambdaForm<'_> {
+    type Node = Place;
+
+    fn form(&mut self, Place { id, depth, stage }: Place) -> Form<'_, Place> {
+        if let Stage::Definitions(Some(defined)) = stage
+            && let Some(definition) = &mut self.definitions[defined.index()]
+        {
+            definition.number = self.numbers.next().unwrap_or(u32::MAX);
+            return Form::Definition {
+                number: definition.number,
+                value: Place { id: defined, depth, stage: Stage::Value },
+                rest: Place { id, depth, stage: Stage::Definitions(definition.next) },
+            };
+        }
+        if let (Stage::Definitions(_), Some(definition)) = (stage, self.definitions[id.index()]) {
+            return Form::Defined(definition.number);
+        }
+        self.scratch.clear();
+        match self.lambdas.nodes[id.index()] {
+            Node::Apply(function, argument) => {
+                let place = |id| Place { id, depth, stage: Stage::Definitions(None) };
+                Form::Compound(self.compound(function, argument).map(place))
+            }
+            Node::Lambda { .. } => {
+                let body = self.bind(id, depth);
+                Form::Prefixed(&self.scratch, body)
+            }
+            Node::Variable(binder) => {
+                self.names.push(self.binder_depths[binder as usize], &mut self.scratch);
+                Form::Atom(&self.scratch)
+            }
+            Node::Constant(_) => {
+                if let Some(leaf) = self.lambdas.constant(id) {
+                    spell(leaf, &mut self.scratch);
+                }
+                leaf_form(&self.scratch)
+            }
+        }
+    }
+}
+
+/// `x`, `y`, `z`, …, `x1`, `y1`, …, without the term's free names.
+struct Names<'a> {
+    free: FxHashSet<&'a str>,
+    /// For each depth, its place in that sequence.
+    places: Vec<u32>,
+}
+
+impl<'a> Names<'a> {
+    fn avoiding(leaves: &'a [Leaf]) -> Names<'a> {
+        let name = |leaf: &'a Leaf| if let Leaf::Name(name) = leaf { Some(&**name) } else { None };
+        Names { free: leaves.iter().filter_map(name).collect(), places: Vec::new() }
+    }
+
+    fn push(&mut self, depth: u32, text: &mut String) {
+        let start = text.len();
+        let mut next = self.places.last().map_or(0, |last| last + 1);
+        while self.places.len() <= depth as usize {
+            Names::spell(next, text);
+            if !self.free.contains(&text[start..]) {
+                self.places.push(next);
+            }
+            text.truncate(start);
+            next += 1;
+        }
+        Names::spell(self.places[depth as usize], text);
+    }
+
+    fn spell(place: u32, text: &mut String) {
+        let count = LETTERS.len() as u32;
+        text.push(char::from(LETTERS[(place % count) as usize]));
+        if place >= count {
+            push_number(text, "", place / count);
+        }
+    }
+}

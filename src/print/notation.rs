@@ -1,0 +1,155 @@
+//! The ways to write a result.
+
+use std::{fmt, str::FromStr};
+
+use super::{blc, lambda, list, value};
+use crate::term::Term;
+
+/// A limit for [`Term::render`] that suits most uses: 64 MiB.
+pub const DEFAULT_MAX_OUTPUT: u64 = 64 << 20;
+
+/// How [`Term::render`] writes a term. It parses from, and prints as, its name in lower case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Notation {
+    /// The shared form, as `to_string` gives it.
+    #[default]
+    Combinators,
+    /// A lambda term, with definitions for large parts that repeat.
+    Lambda,
+    /// A Church numeral or an integer, in decimal.
+    Number,
+    /// A Church boolean or a constant, as `true` or `false`.
+    Bool,
+    /// A list of pairs, a Scott list or a Church list, as `[1, 2, 3]`.
+    List,
+    /// A closed lambda term in Tromp's binary lambda calculus, a character for each bit.
+    Blc,
+}
+
+impl Notation {
+    /// Every notation.
+    pub const ALL: &[Notation] =
+        &[Self::Combinators, Self::Lambda, Self::Number, Self::Bool, Self::List, Self::Blc];
+
+    /// Its name, such as `lambda`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Notation::Combinators => "combinators",
+            Notation::Lambda => "lambda",
+            Notation::Number => "number",
+            Notation::Bool => "bool",
+            Notation::List => "list",
+            Notation::Blc => "blc",
+        }
+    }
+}
+
+impl fmt::Display for Notation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// Text that names no [`Notation`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the notations are {}", Notation::ALL.iter().map(|each| each.name()).collect::<Vec<_>>().join(", "))]
+#[non_exhaustive]
+pub struct BadNotation;
+
+impl FromStr for Notation {
+    type Err = BadNotation;
+
+    fn from_str(text: &str) -> Result<Notation, BadNotation> {
+        Notation::ALL.iter().copied().find(|notation| notation.name() == text).ok_or(BadNotation)
+    }
+}
+
+/// Why a term was not written.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RenderError {
+    /// The term is not of the shape that the notation needs.
+    #[error("cannot write the term as {notation}: {reason}")]
+    #[non_exhaustive]
+    WrongShape {
+        /// What was asked for.
+        notation: Notation,
+        /// What stands in the way.
+        reason: String,
+    },
+    /// The text would pass the limit.
+    #[error("writing the term as {notation} takes {}", excess(*bytes, *most_bytes))]
+    #[non_exhaustive]
+    TooLarge {
+        /// What was asked for.
+        notation: Notation,
+        /// The size of the text, unless working out the size was itself too much for the limit,
+        /// or it does not fit 64 bits.
+        bytes: Option<u64>,
+        /// The limit.
+        most_bytes: u64,
+    },
+}
+
+fn excess(bytes: Option<u64>, most_bytes: u64) -> String {
+    match bytes {
+        Some(bytes) => format!("{bytes} bytes, over the limit of {most_bytes}"),
+        None => format!("more than the limit of {most_bytes} bytes"),
+    }
+}
+
+/// A [`RenderError`] without what the caller knows already.
+pub(super) enum Refusal {
+    WrongShape(String),
+    TooLarge(Option<u64>),
+}
+
+/// `bytes` as the capacity for a text, if that is within the limit. `u64::MAX` stands for more.
+pub(super) fn within(bytes: u64, most_bytes: u64) -> Result<usize, Refusal> {
+    match isize::try_from(bytes) {
+        Ok(capacity) if bytes <= most_bytes => Ok(capacity.unsigned_abs()),
+        _ => Err(Refusal::TooLarge((bytes < u64::MAX).then_some(bytes))),
+    }
+}
+
+/// An empty string with room for a text of a known size.
+pub(super) fn reserve(bytes: u64, most_bytes: u64) -> Result<String, Refusal> {
+    let mut text = String::new();
+    match text.try_reserve_exact(within(bytes, most_bytes)?) {
+        Ok(()) => Ok(text),
+        Err(_) => Err(Refusal::WrongShape(format!("its {bytes} bytes do not fit in memory"))),
+    }
+}
+
+impl Term {
+    /// The term in a notation. Nothing is reduced: numbers, booleans and lists are recognised in
+    /// their strong normal forms, and any term has an equivalent lambda term.
+    ///
+    /// `most_bytes` limits the notations whose text can be far larger than the term's graph:
+    /// [`Notation::Lambda`], [`Notation::List`] and [`Notation::Blc`].
+    ///
+    /// ```
+    /// use combo::{DEFAULT_MAX_OUTPUT, Notation, Term};
+    ///
+    /// let two: Term = "W B".parse()?;
+    /// assert_eq!(two.render(Notation::Lambda, DEFAULT_MAX_OUTPUT)?, r"\x y. x (x y)");
+    /// assert_eq!(two.render(Notation::Number, DEFAULT_MAX_OUTPUT)?, "2");
+    /// assert!(two.render(Notation::Bool, DEFAULT_MAX_OUTPUT).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn render(&self, notation: Notation, most_bytes: u64) -> Result<String, RenderError> {
+        match notation {
+            Notation::Combinators => Ok(self.shared_form()),
+            Notation::Lambda => lambda::render(self, most_bytes),
+            Notation::Number => value::number(self),
+            Notation::Bool => value::boolean(self),
+            Notation::List => list::render(self, most_bytes),
+            Notation::Blc => blc::render(self, most_bytes),
+        }
+        .map_err(|refusal| match refusal {
+            Refusal::WrongShape(reason) => RenderError::WrongShape { notation, reason },
+            Refusal::TooLarge(bytes) => RenderError::TooLarge { notation, bytes, most_bytes },
+        })
+    }
+}
