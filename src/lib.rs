@@ -12,5 +12,5 @@ pub use compile::*;
 pub use graph::*;
 pub use print::*;
 pub use rational::*;
-pub use syntax::*;
+pub use syntax::{Format, Source, SourceError, UnknownFormat, Warning};
 pub use term::*;

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::{Form, push_number};
+use crate::syntax::is_plain_name;
 use crate::term::Leaf;
 
 /// Appends a leaf as the input language has it.
@@ -12,7 +13,7 @@ pub(crate) fn spell(leaf: &Leaf, text: &mut String) {
             text.extend(["(", operator.spelling(), ")"]);
         }
         Leaf::Builtin(builtin) => text.push_str(builtin.spelling()),
-        Leaf::Name(name) if is_plain(name) => text.push_str(name),
+        Leaf::Name(name) if is_plain_name(name) => text.push_str(name),
         Leaf::Name(name) => text.extend(["\"", name, "\""]),
         Leaf::Integer(value) => {
             // Writing to a string cannot fail.
@@ -39,10 +40,4 @@ pub(super) fn definition_numbers<'a, L: IntoIterator<Item = &'a Leaf>>(
     };
     let taken: rustc_hash::FxHashSet<u32> = leaves.into_iter().filter_map(number).collect();
     (0..u32::MAX).filter(move |number| !taken.contains(number))
-}
-
-fn is_plain(name: &str) -> bool {
-    name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-        && !["goto", "while"].contains(&name)
 }

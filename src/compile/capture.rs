@@ -1,0 +1,83 @@
+//! The second reading of a binder, in which it captures its name inside definitions.
+//!
+//! In `y = x, \x. y` the outer `x` reaches the lambda's body through `y`, and in no other way could
+//! it. So the readings differ just where a body holds an outer meaning of its binder's name, and
+//! putting the binder's dummy in its place gives the capturing one.
+
+use rustc_hash::FxHashMap;
+
+use crate::syntax::Symbol;
+use crate::term::{Arena, Builder, Id, TooLarge};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reading {
+    Hygienic,
+    /// Hygienic, with a warning where capture would give another term.
+    Warn,
+    Capture,
+}
+
+pub(super) struct Captures {
+    pub(super) reading: Reading,
+    /// For a name, the leaves that stand for it inside definitions, innermost last.
+    exposed: FxHashMap<Symbol, Vec<Id>>,
+    /// The nodes that looking for a warning may still visit, which keeps compilation linear.
+    budget: usize,
+}
+
+impl Captures {
+    pub(super) fn new(reading: Reading, input_nodes: usize) -> Captures {
+        Captures { reading, exposed: FxHashMap::default(), budget: (1 << 20) + 4 * input_nodes }
+    }
+
+    /// Notes that a definition's value holds `leaf` for `name`.
+    pub(super) fn expose(&mut self, name: Symbol, leaf: Id) {
+        if self.reading != Reading::Hygienic {
+            let leaves = self.exposed.entry(name).or_default();
+            if leaves.last() != Some(&leaf) {
+                leaves.push(leaf);
+            }
+        }
+    }
+
+    /// Notes that the binder of `dummy` has ended.
+    pub(super) fn retire(&mut self, name: Symbol, dummy: Id) {
+        if let Some(leaves) = self.exposed.get_mut(&name) {
+            leaves.retain(|&leaf| leaf != dummy);
+        }
+    }
+
+    /// The body as a capturing binder reads it, if that is another term.
+    pub(super) fn captured(
+        &mut self,
+        builder: &mut Builder,
+        (name, dummy): (Symbol, Id),
+        body: Id,
+    ) -> Result<Option<Id>, TooLarge> {
+        let limited = self.reading == Reading::Warn;
+        let leaves = self.exposed.get(&name).filter(|_| !limited || self.budget > 0);
+        let Some((leaves, &oldest)) = leaves.and_then(|all| Some((all, all.iter().min()?))) else {
+            return Ok(None);
+        };
+        let mut done: FxHashMap<Id, Id> = leaves.iter().map(|&leaf| (leaf, dummy)).collect();
+        let mut waiting = vec![body];
+        while let Some(&id) = waiting.last() {
+            // A node that is older than a leaf cannot hold it.
+            let result = |id| if id < oldest { Some(id) } else { done.get(&id).copied() };
+            let replaced = match builder.parts(id)? {
+                None => result(id).unwrap_or(id),
+                Some((left, right)) => match (result(left), result(right)) {
+                    (Some(left), Some(right)) => builder.apply(left, right)?,
+                    (left_result, _) => {
+                        waiting.push(if left_result.is_none() { left } else { right });
+                        continue;
+                    }
+                },
+            };
+            done.insert(id, replaced);
+            waiting.pop();
+        }
+        self.budget = self.budget.saturating_sub(done.len());
+        Ok(done.get(&body).copied().filter(|&captured| captured != body))
+    }
+}

@@ -1,0 +1,65 @@
+//! The formats that input can have.
+
+use std::{fmt, path::Path, str::FromStr};
+
+/// A notation for terms. Its name, as `parse` and `to_string` have it, is also its file extension.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// The language of this crate: `twice = \f x. f (f x), twice g`.
+    #[default]
+    Combo,
+    /// Lambda terms with `let`: `let twice = \f\x f (f x) in twice g`.
+    Lam,
+    /// Binary lambda calculus, in the characters `0` and `1`.
+    Blc,
+    /// Binary lambda calculus, packed eight bits to a byte.
+    Blc8,
+    /// Binary combinatory logic, in the characters `0` and `1`.
+    Bcl,
+    /// Combinators, where each letter is a name: `S(KS)K`.
+    Ski,
+}
+
+impl Format {
+    const ALL: [Format; 6] =
+        [Format::Combo, Format::Lam, Format::Blc, Format::Blc8, Format::Bcl, Format::Ski];
+
+    /// The format that a file's extension names, in either case; else [`Format::Combo`].
+    pub fn of_path(path: impl AsRef<Path>) -> Format {
+        let extension = path.as_ref().extension().and_then(|extension| extension.to_str());
+        extension.and_then(|extension| extension.parse().ok()).unwrap_or_default()
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Format::Combo => "combo",
+            Format::Lam => "lam",
+            Format::Blc => "blc",
+            Format::Blc8 => "blc8",
+            Format::Bcl => "bcl",
+            Format::Ski => "ski",
+        }
+    }
+}
+
+/// Text that names no [`Format`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the formats are combo, lam, blc, blc8, bcl and ski")]
+#[non_exhaustive]
+pub struct UnknownFormat;
+
+impl FromStr for Format {
+    type Err = UnknownFormat;
+
+    fn from_str(text: &str) -> Result<Format, UnknownFormat> {
+        let named = |format: &Format| format.name().eq_ignore_ascii_case(text);
+        Format::ALL.into_iter().find(named).ok_or(UnknownFormat)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}

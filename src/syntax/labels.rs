@@ -1,0 +1,57 @@
+//! The labels of one input: each is defined once, before or after its uses.
+
+use rustc_hash::FxHashMap;
+
+use super::{Label, NodeId, Problem, Span, Symbol, Tree, quote};
+
+#[derive(Default)]
+pub(super) struct Labels {
+    named: FxHashMap<Symbol, Mention>,
+}
+
+struct Mention {
+    label: Label,
+    /// Its definition, or else its first use.
+    span: Span,
+    defined: bool,
+}
+
+impl Labels {
+    pub(super) fn unnamed(tree: &mut Tree) -> Label {
+        tree.labelled.push(NodeId::default());
+        Label::at(tree.labelled.len() - 1)
+    }
+
+    pub(super) fn refer(&mut self, name: Symbol, span: Span, tree: &mut Tree) -> Label {
+        self.mention(name, span, tree).label
+    }
+
+    pub(super) fn define(
+        &mut self,
+        name: Symbol,
+        span: Span,
+        tree: &mut Tree,
+    ) -> Result<Label, Problem> {
+        let mention = self.mention(name, span, tree);
+        if mention.defined {
+            let message = format!("the label {} is defined twice", quote(tree.name(name)));
+            return Err(Problem::new(span, message).related(mention.span, "it is first defined"));
+        }
+        (mention.span, mention.defined) = (span, true);
+        Ok(mention.label)
+    }
+
+    pub(super) fn check_all_defined(&self, tree: &Tree) -> Result<(), Problem> {
+        let unknown = self.named.iter().filter(|(_, mention)| !mention.defined);
+        let Some((&name, mention)) = unknown.min_by_key(|(_, mention)| mention.span.start) else {
+            return Ok(());
+        };
+        Err(Problem::new(mention.span, format!("unknown label {}", quote(tree.name(name))))
+            .help("`L: e` defines the label L, and needs brackets between `?` and `:`"))
+    }
+
+    fn mention(&mut self, name: Symbol, span: Span, tree: &mut Tree) -> &mut Mention {
+        let first = || Mention { label: Labels::unnamed(tree), span, defined: false };
+        self.named.entry(name).or_insert_with(first)
+    }
+}

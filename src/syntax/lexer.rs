@@ -1,0 +1,238 @@
+//! Tokens, for the three formats that are written in letters.
+
+use num_bigint::BigInt;
+use unicode_normalization::char::is_combining_mark;
+
+use super::names::{self, continues_name, is_blank, is_lambda, is_prime, is_quote, starts_name};
+use super::{Format, Node, Problem, Span, Symbol, Tree, quote};
+use crate::term::{Builtin, MAX_INTEGER_BITS};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Name,
+    QuotedName,
+    Integer,
+    Address,
+    Operator(Builtin),
+    Lambda,
+    Dot,
+    Equals,
+    /// `,` or `;`
+    Comma,
+    Question,
+    Colon,
+    Open,
+    Close,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub(super) kind: Kind,
+    pub(super) span: Span,
+    pub(super) starts_line: bool,
+}
+
+impl Token {
+    pub(super) fn is_name(self) -> bool {
+        matches!(self.kind, Kind::Name | Kind::QuotedName)
+    }
+}
+
+/// The offset of the first character from `at` on that is neither blank nor in a comment.
+pub(super) fn skip_blanks(text: &str, mut at: usize) -> usize {
+    loop {
+        at += match text.as_bytes()[at..] {
+            [b' ' | b'\n', ..] => 1,
+            [b'#', b'0'..=b'9', ..] => return at,
+            [b'#', ..] | [b'-', b'-', ..] => text[at..].find('\n').unwrap_or(text.len() - at),
+            _ => match text[at..].chars().next() {
+                Some(letter) if is_blank(letter) => letter.len_utf8(),
+                _ => return at,
+            },
+        };
+    }
+}
+
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    format: Format,
+    ahead: Token,
+}
+
+impl<'a> Lexer<'a> {
+    pub(super) fn new(text: &'a str, format: Format) -> Result<Lexer<'a>, Problem> {
+        let ahead = Token { kind: Kind::End, span: Span::default(), starts_line: false };
+        let mut lexer = Lexer { text, format, ahead };
+        lexer.take()?;
+        Ok(lexer)
+    }
+
+    pub(super) fn peek(&self) -> Token {
+        self.ahead
+    }
+
+    pub(super) fn take(&mut self) -> Result<Token, Problem> {
+        let previous_end = self.ahead.span.end as usize;
+        let start = skip_blanks(self.text, previous_end);
+        let starts_line = self.text.as_bytes()[previous_end..start].contains(&b'\n');
+        let (kind, span) = match self.text[start..].chars().next() {
+            // The end stands right after the last token, where something may be missing.
+            None => (Kind::End, Span::new(previous_end, previous_end)),
+            Some(first) => {
+                let (kind, length) = self.scan(start, first)?;
+                (kind, Span::new(start, start + length))
+            }
+        };
+        Ok(std::mem::replace(&mut self.ahead, Token { kind, span, starts_line }))
+    }
+
+    /// Takes the next token if it is of this kind.
+    pub(super) fn accept(&mut self, kind: Kind) -> Result<bool, Problem> {
+        Ok(self.ahead.kind == kind && self.take().map(|_| true)?)
+    }
+
+    pub(super) fn spelling(&self, token: Token) -> &'a str {
+        token.span.of(self.text)
+    }
+
+    pub(super) fn is_word(&self, token: Token, word: &str) -> bool {
+        token.kind == Kind::Name && self.spelling(token) == word
+    }
+
+    pub(super) fn expected(&self, wanted: &str, found: Token) -> Problem {
+        let at_end = found.kind == Kind::End;
+        let shown =
+            if at_end { "the end of the input".into() } else { quote(self.spelling(found)) };
+        Problem::new(found.span, format!("expected {wanted}, found {shown}")).incomplete(at_end)
+    }
+
+    pub(super) fn symbol(&self, token: Token, tree: &mut Tree) -> Symbol {
+        let mut letters = self.spelling(token).chars();
+        if token.kind == Kind::QuotedName {
+            letters.next();
+            letters.next_back();
+        }
+        tree.intern(&names::canonical(letters.as_str()))
+    }
+
+    pub(super) fn address(&self, token: Token, tree: &mut Tree) -> Result<Node, Problem> {
+        let prefix = self.spelling(token).parse();
+        let prefix = prefix.map_err(|_| self.expected("`@` and 8 to 64 hex digits", token))?;
+        tree.addresses.push((prefix, token.span));
+        Ok(Node::Address(tree.addresses.len() - 1))
+    }
+
+    pub(super) fn integer(&self, token: Token) -> Result<BigInt, Problem> {
+        let digits = self.spelling(token).trim_start_matches('0').as_bytes();
+        // A digit holds more than 3.32 bits, so far too many are refused before they are read.
+        let may_fit = digits.len() as u64 * 332 <= MAX_INTEGER_BITS * 100;
+        let value = may_fit.then(|| decimal(digits));
+        value.filter(|value| value.bits() <= MAX_INTEGER_BITS).ok_or_else(|| {
+            let message = format!("this integer is over the limit of {MAX_INTEGER_BITS} bits");
+            Problem::new(token.span, message)
+        })
+    }
+
+    /// The kind and length of the token at `start`.
+    fn scan(&self, start: usize, first: char) -> Result<(Kind, usize), Problem> {
+        let width = first.len_utf8();
+        let rest = &self.text[start + width..];
+        let run = |goes_on: fn(char) -> bool| {
+            width + rest.find(|letter| !goes_on(letter)).unwrap_or(rest.len())
+        };
+        let before_equals = rest.starts_with('=');
+        let kind = match first {
+            '(' => Kind::Open,
+            ')' => Kind::Close,
+            _ if self.format == Format::Lam && is_in_lam_name(first) => {
+                return Ok((Kind::Name, run(is_in_lam_name)));
+            }
+            _ if self.format == Format::Ski && starts_name(first) => {
+                return Ok((Kind::Name, run(|next| is_combining_mark(next) || is_prime(next))));
+            }
+            _ if starts_name(first) => return Ok((Kind::Name, run(continues_name))),
+            '0'..='9' => {
+                let length = run(|next| next.is_ascii_digit());
+                if length < run(continues_name) {
+                    let span = Span::new(start, start + run(continues_name));
+                    return Err(Problem::new(span, "expected an integer of digits alone")
+                        .help("put a space after the integer, or quotes around the name"));
+                }
+                return Ok((Kind::Integer, length));
+            }
+            '@' => return Ok((Kind::Address, run(continues_name))),
+            _ if is_quote(first) => return self.quoted_name(start, first),
+            _ if first == '\\' || is_lambda(first) => Kind::Lambda,
+            '.' => Kind::Dot,
+            ',' | ';' => Kind::Comma,
+            '?' => Kind::Question,
+            ':' => Kind::Colon,
+            '=' if before_equals => return Ok((Kind::Operator(Builtin::Equal), 2)),
+            '!' if before_equals => return Ok((Kind::Operator(Builtin::Unequal), 2)),
+            '<' if before_equals => return Ok((Kind::Operator(Builtin::AtMost), 2)),
+            '>' if before_equals => return Ok((Kind::Operator(Builtin::AtLeast), 2)),
+            '=' => Kind::Equals,
+            '<' => Kind::Operator(Builtin::Less),
+            '>' => Kind::Operator(Builtin::Greater),
+            '+' => Kind::Operator(Builtin::Add),
+            '-' | '−' => Kind::Operator(Builtin::Subtract),
+            '*' => Kind::Operator(Builtin::Multiply),
+            '/' => Kind::Operator(Builtin::Divide),
+            '%' => Kind::Operator(Builtin::Remainder),
+            _ => return Err(stray(first, start, "a name, a bracket or an operator")),
+        };
+        Ok((kind, width))
+    }
+
+    fn quoted_name(&self, start: usize, opening: char) -> Result<(Kind, usize), Problem> {
+        // Any quote closes a typographic one, since editors mix them up.
+        let closes = |letter| letter == '"' || opening != '"' && is_quote(letter);
+        for (offset, letter) in self.text[start..].char_indices().skip(1) {
+            match letter {
+                _ if closes(letter) => return Ok((Kind::QuotedName, offset + letter.len_utf8())),
+                '\n' => break,
+                '\t' => {}
+                _ if letter.is_control() => {
+                    return Err(stray(letter, start + offset, "a printable character"));
+                }
+                _ => {}
+            }
+        }
+        let span = Span::new(start, start + opening.len_utf8());
+        Err(Problem::new(span, "expected a closing `\"` on this line"))
+    }
+}
+
+fn is_in_lam_name(letter: char) -> bool {
+    continues_name(letter) || letter.is_alphanumeric() && !is_lambda(letter)
+}
+
+/// Reads by halves, which is far faster than a digit at a time for a long number.
+fn decimal(digits: &[u8]) -> BigInt {
+    if digits.len() <= 1000 {
+        return BigInt::parse_bytes(digits, 10).unwrap_or_default();
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    let shift = u32::try_from(low.len()).unwrap_or(u32::MAX);
+    decimal(high) * BigInt::from(10).pow(shift) + decimal(low)
+}
+
+/// A character that has no meaning where it stands.
+pub(super) fn stray(letter: char, start: usize, wanted: &str) -> Problem {
+    let code = u32::from(letter);
+    let shown = match letter {
+        _ if letter.is_ascii_graphic() => format!("`{letter}`"),
+        _ if letter.escape_debug().len() > 1 => format!("U+{code:04X}"),
+        _ => format!("`{letter}` (U+{code:04X})"),
+    };
+    let span = Span::new(start, start + letter.len_utf8());
+    let problem = Problem::new(span, format!("expected {wanted}, found {shown}"));
+    match letter {
+        '#' => problem.help("`#0`, `#1`, … appear in traces only; start a comment with `# `"),
+        '–' | '—' => problem.help("a comment starts with two hyphens, and a minus is one"),
+        '[' | ']' | '{' | '}' => problem.help("only round brackets group"),
+        _ if letter.is_control() => problem.help("if the input is packed bits, use --from blc8"),
+        _ => problem,
+    }
+}

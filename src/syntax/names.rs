@@ -1,0 +1,51 @@
+//! The characters of names, and one spelling for each name however it was typed.
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
+/// Also the marks that editors leave unseen: zero-width spaces, byte-order marks, DOS's Ctrl-Z.
+pub(super) fn is_blank(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{1a}')
+}
+
+/// The second is the italic one, which text copied from a typeset page has.
+pub(super) fn is_lambda(letter: char) -> bool {
+    matches!(letter, 'λ' | '𝜆')
+}
+
+pub(super) fn is_prime(letter: char) -> bool {
+    matches!(letter, '\'' | '’' | '‘' | '′')
+}
+
+pub(super) fn is_quote(letter: char) -> bool {
+    matches!(letter, '"' | '“' | '”' | '„' | '«' | '»')
+}
+
+pub(super) fn starts_name(letter: char) -> bool {
+    letter == '_' || unicode_ident::is_xid_start(letter) && !is_lambda(letter)
+}
+
+pub(super) fn continues_name(letter: char) -> bool {
+    unicode_ident::is_xid_continue(letter) && !is_lambda(letter) || is_prime(letter)
+}
+
+/// The name with its accents composed, and with plain primes and spaces.
+pub(super) fn canonical(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() {
+        return Cow::Borrowed(name);
+    }
+    let plain = |letter| match letter {
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => ' ',
+        _ if is_prime(letter) => '\'',
+        _ => letter,
+    };
+    Cow::Owned(name.chars().map(plain).nfc().collect())
+}
+
+/// Whether a name reads back without quotes.
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    name.starts_with(starts_name)
+        && name.chars().all(continues_name)
+        && !["goto", "while"].contains(&name)
+}

@@ -1,0 +1,164 @@
+//! An input, with its name and format.
+
+use std::{io::Read, sync::Arc};
+
+use super::{Format, Problem, SourceError, Span, encoding, lexer::skip_blanks};
+
+/// Input to compile. Its name appears in errors and warnings.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: Arc<str>,
+    format: Format,
+    text: String,
+    /// Stands in for `text` in an input that was read as [`Format::Blc8`].
+    packed: Option<Vec<u8>>,
+    first_line: usize,
+}
+
+impl Source {
+    /// The longest input, in bytes: 256 MiB.
+    pub const MAX_BYTES: usize = 256 << 20;
+
+    /// Text in [`Format::Combo`].
+    pub fn text(name: impl AsRef<str>, text: impl Into<String>) -> Source {
+        Source {
+            name: name.as_ref().into(),
+            format: Format::Combo,
+            text: encoding::tidy(text.into()),
+            packed: None,
+            first_line: 1,
+        }
+    }
+
+    /// The bytes of a file. Text may be UTF-8, UTF-16 or Latin-1, with any line ends.
+    ///
+    /// # Errors
+    /// If there are more than [`Source::MAX_BYTES`], or they break the encoding that they start in.
+    pub fn decode(
+        name: impl AsRef<str>,
+        bytes: impl Into<Vec<u8>>,
+        format: Format,
+    ) -> Result<Source, SourceError> {
+        let (empty, bytes) = (Source::text(name, "").with_format(format), bytes.into());
+        if bytes.len() > Source::MAX_BYTES {
+            return Err(too_long().into_error(&empty));
+        }
+        if format == Format::Blc8 {
+            return Ok(Source { packed: Some(bytes), ..empty });
+        }
+        match encoding::decode(bytes) {
+            Ok(text) => Ok(Source { text: encoding::tidy(text), ..empty }),
+            Err(encoding) => Err(Problem::general(format!("the input is not valid {encoding}"))
+                .help("save it as UTF-8; if it is packed bits, use --from blc8")
+                .into_error(&empty)),
+        }
+    }
+
+    /// Reads to the end, and goes on as [`Source::decode`].
+    ///
+    /// # Errors
+    /// Also if reading fails. It stops as soon as the input is too long.
+    pub fn read(
+        name: impl AsRef<str>,
+        reader: impl Read,
+        format: Format,
+    ) -> Result<Source, SourceError> {
+        let mut bytes = Vec::new();
+        match reader.take(Source::MAX_BYTES as u64 + 1).read_to_end(&mut bytes) {
+            Ok(_) => Source::decode(name, bytes, format),
+            Err(error) => Err(Problem::general(format!("cannot read the input: {error}"))
+                .into_error(&Source::text(name, ""))),
+        }
+    }
+
+    /// The same input, to be read in another format.
+    #[must_use]
+    pub fn with_format(mut self, format: Format) -> Source {
+        if let Some(bytes) = self.packed.take_if(|_| format != Format::Blc8) {
+            self.text = encoding::tidy(String::from_utf8_lossy(&bytes).into_owned());
+        }
+        Source { format, ..self }
+    }
+
+    /// The name that it was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The format that it is read in.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Each line that holds more than spaces and comments. Errors keep their line numbers.
+    /// Packed bits have no lines, and come whole.
+    pub fn lines(&self) -> impl Iterator<Item = Source> {
+        let whole = (self.format == Format::Blc8).then(|| self.clone());
+        whole.into_iter().chain(self.line_spans().map(|(index, span)| self.line(index, span)))
+    }
+
+    /// The start of the input on one line, without comments: at most 60 characters.
+    pub fn excerpt(&self) -> String {
+        const MOST: usize = 60;
+        let mut start: Vec<char> = Vec::new();
+        if self.format == Format::Blc8 {
+            let bytes = self.bytes().iter().take(MOST / 8 + 1);
+            start.extend(bytes.map(|byte| format!("{byte:08b}")).collect::<String>().chars());
+        } else {
+            let (mut at, mut quoted) = (skip_blanks(&self.text, 0), false);
+            while let Some(letter) = self.text[at..].chars().next().filter(|_| start.len() <= MOST)
+            {
+                start.push(if letter.is_control() { ' ' } else { letter });
+                quoted ^= letter == '"';
+                let end = at + letter.len_utf8();
+                at = if quoted { end } else { skip_blanks(&self.text, end) };
+                start.extend((end < at && at < self.text.len()).then_some(' '));
+            }
+        }
+        if start.len() > MOST {
+            start.splice(MOST - 1.., ['…']);
+        }
+        start.into_iter().collect()
+    }
+
+    pub(super) fn content(&self) -> &str {
+        &self.text
+    }
+
+    pub(super) fn bytes(&self) -> &[u8] {
+        self.packed.as_deref().unwrap_or(self.text.as_bytes())
+    }
+
+    pub(super) fn first_line(&self) -> usize {
+        self.first_line
+    }
+
+    pub(super) fn check_size(&self) -> Result<(), Problem> {
+        if self.bytes().len() > Source::MAX_BYTES { Err(too_long()) } else { Ok(()) }
+    }
+
+    /// The lines that hold something, each with the count of lines above it.
+    pub(super) fn line_spans(&self) -> impl Iterator<Item = (usize, Span)> {
+        let text = if self.format == Format::Blc8 { "" } else { &self.text };
+        let mut next = 0;
+        text.split('\n').enumerate().filter_map(move |(index, line)| {
+            let start = next;
+            next += line.len() + 1;
+            (skip_blanks(line, 0) < line.len()).then(|| (index, Span::new(start, next - 1)))
+        })
+    }
+
+    pub(super) fn line(&self, index: usize, span: Span) -> Source {
+        Source {
+            name: Arc::clone(&self.name),
+            format: self.format,
+            text: span.of(&self.text).to_owned(),
+            packed: None,
+            first_line: self.first_line + index,
+        }
+    }
+}
+
+fn too_long() -> Problem {
+    Problem::general(format!("the input is over the limit of {} MiB", Source::MAX_BYTES >> 20))
+}
