@@ -1,0 +1,78 @@
+//! The census of SK terms: one process, and two that each take a shard into a store of their own.
+
+use crate::process::{Cost, alternate, count};
+use crate::report::{bytes, digits, grouped, table, time};
+use crate::subject::{Store, UNLIMITED};
+use crate::{Arguments, Result};
+
+const FIELDS: [&str; 4] = ["terms", "normal", "cyclic", "suspended"];
+
+type Counts = [u64; FIELDS.len()];
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let leaves = if arguments.quick { 7 } else { 9 };
+    eprintln!("census of {leaves} leaves");
+    // A Catalan number of shapes, with S or K at each leaf.
+    let terms = (1..leaves).fold(1, |shapes, n| shapes * (4 * n - 2) / (n + 1)) << leaves;
+    let mut counts = [Counts::default(); 2];
+    let costs = alternate(arguments.runs(), |which| {
+        let cost;
+        (cost, counts[which]) = census(arguments, leaves, which + 1)?;
+        let [found, normal, cyclic, suspended] = counts[which];
+        if found != terms || normal + cyclic + suspended != terms {
+            return Err(format!("the census of {terms} terms counted {:?}", counts[which]).into());
+        }
+        Ok(cost)
+    })?;
+    let row = |which: usize| {
+        let Cost { seconds, peak_bytes } = costs[which];
+        let mut row = vec![(which + 1).to_string()];
+        row.extend(counts[which].map(grouped));
+        row.extend([time(seconds), bytes(peak_bytes), grouped((terms as f64 / seconds) as u64)]);
+        row.push(digits(costs[0].seconds / seconds));
+        row
+    };
+    let columns = [
+        "Processes",
+        "Terms",
+        "Normal",
+        "Cyclic",
+        "Suspended",
+        "Time",
+        "Peak",
+        "Terms a second",
+        "Speed-up",
+    ];
+    table(
+        &format!("The weak census of SK at {leaves} leaves, on disk"),
+        &columns,
+        &[row(0), row(1)],
+    );
+    Ok(())
+}
+
+/// Runs all the shards at once. The time is the slowest one's; memory and counts are added up.
+fn census(arguments: &Arguments, leaves: u64, shards: usize) -> Result<(Cost, Counts)> {
+    let shard = |number: usize| {
+        let folder = arguments.folder()?;
+        let (size, shard) = (leaves.to_string(), format!("{number}/{shards}"));
+        let flags = ["--basis", "SK", "--size", &size, "--weak", "--json", "--shard", &shard];
+        let flags = [&flags[..], &UNLIMITED].concat();
+        arguments.combo.run("census", Store::Disk(folder.path()), &flags)?.succeeded()
+    };
+    std::thread::scope(|scope| {
+        let threads: Vec<_> =
+            (1..=shards).map(|number| scope.spawn(move || shard(number))).collect();
+        let (mut cost, mut counts) = (Cost { seconds: 0.0, peak_bytes: 0.0 }, Counts::default());
+        for thread in threads {
+            let outcome = thread.join().map_err(|_| "a shard's thread panicked")??;
+            cost.seconds = cost.seconds.max(outcome.cost.seconds);
+            cost.peak_bytes += outcome.cost.peak_bytes;
+            let report = outcome.json()?;
+            for (total, field) in counts.iter_mut().zip(FIELDS) {
+                *total += count(&report, field)?;
+            }
+        }
+        Ok((cost, counts))
+    })
+}

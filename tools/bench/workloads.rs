@@ -1,0 +1,291 @@
+//! The workloads, on empty stores with default options, beside the peers.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use sha2::{Digest, Sha256};
+
+use crate::peer::Peer;
+use crate::process::{Cost, Limits, count, measure, median};
+use crate::report::{Ratio, bytes, digits, grouped, table, time};
+use crate::subject::{Combo, Store};
+use crate::{Arguments, Result};
+
+struct Workload {
+    name: String,
+    group: String,
+    file: PathBuf,
+    /// The SHA-256 of what `combo reduce` prints.
+    digest: String,
+}
+
+impl Workload {
+    fn all(arguments: &Arguments) -> Result<Vec<Workload>> {
+        let path = arguments.workloads.join("answers.tsv");
+        let answers = fs::read_to_string(&path)
+            .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let mut workloads = Vec::new();
+        for line in answers.lines().skip(1) {
+            let [name, group, _, digest] = line.split('\t').collect::<Vec<_>>()[..] else {
+                return Err(format!("{}: `{line}` is not four fields", path.display()).into());
+            };
+            let file = arguments.workloads.join(format!("{name}.combo"));
+            workloads.push(Workload {
+                name: name.into(),
+                group: group.into(),
+                file,
+                digest: digest.into(),
+            });
+        }
+        let only = &arguments.only;
+        if let Some(name) =
+            only.iter().find(|&name| workloads.iter().all(|each| each.name != *name))
+        {
+            return Err(format!("there is no workload `{name}`").into());
+        }
+        workloads.retain(|workload| only.is_empty() || only.contains(&workload.name));
+        Ok(workloads)
+    }
+
+    fn is_answer(&self, output: &[u8]) -> bool {
+        format!("{:x}", Sha256::digest(output)) == self.digest
+    }
+
+    fn reduce(&self, combo: &Combo, store: Store<'_>) -> Result<Cost> {
+        let outcome = combo.reduce(store, &self.file, &[])?;
+        if !self.is_answer(&outcome.output) {
+            return Err(format!("{}, but its answer is wrong", outcome.account).into());
+        }
+        Ok(outcome.cost)
+    }
+}
+
+/// How another program fares on a workload. It gets no more runs after one that fails.
+enum Showing {
+    Answered(Vec<Cost>),
+    TimedOut(f64),
+    Failed(&'static str),
+}
+
+struct Measured {
+    workload: Workload,
+    memory: Cost,
+    disk: Cost,
+    disk_bytes: f64,
+    steps: u64,
+    nodes: u64,
+    /// The peers, and then the baseline.
+    others: Vec<Showing>,
+}
+
+impl Measured {
+    fn disk_ratio(&self) -> Option<Ratio> {
+        Some(Ratio { value: self.disk.seconds / self.memory.seconds, is_bound: false })
+    }
+
+    /// Our time in memory as a multiple of another program's.
+    fn ratio(&self, other: usize) -> Option<Ratio> {
+        let (seconds, is_bound) = match &self.others[other] {
+            Showing::Answered(costs) => (Cost::median(costs).seconds, false),
+            Showing::TimedOut(seconds) => (*seconds, true),
+            Showing::Failed(_) => return None,
+        };
+        Some(Ratio { value: self.memory.seconds / seconds, is_bound })
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut peers = arguments.peers.clone();
+    if arguments.lambda_calculus {
+        peers.push(Peer::lambda_calculus()?);
+    }
+    let mut names: Vec<&str> = peers.iter().map(|peer| peer.name.as_str()).collect();
+    names.extend(arguments.baseline.as_ref().map(|_| "baseline"));
+    let mut results = Vec::new();
+    for workload in Workload::all(arguments)? {
+        eprintln!("workload {}", workload.name);
+        results.push(compare(arguments, &peers, workload)?);
+    }
+    let mut groups: Vec<&str> = results.iter().map(|each| each.workload.group.as_str()).collect();
+    groups.sort_unstable();
+    groups.dedup();
+    for group in groups {
+        let members = in_group(&results, group);
+        print_costs(group, &members);
+        print_comparison(group, &members, &names);
+    }
+    print_targets(&results, &names);
+    Ok(())
+}
+
+fn compare(arguments: &Arguments, peers: &[Peer], workload: Workload) -> Result<Measured> {
+    let combo = &arguments.combo;
+    // The counts do not vary, so one run that is not timed gives them, and warms the caches.
+    let counts = combo.reduce(Store::Memory, &workload.file, &["--json"])?.json()?;
+    let (mut memory, mut disk, mut disk_bytes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut baseline = Vec::new();
+    let mut others: Vec<Showing> = peers.iter().map(|_| Showing::Answered(Vec::new())).collect();
+    for _ in 0..arguments.runs() {
+        let folder = arguments.folder()?;
+        memory.push(workload.reduce(combo, Store::Memory)?);
+        if let Some(other) = &arguments.baseline {
+            baseline.push(workload.reduce(other, Store::Memory)?);
+        }
+        for (peer, showing) in peers.iter().zip(&mut others) {
+            run_peer(arguments, peer, &workload, folder.path(), showing)?;
+        }
+        disk.push(workload.reduce(combo, Store::Disk(folder.path()))?);
+        disk_bytes.push(combo.info(folder.path())?.disk_bytes as f64);
+    }
+    others.extend(arguments.baseline.as_ref().map(|_| Showing::Answered(baseline)));
+    Ok(Measured {
+        workload,
+        memory: Cost::median(&memory),
+        disk: Cost::median(&disk),
+        disk_bytes: median(disk_bytes),
+        steps: count(&counts, "steps")?,
+        nodes: count(&counts, "new_nodes")?,
+        others,
+    })
+}
+
+fn run_peer(
+    arguments: &Arguments,
+    peer: &Peer,
+    workload: &Workload,
+    folder: &Path,
+    showing: &mut Showing,
+) -> Result<()> {
+    let Showing::Answered(costs) = showing else { return Ok(()) };
+    let usual = Duration::from_secs(if arguments.quick { 5 } else { 60 });
+    let limits =
+        Limits { time: arguments.timeout.unwrap_or(usual), memory: arguments.peer_memory.as_u64() };
+    let input = peer.input(&arguments.combo, &workload.file, folder)?;
+    let outcome = measure(&peer.words, Some(&input), Some(limits))?;
+    if outcome.timed_out {
+        *showing = Showing::TimedOut(limits.time.as_secs_f64());
+    } else if outcome.code != Some(0) {
+        eprintln!("  {}", outcome.account);
+        *showing = Showing::Failed("failed");
+    } else if peer
+        .answer(&arguments.combo, &outcome.output, folder)?
+        .is_some_and(|answer| workload.is_answer(&answer))
+    {
+        costs.push(outcome.cost);
+    } else {
+        *showing = Showing::Failed("wrong answer");
+    }
+    Ok(())
+}
+
+fn in_group<'a>(results: &'a [Measured], group: &str) -> Vec<&'a Measured> {
+    results.iter().filter(|each| each.workload.group == group).collect()
+}
+
+fn mean(members: &[&Measured], ratio: impl Fn(&Measured) -> Option<Ratio>) -> Option<Ratio> {
+    Ratio::geometric_mean(&members.iter().map(|each| ratio(each)).collect::<Vec<_>>())
+}
+
+/// The highest ratio with its workload, or the first that is unknown.
+fn worst<'a>(
+    members: &[&'a Measured],
+    ratio: impl Fn(&Measured) -> Option<Ratio>,
+) -> Option<(&'a str, Option<Ratio>)> {
+    let height = |ratio: &Option<Ratio>| ratio.map_or(f64::INFINITY, |ratio| ratio.value);
+    let each = members.iter().map(|each| (each.workload.name.as_str(), ratio(each)));
+    each.max_by(|a, b| height(&a.1).total_cmp(&height(&b.1)))
+}
+
+fn print_costs(group: &str, members: &[&Measured]) {
+    let row = |each: &&Measured| {
+        vec![
+            each.workload.name.clone(),
+            grouped(each.steps),
+            grouped(each.nodes),
+            time(each.memory.seconds),
+            bytes(each.memory.peak_bytes),
+            time(each.disk.seconds),
+            bytes(each.disk.peak_bytes),
+            bytes(each.disk_bytes),
+            Ratio::text(each.disk_ratio()),
+        ]
+    };
+    let columns = [
+        "Workload",
+        "Steps",
+        "Nodes",
+        "In memory",
+        "Peak",
+        "On disk",
+        "Peak",
+        "Disk use",
+        "Disk ÷ memory",
+    ];
+    let mut rows: Vec<Vec<String>> = members.iter().map(row).collect();
+    let mut means = vec![String::new(); columns.len()];
+    means[0] = "geometric mean".to_owned();
+    means[columns.len() - 1] = Ratio::text(mean(members, Measured::disk_ratio));
+    rows.push(means);
+    table(&format!("The `{group}` workloads"), &columns, &rows);
+}
+
+fn print_comparison(group: &str, members: &[&Measured], names: &[&str]) {
+    if names.is_empty() {
+        return;
+    }
+    let mut columns = vec!["Workload".to_owned(), "combo".to_owned()];
+    let mut means = vec!["geometric mean".to_owned(), String::new()];
+    for (other, name) in names.iter().enumerate() {
+        columns.extend([(*name).to_owned(), format!("combo ÷ {name}")]);
+        means.extend([String::new(), Ratio::text(mean(members, |each| each.ratio(other)))]);
+    }
+    let cost = |cost: Cost| format!("{}, {}", time(cost.seconds), bytes(cost.peak_bytes));
+    let row = |each: &&Measured| {
+        let mut row = vec![each.workload.name.clone(), cost(each.memory)];
+        for (other, showing) in each.others.iter().enumerate() {
+            let shown = match showing {
+                Showing::Answered(costs) => cost(Cost::median(costs)),
+                Showing::TimedOut(seconds) => format!("over {}", time(*seconds)),
+                Showing::Failed(how) => (*how).to_owned(),
+            };
+            row.extend([shown, Ratio::text(each.ratio(other))]);
+        }
+        row
+    };
+    let rows: Vec<Vec<String>> = members.iter().map(row).chain([means]).collect();
+    table(&format!("The `{group}` workloads in memory, beside other programs"), &columns, &rows);
+}
+
+fn print_targets(results: &[Measured], names: &[&str]) {
+    let mut rows = Vec::new();
+    let mut target = |what: String, ratio: Option<Ratio>, most: f64| {
+        rows.push(vec![what, Ratio::text(ratio), digits(most), Ratio::verdict(ratio, most).into()]);
+    };
+    let place = |name: &str| names.iter().position(|each| *each == name);
+    let all: Vec<&Measured> = results.iter().collect();
+    if let Some(nf) = place("nf") {
+        let (fresh, ratio) = (in_group(results, "fresh"), |each: &Measured| each.ratio(nf));
+        if let Some((name, highest)) = worst(&fresh, ratio) {
+            let what = format!("combo ÷ nf, geometric mean of {} `fresh`", fresh.len());
+            target(what, mean(&fresh, ratio), 2.0);
+            target(format!("combo ÷ nf, the worst `fresh`: {name}"), highest, 5.0);
+        }
+        for each in in_group(results, "repeating") {
+            target(format!("combo ÷ nf, {}", each.workload.name), ratio(each), 1.0);
+        }
+    }
+    let ackermann = results.iter().find(|each| each.workload.name == "ackermann");
+    if let (Some(paper), Some(each)) = (place("paper"), ackermann) {
+        target("combo ÷ paper, ackermann".to_owned(), each.ratio(paper), 1.0 / 200.0);
+    }
+    target("disk ÷ memory, geometric mean".to_owned(), mean(&all, Measured::disk_ratio), 1.5);
+    if let Some((name, highest)) = worst(&all, Measured::disk_ratio) {
+        target(format!("disk ÷ memory, the worst: {name}"), highest, 1.5);
+    }
+    if let Some(baseline) = place("baseline") {
+        let ratio = mean(&all, |each| each.ratio(baseline));
+        target("combo ÷ baseline, geometric mean".to_owned(), ratio, 1.05);
+    }
+    table("Targets for the workloads", &["Ratio of times", "Measured", "At most", "Target"], &rows);
+}
