@@ -29,7 +29,7 @@ impl Default for DotOptions {
 
 const DEFAULTS: &str = r##"    graph [fontname="Helvetica", fontsize=12, fontcolor="#555555", nodesep=0.35, ranksep=0.4, pad=0.15, ordering=out]
     node [fontname="Helvetica", fontsize=14, style=filled, color="#444444", width=0.4, height=0.36, margin="0.1,0.04"]
-    edge [fontname="Helvetica", fontsize=11, color="#444444", arrowsize=0.6]
+    edge [fontname="Helvetica", fontsize=11, color="#444444", arrowsize=0.7]
 "##;
 const CYCLE_COLOUR: &str = "#d1001f";
 const LINK_COLOUR: &str = "#1f63b5";
@@ -45,8 +45,11 @@ pub(crate) fn to_dot<G: Drawable>(source: &G, options: &DotOptions) -> Result<St
         |place, vertex| node_attributes(vertex, has_links, picture.start == Some(place)),
         |_, _| String::new(),
     );
-    let edges: Vec<String> =
-        picture.graph.edge_references().map(|edge| edge_attributes(&picture.graph, edge)).collect();
+    let edges: Vec<String> = picture
+        .graph
+        .edge_references()
+        .map(|edge| edge_attributes(&picture.graph, edge, has_links))
+        .collect();
     let body = Dot::with_attr_getters(
         &attributes,
         &[Config::GraphContentOnly, Config::NodeNoLabel, Config::EdgeNoLabel],
@@ -69,7 +72,8 @@ fn caption(picture: &Picture, options: &DotOptions) -> String {
     format!("    label=\"cut {}\"\n", cuts.join(" and "))
 }
 
-/// Links are hard to follow between bare dots, so with them an application shows its text.
+/// Links are hard to follow between bare dots, so with them an application shows its text, above
+/// a cell for each part.
 fn node_attributes(vertex: &Vertex, has_links: bool, is_start: bool) -> String {
     let (class, fill) = match &vertex.shape {
         Shape::Leaf(Leaf::Builtin(builtin)) if builtin.is_combinator() => ("combinator", "#cfe2f8"),
@@ -81,7 +85,7 @@ fn node_attributes(vertex: &Vertex, has_links: bool, is_start: bool) -> String {
         Shape::Apply(..) if vertex.is_normal => ("normal", "#b5e3b5"),
         Shape::Apply(..) => ("application", "#ffffff"),
     };
-    let text = quoted(&vertex.text);
+    let text = format!("\"{}\"", escaped(&vertex.text, ""));
     let look = match class {
         "combinator" => format!("label={text}, shape=box, fontname=\"Helvetica-Bold\""),
         "primitive" | "value" => format!("label={text}, shape=box"),
@@ -90,12 +94,15 @@ fn node_attributes(vertex: &Vertex, has_links: bool, is_start: bool) -> String {
         _ if vertex.parts_cut => {
             format!("label={text}, shape=note, style=\"filled,dotted\", fontsize=11")
         }
-        _ if has_links => format!("label={text}, shape=box, style=\"filled,rounded\", fontsize=12"),
+        _ if has_links => {
+            let text = escaped(&vertex.text, "{}|<> ");
+            format!("label=\"{{{text}|{{<function>|<argument>}}}}\", shape=Mrecord, fontsize=12")
+        }
         "redex" => "label=\"\", shape=diamond, width=0.3, height=0.3".to_owned(),
         _ => "label=\"\", shape=circle, width=0.22, height=0.22".to_owned(),
     };
     let marks = [
-        (is_start, " root", if has_links { ", peripheries=2" } else { "" }.to_owned()),
+        (is_start, " root", if has_links { ", penwidth=2.2" } else { "" }.to_owned()),
         (vertex.parts_cut || vertex.links_cut, " cut", String::new()),
         (vertex.links_cut, "", format!(", xlabel=<<font color=\"{LINK_COLOUR}\">→ …</font>>")),
         (vertex.on_cycle, " cycle", format!(", color=\"{CYCLE_COLOUR}\", penwidth=2.2")),
@@ -105,13 +112,23 @@ fn node_attributes(vertex: &Vertex, has_links: bool, is_start: bool) -> String {
     format!("class=\"{class}{classes}\", {look}, fillcolor=\"{fill}\"{extras}")
 }
 
-fn edge_attributes(graph: &Graph, edge: EdgeReference<'_, Edge>) -> String {
+fn edge_attributes(graph: &Graph, edge: EdgeReference<'_, Edge>, has_links: bool) -> String {
     let Edge { role, on_cycle } = *edge.weight();
     let is_back = graph[edge.target()].id >= graph[edge.source()].id;
-    // The ports keep the sides apart where sharing forces a part to the wrong side.
+    // Sharing can force a part to the wrong side, so its edge starts on the proper one, and has
+    // its own arrowhead.
+    let ports = |cell: &str, side: char| {
+        if has_links {
+            format!("tailport=\"{cell}:s\"")
+        } else if is_back && edge.source() != edge.target() {
+            format!("tailport={side}, headport={side}")
+        } else {
+            format!("tailport=s{side}")
+        }
+    };
     let (class, look) = match role {
-        Role::Function => ("function", "tailport=sw".to_owned()),
-        Role::Argument => ("argument", "tailport=se".to_owned()),
+        Role::Function => ("function", ports("function", 'w')),
+        Role::Argument => ("argument", ports("argument", 'e') + ", arrowhead=empty"),
         Role::Link(link) => {
             let kind = match link.kind {
                 LinkKind::Step => "step",
@@ -132,20 +149,21 @@ fn edge_attributes(graph: &Graph, edge: EdgeReference<'_, Edge>) -> String {
     format!("class=\"{class}{mark}\", {look}{extras}")
 }
 
-/// A DOT string that shows as `text`. Graphviz reads both escapes and entities in a label.
-fn quoted(text: &str) -> String {
-    let mut quoted = String::from('"');
+/// What shows as `text` in a quoted label, where Graphviz reads escapes, entities and `syntax`.
+fn escaped(text: &str, syntax: &str) -> String {
+    let mut escaped = String::new();
     for letter in text.chars() {
         match letter {
-            '"' | '\\' => quoted.extend(['\\', letter]),
-            '&' => quoted.push_str("&amp;"),
+            '&' => escaped.push_str("&amp;"),
+            _ if "\"\\".contains(letter) || syntax.contains(letter) => {
+                escaped.extend(['\\', letter])
+            }
             // SVG cannot hold these.
             _ if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') => {
-                quoted.push('\\');
-                quoted.extend(letter.escape_default());
+                escaped.push('\u{fffd}');
             }
-            _ => quoted.push(letter),
+            _ => escaped.push(letter),
         }
     }
-    quoted + "\""
+    escaped
 }

@@ -1,0 +1,132 @@
+//! Drawings of terms, and what Graphviz makes of them.
+
+use std::io::{ErrorKind, Write};
+use std::process::Command;
+
+use combo::{DotOptions, Term};
+
+fn draw(text: &str, depth: Option<usize>, max_nodes: usize) -> String {
+    let mut options = DotOptions::default();
+    (options.depth, options.max_nodes) = (depth, max_nodes);
+    text.parse::<Term>().unwrap().to_dot(&options)
+}
+
+/// The class of each node, from the root down.
+fn classes(dot: &str) -> Vec<&str> {
+    let nodes = dot.lines().filter(|line| line.contains("fillcolor"));
+    nodes.map(|line| line.split('"').nth(1).unwrap()).collect()
+}
+
+/// What `dot` prints, or `None` if it is not installed.
+fn graphviz(dot: &str, format: &str) -> Option<String> {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(dot.as_bytes()).unwrap();
+    let output = match Command::new("dot").arg(format!("-T{format}")).arg(file.path()).output() {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            assert!(std::env::var_os("CI").is_none(), "CI must have Graphviz's `dot`");
+            // `eprintln!` would be hidden with the output of a test that passes.
+            std::io::stderr().write_all(b"skipped: Graphviz is not installed\n").unwrap();
+            return None;
+        }
+        output => output.unwrap(),
+    };
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && !complaint.contains("Error"), "{complaint}\n{dot}");
+    Some(String::from_utf8(output.stdout).unwrap())
+}
+
+/// Graphviz's record of each node that it laid out.
+fn laid_out(dot: &str) -> Option<Vec<serde_json::Value>> {
+    let layout: serde_json::Value = serde_json::from_str(&graphviz(dot, "json")?).unwrap();
+    Some(layout["objects"].as_array().unwrap().clone())
+}
+
+#[test]
+fn a_shared_node_is_drawn_once() {
+    let dot = draw("x = f a, y = x x, z = y y, z z", None, 200);
+    assert_eq!(classes(&dot).len(), 6);
+    assert_eq!(dot.matches("->").count(), 8);
+    assert!(!dot.contains("cut"));
+}
+
+#[test]
+fn kinds_of_node_are_told_apart() {
+    assert_eq!(
+        classes(&draw("K a 1 (+)", None, 200)),
+        ["application root", "redex", "primitive", "normal", "value", "combinator", "name"]
+    );
+    for (text, class) in [
+        ("S a b c", "redex"),
+        ("S a b", "normal"),
+        ("1 + 2", "redex"),
+        ("1 + a", "normal"),
+        ("1 / 0", "normal"),
+        ("if true", "redex"),
+        ("if 0", "redex"),
+        ("if a", "normal"),
+        ("true 1", "normal"),
+    ] {
+        assert_eq!(classes(&draw(text, None, 200))[0], format!("{class} root"), "{text}");
+    }
+}
+
+#[test]
+fn a_cut_shows_where_it_is() {
+    let text = "f (g (h a))";
+    let by_depth = draw(text, Some(1), 200);
+    assert_eq!(classes(&by_depth), ["normal root", "name", "normal cut"]);
+    assert!(by_depth.contains("\"g (h a)\"") && by_depth.contains("\"cut at depth 1\""));
+    for most in 0..7_usize {
+        let dot = draw(text, None, most);
+        assert!((most.saturating_sub(1)..=most).contains(&classes(&dot).len()), "{dot}");
+        assert!(dot.contains(&format!("cut at {most} node")), "{dot}");
+    }
+    assert!(!draw(text, Some(3), 7).contains("cut"));
+}
+
+#[test]
+fn a_deep_term_is_drawn_whole_on_the_default_stack() {
+    let depth = 100_000;
+    let dot = draw(&("f".to_owned() + &" a".repeat(depth)), None, usize::MAX);
+    assert_eq!(classes(&dot).len(), depth + 2);
+}
+
+#[test]
+fn graphviz_shows_awkward_names_as_text() {
+    let names =
+        [r"a\b", r"\N\n\l", r"end\", "<b>x</b>", "&amp; &#65;", "{a|b} [c]", "é→𝑥", "a -> b;"];
+    for name in names {
+        let term = format!("\"{name}\"");
+        let Some(nodes) = laid_out(&draw(&term, None, 200)) else { return };
+        let operations = nodes[0]["_ldraw_"].as_array().unwrap();
+        let shown: Vec<_> = operations.iter().filter_map(|each| each["text"].as_str()).collect();
+        assert_eq!(shown, [term.parse::<Term>().unwrap().to_string()]);
+    }
+    let long = format!("f \"a\u{ffff}\" \"{}\" {}", "x ".repeat(20_000), "9".repeat(20_000));
+    let Some(svg) = graphviz(&draw(&long, None, 200), "svg") else { return };
+    assert!(svg.contains("a\u{fffd}") && svg.len() < 10_000, "{svg}");
+}
+
+#[test]
+fn graphviz_puts_the_function_left_of_the_argument() {
+    let Some(nodes) = laid_out(&draw("(d c) (b a)", None, 200)) else { return };
+    let place = |label: &str| -> f64 {
+        let node = nodes.iter().find(|node| node["label"] == label).unwrap();
+        node["pos"].as_str().unwrap().split(',').next().unwrap().parse().unwrap()
+    };
+    assert!(["d", "c", "b", "a"].map(place).is_sorted());
+}
+
+#[test]
+fn graphviz_accepts_random_graphs_however_they_are_cut() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..12 {
+        let mut text = "d0 = S, d1 = K, d2 = a, d3 = 7".to_owned();
+        for new in 4..40 {
+            text += &format!(", d{new} = d{} d{}", random.usize(new - 3..new), random.usize(..new));
+        }
+        let dot = draw(&(text + ", d39"), None, random.usize(1..40));
+        let Some(nodes) = laid_out(&dot) else { return };
+        assert_eq!(nodes.len(), classes(&dot).len());
+    }
+}
