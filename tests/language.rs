@@ -130,6 +130,8 @@ fn likely_slips_are_warned_of() {
         ("K a b\n# next\nI c\n", "every line is a whole term"),
         ("a = K\nb = S, b, a", "argument of the line above"),
         ("goto L\nL: a", "argument of the line above"),
+        ("f x = a, f b", "argument of the term before it"),
+        ("a ? L: b : c", "`b` is read as a label"),
     ] {
         assert!(matches!(&warnings(text)[..], [only] if only.contains(slip)), "{text}");
     }
@@ -187,6 +189,7 @@ error: expected `)`, found `,`
   = note: the bracket opens at line 2, column 3
   = help: a comma ends a definition's value";
     assert_eq!(error("x = a,\nf (a b, c)\n").to_string(), expected);
+    assert!(error("let x = a in x").to_string().contains("--from lam"));
     let long = error(&format!("{0}${0}", "名 ".repeat(100_000))).to_string();
     assert!(long.len() < 700 && long.contains("in:1:200001") && long.contains(" $名"), "{long}");
 }

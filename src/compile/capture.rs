@@ -40,10 +40,17 @@ impl Captures {
         }
     }
 
+    /// Notes that a loaded definition holds the free name `leaf`, which is outside every binder.
+    pub(super) fn expose_loaded(&mut self, name: Symbol, leaf: Id) {
+        if self.reading != Reading::Hygienic {
+            self.exposed.entry(name).or_default().insert(0, leaf);
+        }
+    }
+
     /// Notes that the binder of `dummy` has ended.
     pub(super) fn retire(&mut self, name: Symbol, dummy: Id) {
         if let Some(leaves) = self.exposed.get_mut(&name) {
-            leaves.retain(|&leaf| leaf != dummy);
+            leaves.pop_if(|leaf| *leaf == dummy);
         }
     }
 

@@ -210,7 +210,7 @@ impl<'a> Translator<'a> {
             if let Leaf::Name(name) = leaf
                 && let Some(name) = self.tree.symbol(name)
             {
-                self.captures.expose(name, id);
+                self.captures.expose_loaded(name, id);
             }
         };
         Ok(self.imports.copy(&self.library.builder, value, &mut self.builder, expose)?)

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Label, NodeId, Problem, Span, Symbol, Tree, quote};
+use super::{Label, NodeId, Problem, Slips, Span, Symbol, Tree, quote};
 
 #[derive(Default)]
 pub(super) struct Labels {
     named: FxHashMap<Symbol, Mention>,
+    doubtful: Vec<Symbol>,
 }
 
 struct Mention {
@@ -14,6 +15,7 @@ struct Mention {
     /// Its definition, or else its first use.
     span: Span,
     defined: bool,
+    used: bool,
 }
 
 impl Labels {
@@ -23,7 +25,9 @@ impl Labels {
     }
 
     pub(super) fn refer(&mut self, name: Symbol, span: Span, tree: &mut Tree) -> Label {
-        self.mention(name, span, tree).label
+        let mention = self.mention(name, span, tree);
+        mention.used = true;
+        mention.label
     }
 
     pub(super) fn define(
@@ -50,8 +54,22 @@ impl Labels {
             .help("`L: e` defines the label L, and needs brackets between `?` and `:`"))
     }
 
+    /// Notes a label that may not be meant as one: `a ? L: b : c` makes `b` the label of `c`.
+    pub(super) fn doubt(&mut self, name: Symbol) {
+        self.doubtful.push(name);
+    }
+
+    pub(super) fn warn_of_doubtful(&self, tree: &Tree, slips: &mut Slips) {
+        for name in self.doubtful.iter().filter(|name| !self.named[name].used) {
+            let message =
+                format!("{} is read as a label, which no `goto` names", quote(tree.name(*name)));
+            let remedy = "between `?` and `:`, a label needs brackets";
+            slips.push(Problem::new(self.named[name].span, message).help(remedy));
+        }
+    }
+
     fn mention(&mut self, name: Symbol, span: Span, tree: &mut Tree) -> &mut Mention {
-        let first = || Mention { label: Labels::unnamed(tree), span, defined: false };
+        let first = || Mention { label: Labels::unnamed(tree), span, defined: false, used: false };
         self.named.entry(name).or_insert_with(first)
     }
 }

@@ -37,6 +37,7 @@ pub(super) fn read(text: &str, context: Context) -> Result<Tree, Problem> {
             end @ Token { kind: Kind::End, .. } => return parser.finish(end),
             token => parser.step(token)?,
         }
+        Tree::check_size(parser.frames.len())?;
     }
 }
 

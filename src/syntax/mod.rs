@@ -39,6 +39,7 @@ pub(crate) fn parse(source: &Source, context: Context) -> Result<(Tree, Slips), 
     if tree.as_ref().is_ok_and(|tree| tree.has_equations) {
         return Ok((tree?, slips));
     }
+    let is_combo = source.format() == Format::Combo;
     match (tree, second_of_whole_lines(source, context)) {
         (Ok(tree), Some(line)) => {
             let message = "every line is a whole term, but the lines are read as one term";
@@ -46,7 +47,11 @@ pub(crate) fn parse(source: &Source, context: Context) -> Result<(Tree, Slips), 
             Ok((tree, slips))
         }
         (Err(problem), Some(_)) => Err(problem.help(LINES_REMEDY)),
-        (tree, None) => Ok((tree?, slips)),
+        (Ok(tree), None) => Ok((tree, slips)),
+        (Err(problem), None) if is_combo && lam::read(source.content(), context).is_ok() => {
+            Err(problem.help("the input is right in the lam format, which --from lam reads"))
+        }
+        (Err(problem), None) => Err(problem),
     }
 }
 

@@ -35,7 +35,7 @@ struct Details {
     span: Option<Span>,
     /// Another place that explains this one.
     related: Option<(Span, String)>,
-    help: Option<String>,
+    help: Vec<String>,
     incomplete: bool,
 }
 
@@ -52,7 +52,7 @@ impl Problem {
     }
 
     pub(crate) fn help(mut self, remedy: impl Into<String>) -> Problem {
-        self.0.help = Some(remedy.into());
+        self.0.help.push(remedy.into());
         self
     }
 
@@ -90,7 +90,7 @@ impl Problem {
             .element(origin)
             .elements(snippet)
             .elements(note)
-            .elements(help.map(|help| Level::HELP.message(help)));
+            .elements(help.into_iter().map(|help| Level::HELP.message(help)));
         // Lines are cut already, and wide letters take two columns each.
         let text = Renderer::plain().term_width(12 * Place::MARGIN).render(&[group]);
         // The origin stands apart, as a snippet counts columns from the cut. Drop the snippet's own.

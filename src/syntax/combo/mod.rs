@@ -36,6 +36,7 @@ pub(super) fn read(
             end @ Token { kind: Kind::End, .. } => return parser.finish(end, context),
             token => parser.step(token)?,
         }
+        Tree::check_size(parser.frames.len())?;
     }
 }
 
@@ -146,6 +147,10 @@ impl Parser<'_> {
             let message = "this definition is read as an argument of the line above";
             let remedy = "end the line above with `,`, or put the argument in brackets";
             self.slips.push(Problem::new(token.span, message).help(remedy));
+        } else if self.operand.is_some() {
+            let message = "this definition is read as an argument of the term before it";
+            let remedy = "define a function as `f = \\x. …`, or put the argument in brackets";
+            self.slips.push(Problem::new(token.span, message).help(remedy));
         }
         self.lexer.take()?;
         self.begin(Frame::Value { name, span: token.span }, token)
@@ -162,6 +167,9 @@ impl Parser<'_> {
             let remedy =
                 "label the first equation of a system too, or put the argument in brackets";
             self.slips.push(Problem::new(token.span, message).help(remedy));
+        }
+        if self.operand.is_none() && matches!(self.frames.last(), Some(Frame::Else { .. })) {
+            self.labels.doubt(name);
         }
         self.begin(Frame::Labelled(label), token)
     }
@@ -258,12 +266,16 @@ impl Parser<'_> {
     }
 
     fn comma(&mut self, token: Token) -> Result<(), Problem> {
+        let remedy = match self.open_equation() {
+            Some(_) => "each equation of a system starts a line, with no comma before it",
+            None => "a comma ends a definition's value",
+        };
         match self.end_expression(token)? {
             (value, Some(Frame::Value { name, .. })) => {
                 self.begin_body(name, value);
                 Ok(())
             }
-            (_, open) => Err(self.misplaced(token, open).help("a comma ends a definition's value")),
+            (_, open) => Err(self.misplaced(token, open).help(remedy)),
         }
     }
 
@@ -289,6 +301,7 @@ impl Parser<'_> {
             (_, open) => return Err(self.misplaced(end, open)),
         }
         self.labels.check_all_defined(&self.tree)?;
+        self.labels.warn_of_doubtful(&self.tree, self.slips);
         Ok(self.tree)
     }
 

@@ -1,0 +1,210 @@
+//! The input formats, and files as people save them.
+
+use combo::{Compiler, Format, NoStore, Source, SourceError, Term};
+
+fn compile(bytes: impl Into<Vec<u8>>, format: Format) -> Result<Term, SourceError> {
+    Ok(Compiler::new().compile(&Source::decode("in", bytes, format)?, &NoStore)?.term)
+}
+
+/// Each input must compile as the combo text beside it does.
+fn check(format: Format, cases: &[(&str, &str)]) {
+    for (text, same) in cases {
+        assert_eq!(compile(*text, format), Ok(same.parse().unwrap()), "{text}");
+    }
+}
+
+fn check_errors(format: Format, cases: &[(&str, usize, &str)]) {
+    for (text, column, message) in cases {
+        let error = compile(*text, format).expect_err(text);
+        assert!(error.column() == Some(*column) && error.to_string().contains(message), "{error}");
+    }
+}
+
+#[test]
+fn formats_are_named_by_their_extensions() {
+    for name in ["combo", "lam", "blc", "blc8", "bcl", "ski"] {
+        assert_eq!(Format::of_path(format!("a.b/c.{}", name.to_uppercase())).to_string(), name);
+    }
+    assert_eq!(Format::of_path("a.lam/In00.txt"), Format::Combo);
+    assert!("txt".parse::<Format>().is_err());
+}
+
+#[test]
+fn lam() {
+    check(
+        Format::Lam,
+        &[
+            (r"\f\x f (f x) -- two", r"\f x. f (f x)"),
+            (r"\x.\y. y x", "T"),
+            (r"\x x y", "T y"),
+            (r"let 2 = \f\x f (f x); 2' = 2 2; in 2' 3", r#"two = W B, two two "3""#),
+            ("let a = x; b = a a in f (let a = b in a) a", "f (x x) x"),
+            ("let a = let b = x in b; inner = a in inner letter", "x letter"),
+            (r"let f = \x f in f", r"(\f. (\x. x x) (\x. f (x x))) (\f x. f)"),
+            (r"let a = x; a = g a in a", r"(\f. (\x. x x) (\x. f (x x))) g"),
+            (r"let f = \f f in f", "I"),
+            (r"let y = x in \x y", "K x"),
+            (r"\goto\while while goto", "T"),
+        ],
+    );
+    check_errors(
+        Format::Lam,
+        &[
+            (r"\f x. f", 5, "binds one name"),
+            ("let a = b", 10, "expected `;` or `in`"),
+            ("let a b", 7, "expected `=`"),
+            ("let a = (b; c = d in c", 11, "expected `)`"),
+            ("a in b", 3, "expected the end"),
+        ],
+    );
+}
+
+#[test]
+fn lam_files_load_as_definitions() {
+    for text in ["let a = x; b = a a", "let a = x; b = a a;", "let a = x; b = a a in main"] {
+        let mut compiler = Compiler::new();
+        let source = Source::text("in", text).with_format(Format::Lam);
+        assert_eq!(compiler.load(&source, &NoStore), Ok(vec![]));
+        let compiled = compiler.compile(&Source::text("in", "b"), &NoStore).unwrap();
+        assert_eq!(compiled.term.to_string(), "x x");
+    }
+}
+
+#[test]
+fn ski() {
+    check(Format::Ski, &[("S(KS)K", "S (K S) K"), ("SKKxy'", "S K K x y'"), (r"\xy.yx", "T")]);
+}
+
+#[test]
+fn bits() {
+    check(Format::Blc, &[("0010", "I"), ("00 00 00 01 01 1110 10\n01 110 10 -- S\n", "S")]);
+    check(Format::Bcl, &[("11010000", "S K K"), ("1 00 1 01 00\n", "K (S K)")]);
+    check_errors(
+        Format::Blc,
+        &[("00110", 5, "bound variable"), ("001", 4, "end"), ("00100", 5, "end"), ("02", 2, "`2`")],
+    );
+    check_errors(Format::Bcl, &[("100", 4, "end"), ("0001", 3, "complete")]);
+}
+
+#[test]
+fn packed_bits() {
+    assert_eq!(compile([0b0000_0111, 0b0011_1010], Format::Blc8), "W B".parse());
+    assert!(compile([0b0000_0111], Format::Blc8).unwrap_err().message().contains("more bits"));
+    // Its first byte is a space, which is `I` and four bits of padding.
+    let source = Source::decode("in", " hi", Format::Blc8).unwrap();
+    let compiled = Compiler::new().compile(&source, &NoStore).unwrap();
+    assert_eq!((compiled.term.to_string(), compiled.warnings.len()), ("I".into(), 1));
+    assert_eq!(source.lines().count(), 1);
+}
+
+#[test]
+fn the_source_term_as_blc() {
+    let mut compiler = Compiler::new();
+    compiler.load(&Source::text("in", "loaded = K I"), &NoStore).unwrap();
+    let blc = |text| compiler.to_blc(&Source::text("in", text), &NoStore);
+    for (text, bits) in [
+        (r"\f x. f x", "00 00 01 110 10"),
+        (r"i = \x. x, \y. i y", "01 00 00 01 110 10 0010"),
+        (r"a = free, b = a, \x. x", "0010"),
+        (r"i = \x. x, i = i, i", "01 00 01 0010 10 0010"),
+        ("S", "00 00 00 01 01 1110 10 01 110 10"),
+        ("loaded", "01 0000110 0010"),
+        ("L: goto L", "01 00011010 00011010"),
+    ] {
+        assert_eq!(blc(text), Ok(bits.replace(' ', "")), "{text}");
+    }
+    assert_eq!(blc(r"\x. x y").unwrap_err().column(), Some(7));
+    assert!(blc("1 + 2").is_err());
+}
+
+#[test]
+fn files_as_people_save_them() {
+    let clean = "-- note\né' = \"my café\",\né' x\n";
+    let expected = compile(clean, Format::Combo);
+    assert_eq!(expected.as_ref().unwrap().to_string(), "\"my café\" x");
+    let marked = format!("\u{feff}{clean}");
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let files: [Vec<u8>; 14] = [
+        marked.clone().into(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(clean, u16::to_le_bytes),
+        utf16(clean, u16::to_be_bytes),
+        marked.chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
+        clean.chars().map(|letter| letter as u8).collect(),
+        b"\xe9\x92 = \x93my caf\xe9\x94,\xa0\xe9' x\r\n\x1a".into(),
+        clean.replace('\n', "\r\n").into(),
+        clean.replace('\n', "\r").into(),
+        clean.replace(' ', "\u{a0}").into(),
+        clean.replacen('"', "“", 1).replacen('"', "”", 1).replacen('\'', "’", 1).into(),
+        clean.replace('é', "e\u{301}").into(),
+        clean.replacen('é', "e\u{301}", 1).into(),
+    ];
+    for file in files {
+        assert_eq!(compile(file.clone(), Format::Combo), expected, "{file:?}");
+    }
+    check(Format::Ski, &[("Ke\u{301}x", "K é x")]);
+    assert_eq!(compile("a\r\rb $", Format::Combo).unwrap_err().line(), Some(3));
+    let cut = compile([0xff, 0xfe, b'a'], Format::Combo).unwrap_err();
+    assert!(cut.message().contains("UTF-16"), "{cut}");
+}
+
+#[test]
+fn lines_keep_their_numbers() {
+    let source =
+        Source::text("in", "-- terms\n\\x x\n\n  # none\r\n\\x (x\n").with_format(Format::Lam);
+    let results: Vec<_> =
+        source.lines().map(|line| Compiler::new().compile(&line, &NoStore)).collect();
+    assert!(matches!(&results[..], [Ok(_), Err(error)] if error.line() == Some(5)), "{results:?}");
+}
+
+#[test]
+fn excerpts_are_one_short_line() {
+    let excerpt = |text: &str| Source::text("in", text).excerpt();
+    assert_eq!(excerpt("-- title\nx = \"a  # b\", -- note\n   f\tx\n"), "x = \"a  # b\", f x");
+    assert_eq!(excerpt(&"é".repeat(61)), "é".repeat(59) + "…");
+}
+
+#[test]
+fn endless_input_is_refused_at_the_limit() {
+    let error = Source::read("in", std::io::repeat(b' '), Format::Combo).unwrap_err();
+    assert_eq!(error.message(), "the input is over the limit of 256 MiB");
+}
+
+#[test]
+fn no_reader_panics_and_what_compiles_reads_back() {
+    const WORDS: &str = "( ) ( ) () \\ λ . = , ; : ? + - * == < a b x x K if L L: M: goto while \
+                         let in 0 1 00 01 10 110 \" “ \"a\" \n \n -- # @ @12345678 é \u{301} ’ 名 \t";
+    let words: Vec<&str> = WORDS.split(' ').collect();
+    let formats = ["combo", "lam", "blc", "blc8", "bcl", "ski"].map(|name| name.parse().unwrap());
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut compiled_counts = [0; 6];
+    for round in 0..30_000 {
+        let mut bytes = Vec::new();
+        for _ in 0..random.usize(0..10) {
+            match round % 4 {
+                0 => bytes.push(random.u8(..)),
+                1 => bytes.push(random.u8(b'0'..=b'1')),
+                _ => bytes.extend(
+                    words[random.usize(..words.len())].bytes().chain(random.bool().then_some(b' ')),
+                ),
+            }
+        }
+        for (format, count) in formats.into_iter().zip(&mut compiled_counts) {
+            let Ok(source) = Source::decode("in", bytes.clone(), format) else { continue };
+            assert!(!source.excerpt().contains('\n'));
+            let entered = Compiler::new().enter(&source, &NoStore).map(|entered| entered.term);
+            let has_blc = Compiler::new().to_blc(&source, &NoStore).is_ok();
+            match Compiler::new().compile(&source, &NoStore) {
+                Ok(compiled) => {
+                    *count += 1;
+                    assert_eq!(compiled.term.to_string().parse().as_ref(), Ok(&compiled.term));
+                    assert_eq!(entered, Ok(Some(compiled.term)));
+                }
+                Err(error) => assert!(error.to_string().starts_with("error: ") && !has_blc),
+            }
+        }
+    }
+    assert!(compiled_counts.iter().all(|&count| count > 50), "{compiled_counts:?}");
+}
