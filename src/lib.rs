@@ -1,16 +1,44 @@
 //! A normaliser for combinators and lambda terms that remembers every reduction.
+//!
+//! Parse a [`Term`], and reduce it in a [`Store`]. What one run finds, no later run works out
+//! again:
+//!
+//! ```
+//! use combo::{Notation, Options, Outcome, Store, Term};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! let term: Term = r"two = \f x. f (f x), two two two".parse()?;
+//! let first = Store::open(&folder)?.reduce(&term, &Options::default())?;
+//! let Outcome::Normal(sixteen) = &first.outcome else { panic!("it has a normal form") };
+//! assert_eq!(sixteen.render(Notation::Number, combo::DEFAULT_MAX_OUTPUT)?, "16");
+//!
+//! let again = Store::open(&folder)?.reduce(&term, &Options::default())?;
+//! assert_eq!((again.outcome, again.statistics.steps()), (first.outcome, 0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Compiler`] reads other formats, and keeps definitions in scope. [`Options`] choose the mode
+//! and the limits. The library prints nothing, and never exits.
 #![allow(dead_code, unused_imports)]
 
+mod api;
 mod compile;
+mod error;
 mod graph;
 mod print;
 mod rational;
+mod reduce;
+mod store;
 mod syntax;
 mod term;
 
-pub use compile::*;
-pub use graph::*;
-pub use print::*;
-pub use rational::*;
+pub use api::*;
+pub use compile::{Compiled, Compiler, Entered, NoStore, Resolver};
+pub use error::{Error, ErrorKind};
+pub use graph::DotOptions;
+pub use print::{BadNotation, DEFAULT_MAX_OUTPUT, Notation, RenderError};
+pub use rational::RationalTerm;
+pub use reduce::{Learn, Observer, Options, Progress, Statistics, Step, Stop};
+pub use store::{Goal, Mode, Status};
 pub use syntax::{Format, Source, SourceError, UnknownFormat, Warning};
-pub use term::*;
+pub use term::{Address, AddressPrefix, BadAddress, Natural, Term};

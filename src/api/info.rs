@@ -1,0 +1,46 @@
+//! A store's sizes and counts.
+
+use super::Store;
+use crate::{error::Result, store::FORMAT_VERSION};
+
+/// A store's sizes and counts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Info {
+    /// The version of its format.
+    pub format: u64,
+    /// The distinct terms that it holds.
+    pub nodes: u64,
+    /// The most that it can hold.
+    pub max_nodes: u64,
+    /// The nodes, oldest first, whose addresses are all saved.
+    pub addressed_nodes: u64,
+    /// The number of [jobs](Store::jobs).
+    pub jobs: u64,
+    /// The number of [learned rules](Store::rules).
+    pub rules: u64,
+    /// The bytes in use.
+    pub bytes: u64,
+    /// The disk space of all its files; 0 in memory.
+    pub disk_bytes: u64,
+}
+
+impl Store {
+    /// Its sizes and counts.
+    ///
+    /// # Errors
+    /// If the store is damaged, or its folder cannot be listed.
+    pub fn info(&self) -> Result<Info> {
+        let storage = &self.storage;
+        Ok(Info {
+            format: FORMAT_VERSION,
+            nodes: storage.node_count(),
+            max_nodes: u64::from(crate::store::MAX_NODES - 1),
+            addressed_nodes: u64::from(storage.addressed_end() - 1),
+            jobs: storage.jobs()?.len() as u64,
+            rules: storage.rules().try_fold(0, |count, rule| rule.map(|_| count + 1))?,
+            bytes: storage.bytes(),
+            disk_bytes: storage.folder().map_or(Ok(0), |folder| folder.disk_bytes())?,
+        })
+    }
+}

@@ -1,0 +1,75 @@
+//! The list of past reductions.
+
+use std::time::{Duration, SystemTime};
+
+use super::Store;
+use crate::{
+    error::Result,
+    reduce::{KnownHead, known_head},
+    store::{Goal, Mode, Run, Status, Storage, Verdict},
+    term::Address,
+};
+
+/// All the runs on one term, in one mode and to one goal.
+///
+/// To resume it, [find](Store::find) its term and reduce that with its mode and goal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Job {
+    /// The address of the term.
+    pub address: Address,
+    /// Weak or strong.
+    pub mode: Mode,
+    /// How far it was to be reduced.
+    pub goal: Goal,
+    /// What became of it.
+    pub status: Status,
+    /// The steps of all its runs.
+    pub steps: u64,
+    /// The time of all its runs.
+    pub time: Duration,
+    /// When its last run ended, to the second.
+    pub ended: SystemTime,
+    /// The start of the input.
+    pub label: String,
+}
+
+impl Store {
+    /// The jobs, in the order in which they last ran.
+    ///
+    /// # Errors
+    /// If the store is damaged.
+    pub fn jobs(&self) -> Result<Vec<Job>> {
+        let job = |run: Run| {
+            let ended = SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(run.ended));
+            Ok(Job {
+                address: run.address,
+                mode: run.mode,
+                goal: run.goal,
+                status: present_status(&self.storage, &run)?,
+                steps: run.steps,
+                time: Duration::from_micros(run.microseconds),
+                ended: ended.unwrap_or(SystemTime::UNIX_EPOCH),
+                label: run.label,
+            })
+        };
+        self.storage.jobs()?.into_iter().map(job).collect()
+    }
+}
+
+/// A suspended job may since have been finished as a part of another, or by an import.
+pub(crate) fn present_status(storage: &Storage, job: &Run) -> Result<Status> {
+    if job.status != Status::Suspended {
+        return Ok(job.status);
+    }
+    if job.goal == Goal::Head {
+        let is_finished = storage.link(job.term)?.is_some_and(|link| link.is_finished());
+        let is_found = is_finished && matches!(known_head(storage, job.term)?, KnownHead::Found(_));
+        return Ok(if is_found { Status::Head } else { Status::Suspended });
+    }
+    Ok(match storage.verdict(job.term, job.mode)? {
+        Some(Verdict::Normal(_)) => Status::Normal,
+        Some(Verdict::Cyclic) if job.goal == Goal::Normal => Status::Cyclic,
+        _ => Status::Suspended,
+    })
+}

@@ -1,0 +1,102 @@
+//! Looking things up, with no step taken and no term added.
+
+use super::{Outcome, Store};
+use crate::{
+    compile::Resolver,
+    error::{Error, ErrorKind, Result},
+    reduce::{KnownHead, known_head, known_normal_form, known_rational},
+    store::{Goal, Mode, Storage, Verdict, Wait},
+    term::{Address, AddressPrefix, Id, Term},
+};
+
+const MOST_CANDIDATES: usize = 10;
+
+impl Store {
+    /// What the store knows of a term: one that was reduced, or was met on the way.
+    ///
+    /// # Errors
+    /// If the store is damaged.
+    pub fn query(&self, term: &Term, mode: Mode, goal: Goal) -> Result<Outcome> {
+        let storage = &self.storage;
+        let Some(id) = storage.find(term)? else { return Ok(Outcome::Unknown) };
+        if goal == Goal::Head {
+            return Ok(match known_head(storage, id)? {
+                KnownHead::Found(head) => Outcome::Head(storage.term(head)?),
+                KnownHead::Cyclic => Outcome::Cyclic,
+                KnownHead::Started => Outcome::Suspended,
+                KnownHead::Unknown => Outcome::Unknown,
+            });
+        }
+        let outcome = match known_normal_form(storage, id, mode)? {
+            Some(Verdict::Normal(result)) => return Ok(Outcome::Normal(storage.term(result)?)),
+            Some(Verdict::Suspended) => return Ok(Outcome::Suspended),
+            Some(Verdict::Cyclic) => Outcome::Cyclic,
+            None => Outcome::Unknown,
+        };
+        if goal != Goal::Rational {
+            return Ok(outcome);
+        }
+        let rational = known_rational(storage, id, mode)?;
+        Ok(rational.map_or(outcome, |rational| {
+            rational.into_finite().map_or_else(Outcome::Rational, Outcome::Normal)
+        }))
+    }
+
+    /// The stored term whose address starts with `prefix`.
+    ///
+    /// The addresses that runs have reported are found at once. A search for any other hashes
+    /// the nodes that have no address yet. A reader saves those, if it can write and the store
+    /// has no writer; a writer does so with [`Store::address_all`].
+    ///
+    /// # Errors
+    /// If there is no such term or more than one, or the store is damaged.
+    pub fn find(&self, prefix: &AddressPrefix) -> Result<Term> {
+        let storage = &self.storage;
+        let mut found = storage.entered_with(prefix)?;
+        if found.is_empty() && storage.addressed_end() < storage.end() {
+            if let Some(writer) = self.addressed_writer() {
+                return writer.find(prefix);
+            }
+            found = storage.unaddressed_with(prefix)?;
+        }
+        the_one(storage, prefix, &found)
+    }
+
+    /// Works out and saves the address of every node, so that each is found at once.
+    ///
+    /// # Errors
+    /// If the store is a reader, is damaged or cannot grow.
+    pub fn address_all(&mut self) -> Result<()> {
+        self.write(false, |store| store.storage.address_all())
+    }
+
+    /// Whatever keeps a reader from saving addresses only makes its search slower.
+    fn addressed_writer(&self) -> Option<Store> {
+        let folder = self.storage.folder().filter(|_| !self.storage.is_writable())?;
+        let mut writer = Store::new(Storage::open_writer(folder, Wait::No).ok()?);
+        writer.address_all().ok().map(|()| writer)
+    }
+}
+
+fn the_one(storage: &Storage, prefix: &AddressPrefix, found: &[(Address, Id)]) -> Result<Term> {
+    match found {
+        [] => {
+            let message = format!("the store has no term at @{prefix}");
+            Err(Error::new(ErrorKind::UnknownAddress, message))
+        }
+        [(_, id)] => storage.term(*id),
+        _ => {
+            let mut message = format!("@{prefix} is ambiguous; it is the start of:");
+            for (address, id) in found.iter().take(MOST_CANDIDATES) {
+                message += &format!("\n  @{address}  {}", storage.term(*id)?.clipped(40));
+            }
+            Err(Error::new(ErrorKind::AmbiguousAddress, message))
+        }
+    }
+}
+
+impl Resolver for Store {
+    fn resolve(&self, prefix: &AddressPrefix) -> Result<Term, String> {
+        self.find(prefix).map_err(|error| error.to_string())
+    }
+}

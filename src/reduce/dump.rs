@@ -1,0 +1,101 @@
+//! The dump's frames, and finding cycles in it.
+//!
+//! A term that is on a dump twice is cyclic. The machine keeps no marks to see that at once:
+//! every step of a cycle has left a link, so going round again takes no steps and only deepens
+//! the dump. It is searched each time that its depth has doubled.
+
+use rustc_hash::FxHashSet;
+
+use super::{Halt, Machine};
+use crate::term::Id;
+
+/// A term that is being head-reduced, and what it waits for.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct HeadFrame {
+    pub(super) term: Id,
+    /// The term's argument, for a vertical frame; else one of the constants below.
+    pub(super) argument: Id,
+}
+
+impl HeadFrame {
+    pub(super) const LATERAL: Id = Id(u32::MAX);
+    pub(super) const OPERAND: Id = Id(u32::MAX - 1);
+    pub(super) const BOTTOM: Id = Id(u32::MAX - 2);
+
+    /// For the value of its function.
+    #[inline(always)]
+    pub(super) fn vertical(term: Id, argument: Id) -> HeadFrame {
+        HeadFrame { term, argument }
+    }
+
+    /// For the value of its link's target, which is its own.
+    #[inline(always)]
+    pub(super) fn lateral(term: Id) -> HeadFrame {
+        HeadFrame { term, argument: HeadFrame::LATERAL }
+    }
+
+    /// For the value of one of its strict operands.
+    pub(super) fn operand(term: Id) -> HeadFrame {
+        HeadFrame { term, argument: HeadFrame::OPERAND }
+    }
+
+    pub(super) fn bottom() -> HeadFrame {
+        HeadFrame { term: Id::NONE, argument: HeadFrame::BOTTOM }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_vertical(self) -> bool {
+        self.argument < HeadFrame::BOTTOM
+    }
+}
+
+/// Searches a dump at depths that double.
+#[derive(Default)]
+pub(super) struct CycleWatch {
+    searched_depth: usize,
+}
+
+impl CycleWatch {
+    /// The first term that was met again, if the machine is now going round a cycle.
+    #[inline]
+    pub(super) fn find<F>(&mut self, dump: &[F], term: impl Fn(&F) -> Id) -> Option<Id> {
+        if dump.len() <= 2 * self.searched_depth {
+            return None;
+        }
+        self.searched_depth = dump.len();
+        let (top, rest) = dump.split_last()?;
+        let top = term(top);
+        rest.iter().find(|frame| term(frame) == top)?;
+        let mut met = FxHashSet::default();
+        dump.iter().map(term).find(|&term| !met.insert(term))
+    }
+}
+
+impl Machine<'_> {
+    /// Runs a head reduction on an empty dump.
+    #[inline(always)]
+    pub(super) fn with_dump<T>(
+        &mut self,
+        reduce: impl FnOnce(&mut Self, &mut Vec<HeadFrame>) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let mut dump = std::mem::take(&mut self.spare_dump);
+        dump.clear();
+        dump.push(HeadFrame::bottom());
+        let result = reduce(self, &mut dump);
+        if let Err(Halt::Cyclic(_)) = result {
+            self.headless = dump.iter().skip(1).map(|frame| frame.term).collect();
+        }
+        self.spare_dump = dump;
+        result
+    }
+
+    #[cold]
+    pub(super) fn poll_head(
+        &mut self,
+        dump: &[HeadFrame],
+        watch: &mut CycleWatch,
+    ) -> Result<(), Halt> {
+        let polled = self.poll();
+        watch.find(dump, |frame| frame.term).map_or(polled, |term| Err(Halt::Cyclic(term)))
+    }
+}

@@ -1,0 +1,87 @@
+//! What the links alone tell of a term, with no step taken and nothing written.
+
+use super::{head::split_redex, primitive::finished_head};
+use crate::{
+    error::Result,
+    store::{Arity, Mode, Storage, Verdict},
+    term::Id,
+};
+
+/// How head reduction has turned out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum KnownHead {
+    Found(Id),
+    Cyclic,
+    Started,
+    Unknown,
+}
+
+/// The term whose head normal form that of `term` waits for: its link's target, or else its
+/// function, or its first operand that has none yet.
+pub(crate) fn awaited(storage: &Storage, term: Id) -> Result<Option<Id>> {
+    if let Some(link) = storage.link(term)? {
+        return Ok(Some(link.target()));
+    }
+    match storage.traits(term)?.arity() {
+        Arity::Over => Ok(Some(storage.application(term)?.0)),
+        Arity::Redex => {
+            let (head, arguments) = split_redex(storage, term)?;
+            let strict = if head.is_combinator() { 0 } else { head.arity() };
+            for &operand in &arguments[..strict] {
+                if finished_head(storage, operand)?.is_none() {
+                    return Ok(Some(operand));
+                }
+            }
+            Ok(None)
+        }
+        _ => Ok(None),
+    }
+}
+
+pub(crate) fn known_head(storage: &Storage, mut term: Id) -> Result<KnownHead> {
+    let (mut is_lateral, mut is_started) = (true, false);
+    // Brent's search: on a cycle the walk comes back to a landmark that moves ever more rarely.
+    let (mut landmark, mut walked) = (term, 0_u64);
+    while let Some(next) = awaited(storage, term)? {
+        let link = storage.link(term)?;
+        is_lateral &= link.is_some();
+        is_started |= link.is_some_and(|link| !link.is_finished());
+        (term, walked) = (next, walked + 1);
+        if term == landmark {
+            return Ok(KnownHead::Cyclic);
+        }
+        if walked.is_power_of_two() {
+            landmark = term;
+        }
+    }
+    Ok(match (is_lateral && storage.traits(term)?.is_head_normal(), is_started) {
+        (true, _) => KnownHead::Found(term),
+        (false, true) => KnownHead::Started,
+        (false, false) => KnownHead::Unknown,
+    })
+}
+
+/// The term's own verdict, or else what follows from its head link.
+pub(crate) fn known_normal_form(
+    storage: &Storage,
+    term: Id,
+    mode: Mode,
+) -> Result<Option<Verdict>> {
+    let own = storage.verdict(term, mode)?;
+    let value = storage.link(term)?.filter(|link| link.is_finished()).map(|link| link.target());
+    let of_value = value.map_or(Ok(None), |value| storage.verdict(value, mode))?;
+    if let Some(settled) = [own, of_value].into_iter().flatten().find(|v| *v != Verdict::Suspended)
+    {
+        return Ok(Some(settled));
+    }
+    // A suspended job's chain may be millions long, and a query must not walk it.
+    if own.is_some() {
+        return Ok(own);
+    }
+    Ok(match known_head(storage, term)? {
+        KnownHead::Found(head) => storage.verdict(head, mode)?,
+        KnownHead::Cyclic => Some(Verdict::Cyclic),
+        KnownHead::Started => Some(Verdict::Suspended),
+        KnownHead::Unknown => None,
+    })
+}

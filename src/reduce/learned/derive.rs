@@ -1,0 +1,271 @@
+//! Working out a rule: reduce the head on dummies until one of them is at the front, then
+//! simplify the arguments that it is left with.
+//!
+//! Every bound here is fixed and no link is read, so the same head always gives the same rule,
+//! and deriving ends whatever the term does.
+
+use std::convert::Infallible;
+
+use rustc_hash::FxHashMap;
+
+use super::scratch::{Cell, Ref, Scratch, Sketch, Wanted};
+use crate::{
+    error::Result,
+    store::{RuleRecord, Storage},
+    term::{Id, Leaf},
+};
+
+pub(crate) const MOST_ARGUMENTS: u32 = 64;
+/// The most nodes that one use of a rule makes.
+pub(super) const MOST_NODES: usize = 128;
+/// Simplifying arguments may make nodes that are never needed, so it stops sooner.
+const MOST_SIMPLIFIED_NODES: usize = 48;
+const MOST_NESTING: u32 = 16;
+/// The steps allowed at the head. Each is tried if the one before ran out or made too much.
+const HEAD_BUDGETS: [u32; 4] = [2048, 64, 8, 1];
+const ARGUMENT_BUDGET: u32 = 2048;
+/// A part without dummies that needs more steps than this is real work, for the machine to share.
+const CONSTANT_BUDGET: u32 = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    General,
+    Exact,
+}
+
+/// A term as its head and its arguments, the first of them last.
+struct Spine {
+    head: Ref,
+    arguments: Vec<Ref>,
+    steps: u32,
+    /// Where a constant came to the head, while none of the arguments past it has been taken.
+    constant: Option<Entered>,
+}
+
+#[derive(Clone, Copy)]
+struct Entered {
+    head: Ref,
+    arguments: usize,
+    steps: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Stepped,
+    LacksArguments,
+    Stuck,
+}
+
+/// A rule that is not stored yet.
+pub(super) struct Derivation {
+    pub(super) sketch: Sketch,
+    /// `None` if the head takes no step, or only its combinator's.
+    rule: Option<Equation>,
+    /// The steps that deriving took, kept or not.
+    pub(super) work: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Equation {
+    pattern: Ref,
+    template: Ref,
+    arity: u32,
+    steps: u32,
+}
+
+impl Derivation {
+    /// Stores the rule's terms.
+    pub(super) fn record(&self, storage: &mut Storage) -> Result<Option<RuleRecord>> {
+        self.record_with(|wanted| match wanted {
+            Wanted::Dummy(number) => storage.insert_leaf(&Leaf::Dummy(number)),
+            Wanted::Apply(left, right) => storage.apply(left, right),
+        })
+    }
+
+    pub(super) fn record_with<E>(
+        &self,
+        mut node: impl FnMut(Wanted) -> Result<Id, E>,
+    ) -> Result<Option<RuleRecord>, E> {
+        let Some(Equation { pattern, template, arity, steps }) = self.rule else { return Ok(None) };
+        let pattern = self.sketch.store(pattern, &mut node)?.0;
+        let template = self.sketch.store(template, &mut node)?.0;
+        Ok(Some(RuleRecord { pattern, template, arity, steps, probes: self.sketch.probes.clone() }))
+    }
+}
+
+/// Derives the rule for `head`, which for an exact rule holds no dummy.
+pub(super) fn derive(storage: &Storage, head: Id, kind: Kind) -> Result<Derivation> {
+    let mut scratch = Scratch::new(storage, head);
+    let head = match kind {
+        Kind::General => scratch.make(Cell::Place(0)),
+        Kind::Exact => scratch.stored(head),
+    };
+    let mut deriver = Deriver {
+        scratch,
+        work: 0,
+        spare_nodes: 0,
+        spare_steps: 0,
+        simplified: FxHashMap::default(),
+    };
+    let mut rule = None;
+    for budget in HEAD_BUDGETS {
+        let (mut spine, arity, outcome) = deriver.reduce_on_dummies(head, budget)?;
+        let unsimplified = deriver.fold(&spine);
+        let cost = deriver.scratch.cost(unsimplified, MOST_NODES);
+        if cost > MOST_NODES || outcome == Outcome::Stepped && budget == HEAD_BUDGETS[0] {
+            continue;
+        }
+        // An exact rule of one step still spares the matching.
+        if arity > 0 && spine.steps >= if kind == Kind::Exact { 1 } else { 2 } {
+            deriver.spare_nodes = MOST_SIMPLIFIED_NODES.saturating_sub(cost);
+            deriver.spare_steps = ARGUMENT_BUDGET;
+            let template = deriver.simplify_arguments(&mut spine, 0)?;
+            let pattern = (0..arity).fold(head, |function, number| {
+                let argument = deriver.scratch.make(Cell::Argument(number));
+                deriver.scratch.apply(function, argument)
+            });
+            rule = Some(Equation { pattern, template, arity, steps: spine.steps });
+        }
+        break;
+    }
+    Ok(Derivation { sketch: deriver.scratch.finish(), rule, work: deriver.work })
+}
+
+struct Deriver<'a> {
+    scratch: Scratch<'a>,
+    work: u64,
+    spare_nodes: usize,
+    spare_steps: u32,
+    simplified: FxHashMap<Ref, Ref>,
+}
+
+impl Spine {
+    fn new(head: Ref) -> Spine {
+        Spine { head, arguments: Vec::new(), steps: 0, constant: None }
+    }
+
+    /// Stops here, and puts back the constant that it was working on.
+    fn stuck(&mut self) -> Outcome {
+        if let Some(Entered { head, arguments, steps }) = self.constant.take() {
+            (self.head, self.steps) = (head, steps);
+            self.arguments.truncate(arguments);
+        }
+        Outcome::Stuck
+    }
+}
+
+impl Deriver<'_> {
+    /// Gives the term that is reached, the dummies that it took, and why it went no further.
+    fn reduce_on_dummies(&mut self, head: Ref, budget: u32) -> Result<(Spine, u32, Outcome)> {
+        let (mut spine, mut arity) = (Spine::new(head), 0);
+        while spine.steps < budget || spine.constant.is_some() {
+            match self.step(&mut spine)? {
+                Outcome::Stepped => {}
+                Outcome::LacksArguments if arity < MOST_ARGUMENTS => {
+                    spine.arguments.insert(0, self.scratch.make(Cell::Argument(arity)));
+                    arity += 1;
+                }
+                outcome => return Ok((spine, arity, outcome)),
+            }
+        }
+        Ok((spine, arity, Outcome::Stepped))
+    }
+
+    fn step(&mut self, spine: &mut Spine) -> Result<Outcome> {
+        let combinator = loop {
+            self.work += 1;
+            let (head, steps) = (spine.head, spine.steps);
+            if spine.constant.is_none() && !self.scratch.varies(head) {
+                spine.constant = Some(Entered { head, arguments: spine.arguments.len(), steps });
+            }
+            let opened = match self.scratch.cell(head) {
+                Cell::Combinator(combinator) => break combinator,
+                // A stored spine may be millions long.
+                _ if spine.arguments.len() > 2 * MOST_NODES => None,
+                Cell::Argument(_) => None,
+                Cell::Stored(id) => self.scratch.open_stored(id)?,
+                Cell::Place(place) => self.scratch.open_place(place)?,
+                Cell::Apply(function, argument) => {
+                    spine.arguments.push(argument);
+                    Some(function)
+                }
+            };
+            let Some(opened) = opened else { return Ok(spine.stuck()) };
+            spine.head = opened;
+        };
+        let Some(rest) = spine.arguments.len().checked_sub(combinator.arity()) else {
+            spine.constant = None;
+            return Ok(Outcome::LacksArguments);
+        };
+        spine.constant.take_if(|entered| rest < entered.arguments);
+        if spine.constant.is_some_and(|entered| spine.steps - entered.steps >= CONSTANT_BUDGET) {
+            return Ok(spine.stuck());
+        }
+        let mut arguments = [spine.head; 3];
+        arguments.iter_mut().zip(spine.arguments.drain(rest..).rev()).for_each(|(to, x)| *to = x);
+        let Ok(contractum) = combinator.contract(arguments, |left, right| {
+            Ok::<_, Infallible>(self.scratch.apply(left, right))
+        });
+        spine.head = contractum.unwrap_or(spine.head);
+        spine.steps += 1;
+        Ok(Outcome::Stepped)
+    }
+
+    fn fold(&mut self, spine: &Spine) -> Ref {
+        let arguments = spine.arguments.iter().rev();
+        arguments.fold(spine.head, |function, &argument| self.scratch.apply(function, argument))
+    }
+
+    fn simplify_arguments(&mut self, spine: &mut Spine, nesting: u32) -> Result<Ref> {
+        for argument in spine.arguments.iter_mut().rev() {
+            *argument = self.simplify(*argument, nesting + 1)?;
+        }
+        Ok(self.fold(spine))
+    }
+
+    /// An argument that reduces until a dummy is at its front is replaced by that, which spares
+    /// a later step. One that turns out to be a function is replaced by the furthest form of it
+    /// that takes no more nodes.
+    fn simplify(&mut self, term: Ref, nesting: u32) -> Result<Ref> {
+        let is_built =
+            self.scratch.varies(term) && matches!(self.scratch.cell(term), Cell::Apply(..));
+        if !is_built || nesting > MOST_NESTING {
+            return Ok(term);
+        }
+        if let Some(&simplified) = self.simplified.get(&term) {
+            return Ok(simplified);
+        }
+        let cost = self.scratch.cost(term, MOST_NODES);
+        let (mut spine, mut best) = (Spine::new(term), term);
+        while self.spare_steps > 0 {
+            self.spare_steps -= 1;
+            let outcome = self.step(&mut spine)?;
+            if outcome == Outcome::LacksArguments {
+                break;
+            }
+            if spine.constant.is_some() {
+                continue;
+            }
+            let most = if outcome == Outcome::Stuck { cost + self.spare_nodes } else { cost };
+            let reached = self.fold(&spine);
+            let reached_cost = self.scratch.cost(reached, most);
+            if reached_cost <= most {
+                best = reached;
+                self.spare_nodes -= reached_cost.saturating_sub(cost);
+            }
+            if outcome == Outcome::Stuck {
+                break;
+            }
+        }
+        let mut spine = Spine::new(best);
+        while let (Cell::Apply(function, argument), true) =
+            (self.scratch.cell(spine.head), self.scratch.varies(spine.head))
+        {
+            spine.head = function;
+            spine.arguments.push(argument);
+        }
+        let simplified = self.simplify_arguments(&mut spine, nesting)?;
+        self.simplified.insert(term, simplified);
+        Ok(simplified)
+    }
+}

@@ -1,0 +1,109 @@
+//! Finding a composite's general rule, by the looks at its parts that deriving the rule took.
+
+use crate::{
+    error::Result,
+    store::{Arity, Probe, Storage},
+    term::{Builtin, Id},
+};
+
+/// The most parts of a composite that a general rule tells apart.
+pub(super) const MOST_PLACES: usize = 1024;
+
+/// What [`look`] gives for a part that is no combinator with too few arguments.
+pub(super) const OPAQUE: u8 = 0;
+
+/// Looks at one of a composite's `places`. A combinator's arguments become further places.
+#[inline]
+pub(super) fn look(storage: &Storage, places: &mut Vec<Id>, place: u16) -> Result<u8> {
+    let Some(&part) = places.get(usize::from(place)) else { return Ok(OPAQUE) };
+    let lacks_arguments =
+        matches!(storage.traits(part)?.arity(), Arity::One | Arity::Two | Arity::Three);
+    if !lacks_arguments || places.len() + 2 > MOST_PLACES {
+        return Ok(OPAQUE);
+    }
+    let (head, arguments) = match storage.parts(part)? {
+        None => (part, &[][..]),
+        Some((function, last)) => match storage.parts(function)? {
+            None => (function, &[last][..]),
+            Some((head, first)) => (head, &[first, last][..]),
+        },
+    };
+    if !Builtin::with_id(head).is_some_and(Builtin::is_combinator) {
+        return Err(crate::store::malformed(part));
+    }
+    places.extend_from_slice(arguments);
+    Ok(3 * head.0 as u8 + arguments.len() as u8)
+}
+
+/// The combinator that [`look`] saw, and how many arguments it had.
+pub(super) fn seen_combinator(seen: u8) -> Option<(Builtin, usize)> {
+    Builtin::with_id(Id((seen / 3).into())).map(|builtin| (builtin, usize::from(seen % 3)))
+}
+
+enum Branch<T> {
+    Look { place: u16, outcomes: Vec<(u8, usize)> },
+    End(T),
+    Unfinished,
+}
+
+/// A decision tree. Deriving is deterministic, so what it has seen decides where it looks next.
+pub(super) struct Matcher<T> {
+    branches: Vec<Branch<T>>,
+}
+
+impl<T: Copy> Matcher<T> {
+    pub(super) fn new() -> Self {
+        Matcher { branches: vec![Branch::Unfinished] }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.branches.len()
+    }
+
+    pub(super) fn insert(&mut self, probes: &[Probe], value: T) {
+        let mut at = 0;
+        for probe in probes {
+            let fresh = self.branches.len();
+            if let Branch::Unfinished = self.branches[at] {
+                self.branches[at] = Branch::Look { place: probe.place, outcomes: Vec::new() };
+            }
+            // A rule that was derived in another way cannot share the tree.
+            let Branch::Look { place, outcomes } = &mut self.branches[at] else { return };
+            if *place != probe.place {
+                return;
+            }
+            at = outcomes.iter().find(|outcome| outcome.0 == probe.seen).map_or(fresh, |o| o.1);
+            if at == fresh {
+                outcomes.push((probe.seen, fresh));
+                self.branches.push(Branch::Unfinished);
+            }
+        }
+        if let Branch::Unfinished = self.branches[at] {
+            self.branches[at] = Branch::End(value);
+        }
+    }
+
+    /// What was inserted for composites like this one. Its parts are left in `places`.
+    pub(super) fn find(
+        &self,
+        storage: &Storage,
+        composite: Id,
+        places: &mut Vec<Id>,
+    ) -> Result<Option<T>> {
+        places.clear();
+        places.push(composite);
+        let mut at = 0;
+        loop {
+            match &self.branches[at] {
+                Branch::End(value) => return Ok(Some(*value)),
+                Branch::Unfinished => return Ok(None),
+                Branch::Look { place, outcomes } => {
+                    let seen = look(storage, places, *place)?;
+                    let outcome = outcomes.iter().find(|outcome| outcome.0 == seen);
+                    let Some(&(_, next)) = outcome else { return Ok(None) };
+                    at = next;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Learned rules: the paper's section 8.1.
+//!
+//! A rule says what a composite combinator becomes once it has enough arguments. `B C T`, the
+//! pair, needs three: `B C T #0 #1 #2 → #2 #0 #1`. Until then `B C T h t` is left as it is.
+//!
+//! - A *general* rule has holes for the parts of the composite that deriving it never looked
+//!   into, so `C (T h) t` has one rule for every h and t. [`matcher`] finds it.
+//! - An *exact* rule is for one very term that is used often. It needs no matching, and it can
+//!   see through what is a hole to the general rule, such as a recursive call.
+//!
+//! [`derive`] works a rule out, [`program`] compiles it, [`rulebook`] decides which to learn,
+//! and [`spine`] is the head reducer that uses them.
+
+mod derive;
+mod matcher;
+mod program;
+mod rulebook;
+mod scratch;
+mod spine;
+
+pub(crate) use rulebook::Rulebook;

@@ -1,0 +1,179 @@
+//! A rule compiled to a straight line of applications on registers.
+
+use std::convert::Infallible;
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    derive::{MOST_ARGUMENTS, MOST_NODES},
+    matcher::look,
+};
+use crate::{
+    error::{Error, Result},
+    reduce::{Counter, dump::HeadFrame},
+    store::{RuleRecord, Storage},
+    term::{Builtin, Id},
+};
+
+/// Where a register's value comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// Counted from the left.
+    Argument(u16),
+    Place(u16),
+    Constant(Id),
+    /// Of two earlier registers.
+    Apply(u16, u16),
+}
+
+/// A rule's contractum, as sources of which the last is the whole.
+#[derive(Clone, Debug)]
+pub(crate) struct Recipe {
+    pub(crate) arity: usize,
+    pub(crate) sources: Vec<Source>,
+}
+
+fn malformed_rule() -> Error {
+    Error::damaged("a learned rule is malformed")
+}
+
+impl RuleRecord {
+    /// The head of the pattern, and its dummy arguments from the left.
+    pub(crate) fn split(&self, storage: &Storage) -> Result<(Id, Vec<Id>)> {
+        if !(1..=MOST_ARGUMENTS).contains(&self.arity) {
+            return Err(malformed_rule());
+        }
+        let (mut head, mut arguments) = (Id(self.pattern), Vec::new());
+        for _ in 0..self.arity {
+            let (function, argument) = storage.application(head)?;
+            head = function;
+            arguments.push(argument);
+        }
+        arguments.reverse();
+        Ok((head, arguments))
+    }
+}
+
+impl Recipe {
+    pub(crate) fn of_combinator(combinator: Builtin) -> Recipe {
+        let arity = combinator.arity();
+        let mut sources: Vec<Source> = (0..arity as u16).map(Source::Argument).collect();
+        let Ok(result) = combinator.contract([0, 1, 2], |left, right| {
+            sources.push(Source::Apply(left, right));
+            Ok::<u16, Infallible>(sources.len() as u16 - 1)
+        });
+        sources.truncate(result.map_or(0, |result| usize::from(result) + 1));
+        Recipe { arity, sources }
+    }
+
+    pub(crate) fn of_rule(storage: &Storage, rule: &RuleRecord) -> Result<Recipe> {
+        let (head, arguments) = rule.split(storage)?;
+        let mut places = vec![head];
+        for probe in &rule.probes {
+            if look(storage, &mut places, probe.place)? != probe.seen {
+                return Err(malformed_rule());
+            }
+        }
+        let places = places.into_iter().zip(0..).map(|(id, place)| (id, Source::Place(place)));
+        let numbered = arguments.iter().zip(0..).map(|(&id, n)| (id, Source::Argument(n)));
+        let given: FxHashMap<Id, Source> = places.chain(numbered).collect();
+
+        let mut registers: FxHashMap<Id, u16> = FxHashMap::default();
+        let (mut sources, mut waiting) = (Vec::new(), vec![Id(rule.template)]);
+        while let Some(&term) = waiting.last() {
+            if sources.len() + waiting.len() > 8 * MOST_NODES {
+                return Err(malformed_rule());
+            }
+            let source = if storage.traits(term)?.dummy_bound() == 0 {
+                Source::Constant(term)
+            } else if let Some(&source) = given.get(&term) {
+                source
+            } else {
+                let (left, right) = storage.parts(term)?.ok_or_else(malformed_rule)?;
+                match (registers.get(&left), registers.get(&right)) {
+                    (Some(&left), Some(&right)) => Source::Apply(left, right),
+                    (made_left, _) => {
+                        waiting.push(if made_left.is_none() { left } else { right });
+                        continue;
+                    }
+                }
+            };
+            waiting.pop();
+            registers.insert(term, sources.len() as u16);
+            sources.push(source);
+        }
+        Ok(Recipe { arity: arguments.len(), sources })
+    }
+
+    /// The constants that it applies to something.
+    pub(super) fn constant_functions(&self) -> impl Iterator<Item = Id> {
+        self.sources.iter().filter_map(|source| match source {
+            Source::Apply(left, _) => match self.sources[usize::from(*left)] {
+                Source::Constant(id) => Some(id),
+                _ => None,
+            },
+            _ => None,
+        })
+    }
+}
+
+/// A [`Recipe`] sorted by kind of source, so that running it takes no decisions.
+pub(super) struct Program {
+    pub(super) arity: usize,
+    pub(super) counter: Counter,
+    /// The constants stay in theirs from one run to the next.
+    registers: Box<[Id]>,
+    /// Each a register, and how far below the last argument's frame its own is.
+    arguments: Box<[(u16, u16)]>,
+    places: Box<[(u16, u16)]>,
+    /// Each a register, and those of its function and argument.
+    applications: Box<[(u16, u16, u16)]>,
+}
+
+impl Program {
+    pub(super) fn new(storage: &Storage, recipe: &Recipe, counter: Counter) -> Result<Program> {
+        let mut registers = vec![Id::NONE; recipe.sources.len()];
+        let (mut arguments, mut places, mut applications) = (Vec::new(), Vec::new(), Vec::new());
+        for (register, &source) in (0..).zip(&recipe.sources) {
+            match source {
+                Source::Argument(n) => arguments.push((register, recipe.arity as u16 - 1 - n)),
+                Source::Place(place) => places.push((register, place)),
+                Source::Constant(id) => registers[usize::from(register)] = storage.follow(id)?,
+                Source::Apply(left, right) => applications.push((register, left, right)),
+            }
+        }
+        Ok(Program {
+            arity: recipe.arity,
+            counter,
+            registers: registers.into(),
+            arguments: arguments.into(),
+            places: places.into(),
+            applications: applications.into(),
+        })
+    }
+
+    /// Takes in the parts of a general rule's head.
+    pub(super) fn load_places(&mut self, storage: &Storage, places: &[Id]) -> Result<()> {
+        for &(register, place) in &self.places {
+            let part = places.get(usize::from(place)).ok_or_else(malformed_rule)?;
+            self.registers[usize::from(register)] = storage.follow(*part)?;
+        }
+        Ok(())
+    }
+
+    /// Builds the contractum. `frames` are those of the arguments, the last argument's first.
+    #[inline(always)]
+    pub(super) fn run(&mut self, storage: &mut Storage, frames: &[HeadFrame]) -> Result<Id> {
+        let registers = &mut *self.registers;
+        for &(register, frame) in &self.arguments {
+            registers[usize::from(register)] =
+                storage.follow(frames[usize::from(frame)].argument)?;
+        }
+        let mut last = registers[0];
+        for &(register, left, right) in &self.applications {
+            last = storage.apply(registers[usize::from(left)], registers[usize::from(right)])?;
+            registers[usize::from(register)] = storage.follow(last)?;
+        }
+        Ok(last)
+    }
+}

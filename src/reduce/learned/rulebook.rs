@@ -1,0 +1,194 @@
+//! The rules that a process has at hand, and the choice of which to learn.
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    derive::{Kind, derive},
+    matcher::Matcher,
+    program::{Program, Recipe},
+};
+use crate::{
+    error::Result,
+    reduce::Counter,
+    store::{RuleRecord, Storage},
+    term::{Builtin, Id},
+};
+
+/// The heat at which a head gets an exact rule. A use through a general rule adds 1.
+const HOT: u32 = 256;
+/// What a head and its first argument gain when a sample, about one step in 1,000, finds them.
+const SAMPLE_HEAT: u32 = HOT / 8;
+/// Most heads are used once, so their heat is forgotten when there are this many.
+const MOST_WARM_HEADS: usize = 1 << 14;
+/// Loading a store's rules must stay quick.
+const MOST_RULES: usize = 1 << 16;
+const MOST_BRANCHES: usize = 1 << 21;
+
+/// A place in a rulebook. The first ten are the combinators' own.
+pub(super) type RuleNumber = u32;
+
+enum Entry {
+    Stored(RuleRecord),
+    Compiled(Program),
+}
+
+pub(crate) struct Rulebook {
+    entries: Vec<Entry>,
+    /// `None` for a head that has been tried, and has no rule.
+    exact: FxHashMap<Id, Option<RuleNumber>>,
+    /// `None` for composites that their combinator's own rule serves as well.
+    general: Matcher<Option<RuleNumber>>,
+    places: Vec<Id>,
+    heat: FxHashMap<Id, u32>,
+    /// The work that deriving has taken in this process.
+    pub(super) work: u64,
+}
+
+impl Rulebook {
+    pub(crate) fn load(storage: &Storage) -> Result<Rulebook> {
+        let mut rulebook = Rulebook {
+            entries: Vec::new(),
+            exact: FxHashMap::default(),
+            general: Matcher::new(),
+            places: Vec::new(),
+            heat: FxHashMap::default(),
+            work: 0,
+        };
+        for combinator in Builtin::all().filter(|builtin| builtin.is_combinator()) {
+            let recipe = Recipe::of_combinator(combinator);
+            let program = Program::new(storage, &recipe, Counter::of(combinator))?;
+            rulebook.entries.push(Entry::Compiled(program));
+        }
+        for rule in storage.rules() {
+            rulebook.enter(storage, rule?)?;
+        }
+        Ok(rulebook)
+    }
+
+    fn enter(&mut self, storage: &Storage, rule: RuleRecord) -> Result<RuleNumber> {
+        let number = self.entries.len() as RuleNumber;
+        if rule.probes.is_empty() {
+            self.exact.insert(rule.split(storage)?.0, Some(number));
+        } else {
+            self.general.insert(&rule.probes, Some(number));
+        }
+        self.entries.push(Entry::Stored(rule));
+        Ok(number)
+    }
+
+    fn learn(&mut self, storage: &mut Storage, head: Id, kind: Kind) -> Result<Option<RuleNumber>> {
+        let derivation = derive(storage, head, kind)?;
+        self.work += derivation.work;
+        let Some(rule) = derivation.record(storage)? else {
+            match kind {
+                Kind::Exact => drop(self.exact.insert(head, None)),
+                Kind::General => self.general.insert(&derivation.sketch.probes, None),
+            }
+            return Ok(None);
+        };
+        storage.append_rule(&rule)?;
+        self.enter(storage, rule).map(Some)
+    }
+
+    pub(super) fn has_room(&self) -> bool {
+        self.entries.len() < MOST_RULES && self.general.len() < MOST_BRANCHES
+    }
+
+    #[inline(always)]
+    pub(super) fn program(
+        &mut self,
+        storage: &Storage,
+        number: RuleNumber,
+    ) -> Result<&mut Program> {
+        let entry = &mut self.entries[number as usize];
+        loop {
+            match entry {
+                Entry::Compiled(program) => return Ok(program),
+                Entry::Stored(rule) => *entry = Entry::Compiled(compile(storage, rule)?),
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn known_exact(&self, head: Id) -> Option<RuleNumber> {
+        self.exact.get(&head).copied().flatten()
+    }
+
+    /// The rule for a head that is marked as having one, but is not [known](Self::known_exact) to.
+    /// If there is none, the mark is removed.
+    #[cold]
+    pub(super) fn learn_exact(
+        &mut self,
+        storage: &mut Storage,
+        head: Id,
+        may_learn: bool,
+    ) -> Result<Option<RuleNumber>> {
+        let is_new = !self.exact.contains_key(&head) && storage.traits(head)?.dummy_bound() == 0;
+        let number =
+            if may_learn && is_new { self.learn(storage, head, Kind::Exact)? } else { None };
+        storage.set_has_rule(head, number.is_some())?;
+        Ok(number)
+    }
+
+    /// The general rule for a combinator with too few arguments, with its places loaded.
+    pub(super) fn general(
+        &mut self,
+        storage: &mut Storage,
+        composite: Id,
+        may_learn: bool,
+    ) -> Result<Option<RuleNumber>> {
+        let mut places = std::mem::take(&mut self.places);
+        let mut found = self.general.find(storage, composite, &mut places)?;
+        if found.is_none() && may_learn {
+            self.learn(storage, composite, Kind::General)?;
+            found = self.general.find(storage, composite, &mut places)?;
+        }
+        if let Some(Some(number)) = found {
+            self.program(storage, number)?.load_places(storage, &places)?;
+        }
+        self.places = places;
+        // In `C f x`, it may be `C f` that is used again and again, with a new x each time.
+        if !self.warm(storage, composite, 1)? {
+            self.warm(storage, storage.application(composite)?.0, 1)?;
+        }
+        Ok(found.flatten())
+    }
+
+    /// Hears that a sample found `partial`, a rule's head with its first argument.
+    pub(super) fn sample(&mut self, storage: &Storage, partial: Id) -> Result<()> {
+        self.warm(storage, partial, SAMPLE_HEAT).map(drop)
+    }
+
+    /// Says whether this has made the head hot.
+    fn warm(&mut self, storage: &Storage, head: Id, more: u32) -> Result<bool> {
+        if Builtin::with_id(head).is_some() || storage.traits(head)?.dummy_bound() > 0 {
+            return Ok(false);
+        }
+        if self.heat.len() >= MOST_WARM_HEADS {
+            self.heat.retain(|_, heat| std::mem::replace(heat, *heat / 2) >= 4);
+        }
+        let heat = self.heat.entry(head).or_default();
+        *heat += more;
+        let is_hot = *heat >= HOT;
+        if is_hot {
+            *heat = 0;
+            storage.set_has_rule(head, true)?;
+        }
+        Ok(is_hot)
+    }
+}
+
+#[cold]
+fn compile(storage: &Storage, rule: &RuleRecord) -> Result<Program> {
+    let recipe = Recipe::of_rule(storage, rule)?;
+    // What a hot rule calls is about to be hot too.
+    if rule.probes.is_empty() {
+        for function in recipe.constant_functions() {
+            let function = storage.follow(function)?;
+            if Builtin::with_id(function).is_none() {
+                storage.set_has_rule(function, true)?;
+            }
+        }
+    }
+    Program::new(storage, &recipe, Counter::LEARNED)
+}

@@ -1,0 +1,184 @@
+//! The heap terms on which a rule is derived, so that its steps leave nothing in the store.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::matcher::{look, seen_combinator};
+use crate::{
+    error::Result,
+    store::{Probe, Storage},
+    term::{Builtin, Id},
+};
+
+/// A place in a [`Scratch`]. Children come before their parents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Ref(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Cell {
+    Combinator(Builtin),
+    Argument(u32),
+    /// A part of an exact rule's head.
+    Stored(Id),
+    /// A part of a general rule's head.
+    Place(u16),
+    Apply(Ref, Ref),
+}
+
+pub(super) struct Scratch<'a> {
+    storage: &'a Storage,
+    /// Each with whether it differs from one use of the rule to the next.
+    cells: Vec<(Cell, bool)>,
+    refs: FxHashMap<Cell, Ref>,
+    pub(super) places: Vec<Id>,
+    pub(super) probes: Vec<Probe>,
+    /// For each place that was looked at, the combinator and places that it is made of.
+    opened: FxHashMap<u16, Option<Ref>>,
+}
+
+impl<'a> Scratch<'a> {
+    pub(super) fn new(storage: &'a Storage, head: Id) -> Scratch<'a> {
+        Scratch {
+            storage,
+            cells: Vec::new(),
+            refs: FxHashMap::default(),
+            places: vec![head],
+            probes: Vec::new(),
+            opened: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn cell(&self, term: Ref) -> Cell {
+        self.cells[term.0 as usize].0
+    }
+
+    pub(super) fn varies(&self, term: Ref) -> bool {
+        self.cells[term.0 as usize].1
+    }
+
+    pub(super) fn make(&mut self, cell: Cell) -> Ref {
+        let varies = match cell {
+            Cell::Combinator(_) | Cell::Stored(_) => false,
+            Cell::Argument(_) | Cell::Place(_) => true,
+            Cell::Apply(left, right) => self.varies(left) || self.varies(right),
+        };
+        *self.refs.entry(cell).or_insert_with(|| {
+            self.cells.push((cell, varies));
+            Ref(self.cells.len() as u32 - 1)
+        })
+    }
+
+    pub(super) fn apply(&mut self, left: Ref, right: Ref) -> Ref {
+        self.make(Cell::Apply(left, right))
+    }
+
+    pub(super) fn stored(&mut self, id: Id) -> Ref {
+        let combinator = Builtin::with_id(id).filter(|builtin| builtin.is_combinator());
+        self.make(combinator.map_or(Cell::Stored(id), Cell::Combinator))
+    }
+
+    /// A stored application as its parts.
+    pub(super) fn open_stored(&mut self, id: Id) -> Result<Option<Ref>> {
+        Ok(self.storage.parts(id)?.map(|(left, right)| {
+            let (left, right) = (self.stored(left), self.stored(right));
+            self.apply(left, right)
+        }))
+    }
+
+    /// A place as a combinator applied to further places, which makes it part of the pattern.
+    pub(super) fn open_place(&mut self, place: u16) -> Result<Option<Ref>> {
+        if let Some(&opened) = self.opened.get(&place) {
+            return Ok(opened);
+        }
+        let first = self.places.len();
+        let seen = look(self.storage, &mut self.places, place)?;
+        self.probes.push(Probe { place, seen });
+        let opened = seen_combinator(seen).map(|(combinator, count)| {
+            let combinator = self.make(Cell::Combinator(combinator));
+            (first..first + count).fold(combinator, |function, place| {
+                let argument = self.make(Cell::Place(place as u16));
+                self.apply(function, argument)
+            })
+        });
+        self.opened.insert(place, opened);
+        Ok(opened)
+    }
+
+    /// The nodes that each use of the rule would make for `term`, counted up to just past `most`.
+    pub(super) fn cost(&self, term: Ref, most: usize) -> usize {
+        let (mut counted, mut waiting) = (FxHashSet::default(), vec![term]);
+        while let Some(term) = waiting.pop().filter(|_| counted.len() <= most) {
+            if let (Cell::Apply(left, right), true) = self.cells[term.0 as usize]
+                && counted.insert(term)
+            {
+                waiting.extend([left, right]);
+            }
+        }
+        counted.len()
+    }
+
+    /// Parts from the storage, so that the terms can be written to it.
+    pub(super) fn finish(self) -> Sketch {
+        let Scratch { cells, places, probes, opened, .. } = self;
+        let mut holes = 0..;
+        let place = |place: usize| match opened.get(&(place as u16)) {
+            Some(&Some(term)) => Filling::Opened(term),
+            _ => Filling::Hole(holes.next().unwrap_or_default()),
+        };
+        let places =
+            if probes.is_empty() { Vec::new() } else { (0..places.len()).map(place).collect() };
+        Sketch { cells: cells.into_iter().map(|cell| cell.0).collect(), places, probes }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Filling {
+    Opened(Ref),
+    Hole(u32),
+}
+
+/// The terms of a finished derivation. Holes are the lowest dummies, and arguments the next.
+pub(super) struct Sketch {
+    cells: Vec<Cell>,
+    places: Vec<Filling>,
+    pub(super) probes: Vec<Probe>,
+}
+
+/// A node of a [`Sketch`]'s term, as it is to be stored.
+pub(super) enum Wanted {
+    Dummy(u32),
+    Apply(Id, Id),
+}
+
+impl Sketch {
+    /// The node for `root`, with `node` making or finding each that it needs.
+    pub(super) fn store<E>(
+        &self,
+        root: Ref,
+        mut node: impl FnMut(Wanted) -> Result<Id, E>,
+    ) -> Result<Id, E> {
+        let holes = self.places.iter().filter(|place| matches!(place, Filling::Hole(_))).count();
+        let mut ids: Vec<Option<Id>> = vec![None; self.cells.len()];
+        let mut waiting = vec![root];
+        while let Some(&term) = waiting.last() {
+            let stored = |part: Ref| ids[part.0 as usize].ok_or(part);
+            let id = match self.cells[term.0 as usize] {
+                Cell::Combinator(combinator) => Ok(combinator.id()),
+                Cell::Stored(id) => Ok(id),
+                Cell::Argument(number) => Ok(node(Wanted::Dummy(holes as u32 + number))?),
+                Cell::Place(place) => match self.places[usize::from(place)] {
+                    Filling::Hole(number) => Ok(node(Wanted::Dummy(number))?),
+                    Filling::Opened(opened) => stored(opened),
+                },
+                Cell::Apply(left, right) => match (stored(left), stored(right)) {
+                    (Ok(left), Ok(right)) => Ok(node(Wanted::Apply(left, right))?),
+                    (left, right) => left.and(right),
+                },
+            };
+            match id {
+                Ok(id) => ids[waiting.pop().unwrap_or(term).0 as usize] = Some(id),
+                Err(part) => waiting.push(part),
+            }
+        }
+        Ok(ids[root.0 as usize].unwrap_or(Id::NONE))
+    }
+}

@@ -1,0 +1,116 @@
+//! What the machine attends to between steps: limits, interrupts, progress and commits.
+
+use std::{
+    fmt,
+    sync::atomic::Ordering::Relaxed,
+    time::{Duration, Instant},
+};
+
+use super::{Halt, Machine, Options, Progress};
+use crate::store::Storage;
+
+/// Prime, so that sampling at these ticks does not fall in step with a loop.
+const TICKS_BETWEEN_POLLS: u32 = 1021;
+const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
+
+/// Why a run was suspended. Reducing the term again goes on from there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It took [`Options::max_steps`] steps.
+    Steps,
+    /// It ran for [`Options::timeout`].
+    Timeout,
+    /// It grew the store by [`Options::max_growth`].
+    Growth,
+    /// [`Options::interrupt`] was set.
+    Interrupt,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Stop::Steps => "stopped at the step limit",
+            Stop::Timeout => "stopped at the time limit",
+            Stop::Growth => "stopped at the growth limit",
+            Stop::Interrupt => "interrupted",
+        })
+    }
+}
+
+pub(super) struct Limits<'a> {
+    options: &'a Options,
+    max_steps: u64,
+    ticks_left: u32,
+    started: Instant,
+    next_report: Duration,
+    bytes_at_start: u64,
+}
+
+impl Limits<'_> {
+    pub(super) fn new<'a>(options: &'a Options, storage: &Storage) -> Limits<'a> {
+        Limits {
+            options,
+            max_steps: options.max_steps.unwrap_or(u64::MAX),
+            ticks_left: TICKS_BETWEEN_POLLS,
+            started: Instant::now(),
+            next_report: BETWEEN_REPORTS,
+            bytes_at_start: storage.bytes(),
+        }
+    }
+}
+
+impl Machine<'_> {
+    /// Must come before each step.
+    #[inline(always)]
+    pub(super) fn allow_step(&self) -> Result<(), Halt> {
+        if self.statistics.steps() < self.limits.max_steps {
+            Ok(())
+        } else {
+            Err(Halt::Stopped(Stop::Steps))
+        }
+    }
+
+    /// Counts a little work, and says whether it is time to [`poll`](Self::poll).
+    #[inline(always)]
+    pub(super) fn tick(&mut self) -> bool {
+        self.limits.ticks_left -= 1;
+        self.limits.ticks_left == 0
+    }
+
+    #[inline(always)]
+    pub(super) fn tick_and_poll(&mut self) -> Result<(), Halt> {
+        if self.tick() { self.poll() } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(super) fn poll(&mut self) -> Result<(), Halt> {
+        self.limits.ticks_left = TICKS_BETWEEN_POLLS;
+        let Limits { options, started, bytes_at_start, .. } = self.limits;
+        let (elapsed, bytes) = (started.elapsed(), self.storage.bytes());
+        if options.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Halt::Stopped(Stop::Interrupt));
+        }
+        if options.timeout.is_some_and(|timeout| elapsed >= timeout) {
+            return Err(Halt::Stopped(Stop::Timeout));
+        }
+        if options.max_growth.is_some_and(|most| bytes.saturating_sub(bytes_at_start) > most) {
+            return Err(Halt::Stopped(Stop::Growth));
+        }
+        if elapsed < self.limits.next_report {
+            return Ok(());
+        }
+        self.limits.next_report = elapsed + BETWEEN_REPORTS;
+        if let Some(observer) = &mut self.observer {
+            let (steps, nodes) = (self.statistics.steps(), self.storage.node_count());
+            observer.progress(&Progress { steps, elapsed, nodes, bytes });
+        }
+        if self.storage.is_commit_due() {
+            if let Some(before_commit) = &mut self.before_commit {
+                before_commit(self.storage, &self.statistics)?;
+            }
+            self.storage.checkpoint()?;
+        }
+        Ok(())
+    }
+}

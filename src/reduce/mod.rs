@@ -1,0 +1,157 @@
+//! The SCD machine.
+//!
+//! [`normal`] finds a term's head normal form and then normalises its parts. Heads are reduced
+//! a combinator at a time by [`head`], as in the paper, or a rule at a time by [`learned`].
+//! Each step is recorded as a link when it is taken, so resuming is just reducing again.
+
+mod dump;
+mod head;
+mod known;
+mod learned;
+mod limits;
+mod normal;
+mod observer;
+mod options;
+mod primitive;
+mod rational;
+mod statistics;
+
+pub(crate) use known::{KnownHead, known_head, known_normal_form};
+pub(crate) use learned::Rulebook;
+pub use limits::Stop;
+pub use observer::{Observer, Progress, Step};
+pub use options::{Learn, Options};
+pub(crate) use rational::known_rational;
+pub use statistics::Statistics;
+
+use self::{dump::HeadFrame, limits::Limits, statistics::Counter};
+use crate::{
+    error::Error,
+    store::{Mode, Storage},
+    term::Id,
+};
+
+/// Why the machine gives no result.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    /// This term was met again while it was being reduced.
+    Cyclic(Id),
+    Stopped(Stop),
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Halt {
+        Halt::Failed(error)
+    }
+}
+
+/// Hears the counts so far just before the commits that a long run makes.
+pub(crate) type BeforeCommit<'a> =
+    &'a mut dyn FnMut(&mut Storage, &Statistics) -> Result<(), Error>;
+
+/// One run on a store that is ready for writing.
+pub(crate) struct Machine<'a> {
+    pub(crate) storage: &'a mut Storage,
+    pub(crate) statistics: Statistics,
+    pub(crate) before_commit: Option<BeforeCommit<'a>>,
+    rulebook: &'a mut Option<Box<Rulebook>>,
+    observer: Option<&'a mut dyn Observer>,
+    mode: Mode,
+    learn: Learn,
+    limits: Limits<'a>,
+    is_tracing: bool,
+    /// While tracing, the nodes below this id are from earlier runs, until one's link is used.
+    remembered_end: u32,
+    /// Kept from one head reduction to the next, for its room.
+    spare_dump: Vec<HeadFrame>,
+    /// The terms that were being head-reduced when a cycle was last found.
+    headless: Vec<Id>,
+}
+
+impl<'a> Machine<'a> {
+    /// `rulebook` is loaded when it is first needed, and is good for later runs on this storage.
+    pub(crate) fn new(
+        storage: &'a mut Storage,
+        rulebook: &'a mut Option<Box<Rulebook>>,
+        options: &'a Options,
+        observer: Option<&'a mut dyn Observer>,
+    ) -> Machine<'a> {
+        let is_tracing = observer.as_ref().is_some_and(|observer| observer.wants_steps());
+        Machine {
+            limits: Limits::new(options, storage),
+            remembered_end: if is_tracing { storage.end() } else { 0 },
+            storage,
+            statistics: Statistics::default(),
+            before_commit: None,
+            rulebook,
+            observer,
+            mode: options.mode,
+            learn: options.learn,
+            is_tracing,
+            spare_dump: Vec::new(),
+            headless: Vec::new(),
+        }
+    }
+
+    /// The head normal form.
+    pub(crate) fn head_normal_form(&mut self, term: Id) -> Result<Id, Halt> {
+        let value = self.value(term)?;
+        self.force(value)
+    }
+
+    /// A head normal form, or the head of a learned rule with too few arguments, which has one.
+    fn value(&mut self, term: Id) -> Result<Id, Halt> {
+        if self.storage.traits(term)?.is_head_normal() {
+            return Ok(term);
+        }
+        if let Some(head) = self.reduce_by_combinators(term, self.learn.first_step())? {
+            return Ok(head);
+        }
+        let mut rulebook = match self.rulebook.take() {
+            Some(rulebook) => rulebook,
+            None => Box::new(Rulebook::load(self.storage)?),
+        };
+        let value = self.reduce_by_rules(term, &mut rulebook);
+        *self.rulebook = Some(rulebook);
+        value
+    }
+
+    /// The head normal form of a value.
+    fn force(&mut self, value: Id) -> Result<Id, Halt> {
+        if self.storage.traits(value)?.is_head_normal() {
+            return Ok(value);
+        }
+        let head = self.reduce_by_combinators(value, u64::MAX)?;
+        head.ok_or(Halt::Stopped(Stop::Steps))
+    }
+
+    /// Records, counts and traces a step.
+    #[inline(always)]
+    fn take_step(&mut self, redex: Id, contractum: Id, counter: Counter) -> Result<(), Halt> {
+        self.storage.record_step(redex, contractum)?;
+        self.statistics.count(counter);
+        if self.is_tracing { Ok(self.trace(redex, contractum, counter)?) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn trace(&mut self, redex: Id, contractum: Id, counter: Counter) -> Result<(), Error> {
+        let Some(observer) = &mut self.observer else { return Ok(()) };
+        observer.step(&Step {
+            redex: self.storage.term(redex)?,
+            contractum: self.storage.term(contractum)?,
+            is_learned: counter == Counter::LEARNED,
+        });
+        self.is_tracing = observer.wants_steps();
+        Ok(())
+    }
+
+    /// Notes that what the store knew of `term` has spared some steps.
+    #[inline(always)]
+    fn remembered(&mut self, term: Id) {
+        if term.0 < self.remembered_end {
+            self.remembered_end = 0;
+            self.observer.iter_mut().for_each(|observer| observer.remembered());
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Normalising: first the head, then the parts, and in strong mode under a dummy variable.
+
+use super::{Halt, Machine, dump::CycleWatch};
+use crate::{
+    error::Result,
+    store::{Arity, Mode, Traits, Verdict},
+    term::{Arena, Id, Leaf, abstract_dummy},
+};
+
+/// A term that is being normalised, and what it waits for.
+#[derive(Clone, Copy)]
+struct Frame {
+    term: Id,
+    waits_for: Wait,
+}
+
+#[derive(Clone, Copy)]
+enum Wait {
+    /// The normal form of a term that it reduces to.
+    Reduct,
+    Function,
+    Argument {
+        normal_function: Id,
+    },
+    /// The normal form of itself applied to a new dummy.
+    Body,
+}
+
+/// The machine's next move.
+enum Next {
+    Normalise(Id),
+    Return(Id),
+}
+
+/// Whether a value is normalised under a dummy variable, and not part by part.
+pub(crate) fn takes_dummy(traits: Traits, mode: Mode) -> bool {
+    mode == Mode::Strong && !matches!(traits.arity(), Arity::Stuck | Arity::StrictOne)
+}
+
+impl Machine<'_> {
+    /// The normal form. A cycle is recorded for each term that waited on it.
+    pub(crate) fn normal_form(&mut self, term: Id) -> Result<Id, Halt> {
+        let mut dump = Vec::new();
+        let result = self.normalise(term, &mut dump);
+        if let Err(Halt::Cyclic(_)) = result {
+            for term in dump.iter().map(|frame| frame.term).chain([term]) {
+                self.storage.record_verdict(term, self.mode, Verdict::Cyclic)?;
+            }
+        }
+        result
+    }
+
+    fn normalise(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Id, Halt> {
+        let (mut next, mut watch) = (Next::Normalise(term), CycleWatch::default());
+        loop {
+            self.tick_and_poll()?;
+            next = match next {
+                Next::Normalise(term) => match watch.find(dump, |frame| frame.term) {
+                    Some(met_again) => return Err(Halt::Cyclic(met_again)),
+                    None => self.enter(term, dump)?,
+                },
+                Next::Return(normal_form) => match dump.pop() {
+                    Some(frame) => self.leave(frame, normal_form, dump)?,
+                    None => return Ok(normal_form),
+                },
+            };
+        }
+    }
+
+    #[inline]
+    fn recall(&mut self, term: Id) -> Result<Option<Next>> {
+        let normal_form = self.storage.normal_form(term, self.mode)?;
+        if normal_form.is_some_and(|normal_form| normal_form != term) {
+            self.remembered(term);
+        }
+        Ok(normal_form.map(Next::Return))
+    }
+
+    #[inline]
+    fn enter(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Next, Halt> {
+        if let Some(known) = self.recall(term)? {
+            return Ok(known);
+        }
+        let value = match self.mode {
+            Mode::Weak => self.head_normal_form(term)?,
+            Mode::Strong => self.value(term)?,
+        };
+        if value != term {
+            dump.push(Frame { term, waits_for: Wait::Reduct });
+            if let Some(known) = self.recall(value)? {
+                return Ok(known);
+            }
+        }
+        let traits = self.storage.traits(value)?;
+        let (waits_for, part) = if takes_dummy(traits, self.mode) {
+            let dummy = self.storage.insert_leaf(&Leaf::Dummy(traits.dummy_bound()))?;
+            (Wait::Body, self.storage.apply(value, dummy)?)
+        } else {
+            (Wait::Function, self.storage.application(value)?.0)
+        };
+        dump.push(Frame { term: value, waits_for });
+        Ok(Next::Normalise(part))
+    }
+
+    #[inline]
+    fn leave(&mut self, frame: Frame, found: Id, dump: &mut Vec<Frame>) -> Result<Next, Halt> {
+        let term = frame.term;
+        let normal_form = match frame.waits_for {
+            Wait::Reduct => found,
+            Wait::Body => {
+                let dummy = self.storage.traits(term)?.dummy_bound();
+                abstract_dummy(self, dummy, found)?
+            }
+            Wait::Function => {
+                let (function, argument) = self.storage.application(term)?;
+                if self.storage.traits(found)?.arity() != self.storage.traits(function)?.arity() {
+                    return Ok(self.restart_spine(term, found, dump)?);
+                }
+                dump.push(Frame { term, waits_for: Wait::Argument { normal_function: found } });
+                return Ok(Next::Normalise(argument));
+            }
+            Wait::Argument { normal_function } => {
+                let rebuilt = self.storage.apply(normal_function, found)?;
+                // An operand such as `\x. 1 x` is an integer only once it is strongly normal.
+                if !self.storage.traits(rebuilt)?.is_head_normal() {
+                    dump.push(Frame { term, waits_for: Wait::Reduct });
+                    return Ok(Next::Normalise(rebuilt));
+                }
+                self.storage.record_verdict(rebuilt, self.mode, Verdict::Normal(rebuilt))?;
+                rebuilt
+            }
+        };
+        self.storage.record_verdict(term, self.mode, Verdict::Normal(normal_form))?;
+        Ok(Next::Return(normal_form))
+    }
+
+    /// A stuck `if` has turned out to be `head`, which may drop arguments. So they are not
+    /// normalised: the whole spine is reduced again.
+    #[cold]
+    fn restart_spine(&mut self, mut term: Id, head: Id, dump: &mut Vec<Frame>) -> Result<Next> {
+        let mut rebuilt = head;
+        loop {
+            rebuilt = self.storage.apply(rebuilt, self.storage.application(term)?.1)?;
+            match dump.pop_if(|frame| matches!(frame.waits_for, Wait::Function)) {
+                Some(parent) => term = parent.term,
+                None => break,
+            }
+        }
+        dump.push(Frame { term, waits_for: Wait::Reduct });
+        Ok(Next::Normalise(rebuilt))
+    }
+}
+
+/// The machine abstracts from normal forms only, so each abstraction is normal too.
+impl Arena for Machine<'_> {
+    type Error = Halt;
+
+    #[inline(always)]
+    fn parts(&self, id: Id) -> Result<Option<(Id, Id)>, Halt> {
+        Ok(self.storage.parts(id)?)
+    }
+
+    #[inline(always)]
+    fn dummy_bound(&self, id: Id) -> Result<u32, Halt> {
+        Ok(self.storage.traits(id)?.dummy_bound())
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, left: Id, right: Id) -> Result<Id, Halt> {
+        Ok(self.storage.apply(left, right)?)
+    }
+
+    #[inline(always)]
+    fn abstracted(&mut self, result: Id) -> Result<(), Halt> {
+        self.storage.record_strongly_normal(result)?;
+        self.tick_and_poll()
+    }
+}

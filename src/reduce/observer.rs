@@ -1,0 +1,48 @@
+//! Watching a run.
+
+use std::time::Duration;
+
+use crate::term::Term;
+
+/// One contraction. Its terms may hold dummy variables, which print as `#0`, `#1`, ….
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// The term that was contracted. A learned rule reads its head through what is known of it.
+    pub redex: Term,
+    /// What it became, with any part whose head normal form is known replaced by that.
+    pub contractum: Term,
+    /// Whether a learned rule took the step.
+    pub is_learned: bool,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The steps of this run.
+    pub steps: u64,
+    /// The time that it has taken.
+    pub elapsed: Duration,
+    /// The nodes in the whole store.
+    pub nodes: u64,
+    /// The size of the whole store.
+    pub bytes: u64,
+}
+
+/// Hears what a run does. Each method does nothing by default.
+pub trait Observer {
+    /// Whether to call [`step`](Self::step). It is asked again after each, until it says no.
+    fn wants_steps(&self) -> bool {
+        false
+    }
+
+    /// Hears of a step.
+    fn step(&mut self, _step: &Step) {}
+
+    /// Hears, if steps are wanted, when the run first uses the work of an earlier one.
+    fn remembered(&mut self) {}
+
+    /// Is called about ten times a second.
+    fn progress(&mut self, _progress: &Progress) {}
+}

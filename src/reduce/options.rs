@@ -1,0 +1,77 @@
+//! How to reduce.
+
+use std::{
+    sync::{Arc, atomic::AtomicBool},
+    time::Duration,
+};
+
+use crate::store::{Goal, Mode};
+
+/// When to learn rules, each of which contracts a composite combinator in one step.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Learn {
+    /// Once a run has taken 32,768 steps, so that short runs count as in the paper.
+    #[default]
+    Auto,
+    /// From the first step.
+    Always,
+    /// Not at all. However a reduction is cut into runs, their steps add up to the same.
+    Never,
+}
+
+impl Learn {
+    /// The number of steps after which a run uses learned rules.
+    pub(super) fn first_step(self) -> u64 {
+        match self {
+            Learn::Auto => 1 << 15,
+            Learn::Always => 0,
+            Learn::Never => u64::MAX,
+        }
+    }
+}
+
+/// How to reduce a term, and when to stop. Start from `Options::default()` and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Strong by default.
+    pub mode: Mode,
+    /// The normal form by default.
+    pub goal: Goal,
+    /// [`Learn::Auto`] by default.
+    pub learn: Learn,
+    /// The most steps that one run takes.
+    pub max_steps: Option<u64>,
+    /// The longest that one run takes.
+    pub timeout: Option<Duration>,
+    /// The most bytes by which one run grows the store; 2 GiB by default.
+    pub max_growth: Option<u64>,
+    /// Set it from another thread, or from a signal handler, to stop the run.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// What the list of jobs shows of the input; by default the start of the compiled term.
+    pub label: Option<String>,
+    /// Whether to work out the address of a result of any size, so that it is found at once.
+    /// Hashing a large result can take longer than finding it, so by default only small ones are.
+    pub address_result: bool,
+    /// Whether to leave the commit to a later run or to [`Store::commit`](crate::Store::commit).
+    /// This is much faster for many small terms, but a crash before then loses them.
+    pub defer_commit: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            mode: Mode::default(),
+            goal: Goal::default(),
+            learn: Learn::default(),
+            max_steps: None,
+            timeout: None,
+            max_growth: Some(2 << 30),
+            interrupt: None,
+            label: None,
+            address_result: false,
+            defer_commit: false,
+        }
+    }
+}

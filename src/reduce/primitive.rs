@@ -1,0 +1,119 @@
+//! The strict operators and `if`.
+
+use num_bigint::BigInt;
+use num_traits::Zero;
+
+use super::{Counter, Halt, Machine, head::split_redex};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    store::{Storage, malformed},
+    term::{Builtin, Id, Leaf, MAX_INTEGER_BITS},
+};
+
+/// Arithmetic on integers longer than this takes so long that the machine polls after it.
+const SLOW_BITS: u64 = 1 << 12;
+
+/// What became of a redex.
+pub(super) enum Advance {
+    /// It has a link to this term now.
+    Linked(Id),
+    /// This operand must be reduced first.
+    Needs(Id),
+}
+
+/// The head normal form that finished links lead to from `term`, if they lead to one.
+pub(crate) fn finished_head(storage: &Storage, mut term: Id) -> Result<Option<Id>> {
+    for _ in 0..storage.end() {
+        if storage.traits(term)?.is_head_normal() {
+            return Ok(Some(term));
+        }
+        match storage.link(term)? {
+            Some(link) if link.is_finished() => term = link.target(),
+            _ => return Ok(None),
+        }
+    }
+    Err(Error::damaged(format_args!("the finished links from node {} never end", term.0)))
+}
+
+/// What a primitive gives.
+pub(crate) enum Computed {
+    Leaf(Leaf),
+    /// `K I`
+    Second,
+}
+
+/// The result of a primitive's redex whose operands are leaves.
+pub(crate) fn compute(storage: &Storage, redex: Id) -> Result<Computed> {
+    let (primitive, [first, second, _]) = split_redex(storage, redex)?;
+    let first = storage.leaf(first)?;
+    if primitive == Builtin::If {
+        return Ok(match first {
+            Leaf::Builtin(Builtin::False) => Computed::Second,
+            Leaf::Integer(value) if value.is_zero() => Computed::Second,
+            _ => Computed::Leaf(Leaf::Builtin(Builtin::K)),
+        });
+    }
+    let (Leaf::Integer(a), Leaf::Integer(b)) = (first, storage.leaf(second)?) else {
+        return Err(malformed(redex));
+    };
+    let truth = |holds| Ok(Leaf::Builtin(if holds { Builtin::True } else { Builtin::False }));
+    match primitive {
+        Builtin::Add => bounded(a + b),
+        Builtin::Subtract => bounded(a - b),
+        Builtin::Multiply => bounded(a * b),
+        Builtin::Divide if !b.is_zero() => bounded(a / b),
+        Builtin::Remainder if !b.is_zero() => bounded(a % b),
+        Builtin::Equal => truth(a == b),
+        Builtin::Unequal => truth(a != b),
+        Builtin::Less => truth(a < b),
+        Builtin::AtMost => truth(a <= b),
+        Builtin::Greater => truth(a > b),
+        Builtin::AtLeast => truth(a >= b),
+        _ => Err(malformed(redex)),
+    }
+    .map(Computed::Leaf)
+}
+
+fn bounded(value: BigInt) -> Result<Leaf> {
+    if value.bits() <= MAX_INTEGER_BITS {
+        return Ok(Leaf::Integer(value));
+    }
+    let bits = value.bits();
+    let message = format!("an integer of {bits} bits is too large: the most is {MAX_INTEGER_BITS}");
+    Err(Error::new(ErrorKind::TooLarge, message))
+}
+
+impl Machine<'_> {
+    /// Links a primitive's redex to the same with its operands reduced, or if they are, contracts it.
+    pub(super) fn advance_primitive(&mut self, redex: Id) -> Result<Advance, Halt> {
+        let (primitive, operands) = split_redex(self.storage, redex)?;
+        let operands = &operands[..primitive.arity()];
+        let mut heads = [Id::NONE; 3];
+        for (head, &operand) in heads.iter_mut().zip(operands) {
+            let Some(found) = finished_head(self.storage, operand)? else {
+                return Ok(Advance::Needs(operand));
+            };
+            *head = found;
+        }
+        let heads = &heads[..operands.len()];
+        if heads != operands {
+            let apply = |function, &head| self.storage.apply(function, head);
+            let rebuilt = heads.iter().try_fold(primitive.id(), apply)?;
+            self.storage.record_step(redex, rebuilt)?;
+            return Ok(Advance::Linked(rebuilt));
+        }
+        self.allow_step()?;
+        let computed = compute(self.storage, redex)?;
+        let result = match &computed {
+            Computed::Leaf(leaf) => self.storage.insert_leaf(leaf)?,
+            Computed::Second => self.storage.apply(Builtin::K.id(), Builtin::I.id())?,
+        };
+        self.take_step(redex, result, Counter::of(primitive))?;
+        let is_slow =
+            matches!(computed, Computed::Leaf(Leaf::Integer(value)) if value.bits() > SLOW_BITS);
+        if is_slow {
+            self.poll()?;
+        }
+        Ok(Advance::Linked(result))
+    }
+}

@@ -1,0 +1,130 @@
+//! Infinite normal forms: reducing every subterm of one, and reading it off the links.
+//!
+//! The links are the record of a rational result. Each term that it unfolds through becomes an
+//! equation, and a term that is met again closes a loop.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Halt, KnownHead, Machine, known::awaited, known_head, normal::takes_dummy};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    rational::{Equation, RationalTerm},
+    store::{Mode, Storage},
+    term::{Id, Leaf, Piece},
+};
+
+impl Machine<'_> {
+    /// Head-reduces each term that the infinite normal form of `root` unfolds through.
+    pub(crate) fn unfold(&mut self, root: Id) -> Result<(), Halt> {
+        let mut headless: FxHashSet<Id> = FxHashSet::default();
+        let mut met = FxHashSet::from_iter([root]);
+        let mut waiting = vec![root];
+        while let Some(term) = waiting.pop() {
+            self.tick_and_poll()?;
+            if self.storage.normal_form(term, self.mode)?.is_some() {
+                continue;
+            }
+            // Going round a cycle again for each of its terms would take quadratic time.
+            let next = awaited(self.storage, term)?;
+            if next.is_some_and(|next| headless.contains(&next)) {
+                headless.insert(term);
+            } else {
+                match self.head_normal_form(term) {
+                    Err(Halt::Cyclic(_)) => headless.extend(self.headless.drain(..)),
+                    other => drop(other?),
+                }
+            }
+            let traits = self.storage.traits(term)?;
+            let parts = if let Some(link) = self.storage.link(term)? {
+                [link.target(); 2]
+            } else if traits.is_head_normal() && takes_dummy(traits, self.mode) {
+                let dummy = self.storage.insert_leaf(&Leaf::Dummy(traits.dummy_bound()))?;
+                [self.storage.apply(term, dummy)?; 2]
+            } else {
+                let (function, argument) = self.storage.application(term)?;
+                [argument, function]
+            };
+            waiting.extend(parts.into_iter().filter(|&part| met.insert(part)));
+        }
+        Ok(())
+    }
+}
+
+/// The infinite normal form of `root`, if all of it has been [unfolded](Machine::unfold).
+pub(crate) fn known_rational(
+    storage: &Storage,
+    root: Id,
+    mode: Mode,
+) -> Result<Option<RationalTerm>> {
+    let mut system = System {
+        storage,
+        mode,
+        places: FxHashMap::default(),
+        terms: Vec::new(),
+        headless: FxHashSet::default(),
+    };
+    system.place(root);
+    let mut equations = Vec::new();
+    while let Some(&term) = system.terms.get(equations.len()) {
+        let Some(equation) = system.equation(term)? else { return Ok(None) };
+        equations.push(equation);
+    }
+    let solved = RationalTerm::solve(&equations, 0);
+    solved.map(Some).map_err(|cause| Error::new(ErrorKind::TooLarge, cause.to_string()))
+}
+
+struct System<'a> {
+    storage: &'a Storage,
+    mode: Mode,
+    places: FxHashMap<Id, u32>,
+    terms: Vec<Id>,
+    /// The terms that are known to have no head normal form.
+    headless: FxHashSet<Id>,
+}
+
+impl System<'_> {
+    fn place(&mut self, term: Id) -> u32 {
+        *self.places.entry(term).or_insert_with(|| {
+            self.terms.push(term);
+            self.terms.len() as u32 - 1
+        })
+    }
+
+    fn equation(&mut self, term: Id) -> Result<Option<Equation>> {
+        let (storage, traits) = (self.storage, self.storage.traits(term)?);
+        let normal_form = storage.normal_form(term, self.mode)?;
+        let reduct = normal_form.or(storage.link(term)?.map(|link| link.target()));
+        if normal_form != Some(term) {
+            if let Some(reduct) = reduct {
+                return Ok(Some(Equation::Same(self.place(reduct))));
+            }
+            if traits.is_head_normal() && takes_dummy(traits, self.mode) {
+                let dummy = traits.dummy_bound();
+                let Some(leaf) = storage.find_leaf(&Leaf::Dummy(dummy))? else { return Ok(None) };
+                let body = storage.find_application(term, leaf)?;
+                return Ok(body.map(|body| Equation::Lambda { dummy, body: self.place(body) }));
+            }
+            if !traits.is_head_normal() && !self.is_headless(term)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(match storage.piece(term)? {
+            Piece::Leaf(leaf) => Equation::Leaf(leaf),
+            Piece::Apply(left, right) => Equation::Apply(self.place(left), self.place(right)),
+        }))
+    }
+
+    fn is_headless(&mut self, mut term: Id) -> Result<bool> {
+        let headless = &mut self.headless;
+        let next = awaited(self.storage, term)?;
+        if !next.is_some_and(|next| headless.contains(&next))
+            && known_head(self.storage, term)? != KnownHead::Cyclic
+        {
+            return Ok(false);
+        }
+        while headless.insert(term) {
+            term = awaited(self.storage, term)?.unwrap_or(term);
+        }
+        Ok(true)
+    }
+}

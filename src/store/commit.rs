@@ -1,0 +1,136 @@
+//! Commits, and recovery from the lack of one.
+
+use std::{
+    sync::atomic::Ordering::Relaxed,
+    time::{Duration, Instant},
+};
+
+use super::{Storage, Verdict, column::Home, header::Header, node::Word};
+use crate::error::{Error, ErrorKind, Result};
+
+const BETWEEN_COMMITS: Duration = Duration::from_secs(3);
+
+impl Storage {
+    /// Must come before the first write after a commit. It raises the header's dirty flag.
+    pub(crate) fn begin(&mut self) -> Result<()> {
+        if !self.is_writable() {
+            return Err(Error::new(ErrorKind::ReadOnly, "the store is open for reading only"));
+        }
+        self.refuse_after_failure()?;
+        if self.writer.is_none() || self.committed.dirty != 0 {
+            return Ok(());
+        }
+        let sequence = self.committed.sequence + 1;
+        let header = Header { sequence, dirty: 1, ..self.committed };
+        self.write_header(header).inspect_err(|_| self.abandon())
+    }
+
+    /// Makes all that was written last, and lowers the dirty flag.
+    pub(crate) fn commit(&mut self) -> Result<()> {
+        self.save(false)
+    }
+
+    /// Makes all that was written last, in the middle of a run.
+    pub(crate) fn checkpoint(&mut self) -> Result<()> {
+        self.save(true)
+    }
+
+    /// Whether a long run should make a [checkpoint](Self::checkpoint) now.
+    pub(crate) fn is_commit_due(&self) -> bool {
+        self.writer.is_some() && self.committed_at.elapsed() >= BETWEEN_COMMITS
+    }
+
+    fn save(&mut self, dirty: bool) -> Result<()> {
+        self.refuse_after_failure()?;
+        if self.writer.is_none() || self.committed.dirty == 0 {
+            return Ok(());
+        }
+        let saved = self.sync_columns().and_then(|()| self.write_header(self.next_header(dirty)));
+        saved.inspect_err(|_| self.abandon())?;
+        self.links_at_risk = 0;
+        // The commit stands even if an old table cannot be removed: the next writer tries again.
+        let _ = self.index.committed(&self.home);
+        let _ = self.address_index.committed(&self.home);
+        Ok(())
+    }
+
+    /// Gives up all that was written since the last commit. The next writer recovers.
+    pub(crate) fn abandon(&mut self) {
+        if let Some(writer) = &mut self.writer {
+            writer.has_failed = true;
+        }
+    }
+
+    fn refuse_after_failure(&self) -> Result<()> {
+        if self.writer.as_ref().is_some_and(|writer| writer.has_failed) {
+            let message = "an earlier write to the store failed: open it again to recover it";
+            return Err(Error::new(ErrorKind::Io, message));
+        }
+        Ok(())
+    }
+
+    pub(super) fn sync_columns(&self) -> Result<()> {
+        self.nodes.sync()?;
+        self.addresses.sync()?;
+        self.normal_links.iter().try_for_each(|column| column.sync())?;
+        [&self.leaves, &self.jobs, &self.rules].iter().try_for_each(|log| log.words.sync())?;
+        let tables = [&self.index, &self.address_index];
+        tables.iter().try_for_each(|table| table.sync())?;
+        match &self.home {
+            Home::Disk { folder, .. } if tables.iter().any(|table| table.has_moved()) => {
+                folder.sync()
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn write_header(&mut self, header: Header) -> Result<()> {
+        if let Some(writer) = &self.writer {
+            header.write(&writer.header)?;
+            (self.committed, self.committed_at) = (header, Instant::now());
+        }
+        Ok(())
+    }
+
+    /// Clears every word that points past the last commit. It is safe to cut off and do again.
+    pub(super) fn recover(&mut self) {
+        let end = self.end();
+        let clear_past_end = |word: &Word, target: u32| {
+            if target >= end {
+                word.set(0);
+            }
+        };
+        for node in self.nodes.iter() {
+            clear_past_end(&node.link, node.link().target().0);
+            clear_past_end(&node.first, node.first.get());
+            clear_past_end(&node.next, node.next.get());
+        }
+        for word in self.normal_links.iter().flat_map(|column| column.iter()) {
+            let verdict = Verdict::of_word(u32::from_le(word.load(Relaxed)));
+            if matches!(verdict, Some(Verdict::Normal(target)) if target.0 >= end) {
+                word.store(0, Relaxed);
+            }
+        }
+        self.index.cut_back(end);
+        self.address_index.cut_back(end);
+    }
+
+    /// Gives back the blocks that were allocated ahead.
+    fn trim(&mut self) -> Result<()> {
+        self.nodes.trim()?;
+        self.addresses.trim()?;
+        self.normal_links.iter_mut().try_for_each(|column| column.trim())?;
+        let mut logs = [&mut self.leaves, &mut self.jobs, &mut self.rules];
+        logs.iter_mut().try_for_each(|log| log.words.trim())
+    }
+}
+
+impl Drop for Storage {
+    fn drop(&mut self) {
+        // A panic may have cut an update in half, so that is left to recovery.
+        if self.writer.is_some() && !std::thread::panicking() {
+            // Whoever needs to know of an error commits first.
+            let _ = self.commit().and_then(|()| self.trim());
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! The header: two checksummed copies of the sizes at the last commit.
+
+use super::{disk::DiskFile, table::TableSize};
+use crate::error::{Error, ErrorKind, Result};
+
+pub(crate) const FORMAT_VERSION: u64 = 1;
+
+/// A release raises this to drop the links that a fixed bug may have made wrong.
+pub(super) const SEMANTICS_VERSION: u64 = 1;
+
+const MAGIC: &[u8; 8] = b"combo\0st";
+const FIELDS: usize = 17;
+const BODY: usize = MAGIC.len() + 8 * FIELDS;
+/// Each copy has a page of its own, so that a torn write spoils only one.
+const SLOT: usize = 4096;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Header {
+    pub(super) format: u64,
+    pub(super) semantics: u64,
+    /// Counts the writes of the header. The copy with the higher one is the later.
+    pub(super) sequence: u64,
+    pub(super) generation: u64,
+    /// Not 0 while a writer may have written words that point past this commit.
+    pub(super) dirty: u64,
+    pub(super) nodes: u64,
+    pub(super) node_checksum: u64,
+    pub(super) normal_links: [u64; 2],
+    pub(super) leaves: u64,
+    pub(super) jobs: u64,
+    pub(super) rules: u64,
+    pub(super) addresses: u64,
+    pub(super) index: TableSize,
+    pub(super) address_index: TableSize,
+}
+
+impl Header {
+    fn fields(&mut self) -> [&mut u64; FIELDS] {
+        let [weak, strong] = &mut self.normal_links;
+        [
+            &mut self.format,
+            &mut self.semantics,
+            &mut self.sequence,
+            &mut self.generation,
+            &mut self.dirty,
+            &mut self.nodes,
+            &mut self.node_checksum,
+            weak,
+            strong,
+            &mut self.leaves,
+            &mut self.jobs,
+            &mut self.rules,
+            &mut self.addresses,
+            &mut self.index.bits,
+            &mut self.index.entries,
+            &mut self.address_index.bits,
+            &mut self.address_index.entries,
+        ]
+    }
+
+    fn encode(mut self) -> Vec<u8> {
+        let mut bytes = MAGIC.to_vec();
+        bytes.extend(self.fields().into_iter().flat_map(|field| field.to_le_bytes()));
+        bytes.extend(*blake3::hash(&bytes).as_bytes());
+        bytes.resize(SLOT, 0);
+        bytes
+    }
+
+    /// The copy's fields if it starts as a header does, and whether it is whole.
+    fn decode(slot: &[u8]) -> Option<(Header, bool)> {
+        let (words, _) = slot.get(..BODY)?.strip_prefix(MAGIC)?.as_chunks();
+        let mut header = Header::default();
+        for (field, word) in header.fields().into_iter().zip(words) {
+            *field = u64::from_le_bytes(*word);
+        }
+        Some((header, header.encode() == slot))
+    }
+
+    /// Whether the file starts as a header does.
+    pub(super) fn is_in(file: &DiskFile) -> Result<bool> {
+        Ok(file.read_start(MAGIC.len())? == MAGIC)
+    }
+
+    /// The later of the whole copies.
+    pub(super) fn read(file: &DiskFile) -> Result<(Header, Copies)> {
+        let bytes = file.read_start(2 * SLOT)?;
+        let copies: Vec<(Header, bool)> = bytes.chunks(SLOT).filter_map(Header::decode).collect();
+        let whole: Vec<Header> = copies.iter().filter(|copy| copy.1).map(|copy| copy.0).collect();
+        let latest = whole.iter().max_by_key(|header| header.sequence);
+        let path = file.path().display();
+        // A later format may have other fields, so its copies need not be whole to us.
+        if let Some(header) = latest.or(copies.first().map(|copy| &copy.0))
+            && (header.format > FORMAT_VERSION
+                || latest.is_some() && header.semantics > SEMANTICS_VERSION)
+        {
+            let Header { format, semantics, .. } = header;
+            let message = format!(
+                "{path} is from a newer release (format {format}, semantics {semantics}; this one \
+                 reads up to format {FORMAT_VERSION}, semantics {SEMANTICS_VERSION}): upgrade combo"
+            );
+            return Err(Error::new(ErrorKind::NewerFormat, message));
+        }
+        let Some(&latest) = latest else {
+            return Err(Error::damaged(format_args!("both copies in {path} are cut or garbled")));
+        };
+        let state = match whole[..] {
+            [first, second] if first == second => Copies::Same,
+            [_, _] => Copies::OneBehind,
+            _ => Copies::OneGarbled,
+        };
+        Ok((latest, state))
+    }
+
+    /// Writes both copies, one after the other, so that either alone holds the last commit.
+    pub(super) fn write(self, file: &DiskFile) -> Result<()> {
+        let bytes = self.encode();
+        // The only whole copy of the last commit must not be the first to be overwritten.
+        let on_disk = file.read_start(2 * SLOT)?;
+        let rank = |slot: usize| {
+            let copy = on_disk.chunks(SLOT).nth(slot).and_then(Header::decode);
+            copy.filter(|copy| copy.1).map(|copy| copy.0.sequence)
+        };
+        let order = if rank(1) < rank(0) { [1, 0] } else { [0, 1] };
+        order.into_iter().try_for_each(|slot| {
+            file.write_at(&bytes, slot * SLOT)?;
+            file.sync()
+        })
+    }
+}
+
+/// How the header's two copies compare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Copies {
+    Same,
+    /// A commit is under way, or was cut off between its two writes.
+    OneBehind,
+    OneGarbled,
+}

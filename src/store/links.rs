@@ -1,0 +1,150 @@
+//! What a term is known to reduce to.
+//!
+//! The head link, in the node, is a weak reduction, so it holds in both modes. Each mode has a
+//! column of its own for normal forms.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Link, Mode, Storage};
+use crate::{error::Result, term::Id};
+
+const CYCLIC: u32 = u32::MAX;
+const SUSPENDED: u32 = u32::MAX - 1;
+
+/// A crash may cost this many committed links, or one for every 32 nodes if that is more.
+const FEW_LINKS: u64 = 1 << 14;
+
+/// How normalising a term has turned out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Normal(Id),
+    Cyclic,
+    Suspended,
+}
+
+impl Verdict {
+    pub(super) fn of_word(word: u32) -> Option<Verdict> {
+        match word {
+            0 => None,
+            CYCLIC => Some(Verdict::Cyclic),
+            SUSPENDED => Some(Verdict::Suspended),
+            id => Some(Verdict::Normal(Id(id))),
+        }
+    }
+}
+
+impl Storage {
+    /// The head link, if there is one within this commit.
+    #[inline]
+    pub(crate) fn link(&self, id: Id) -> Result<Option<Link>> {
+        let link = self.node(id)?.link();
+        Ok((link != Link::NONE && !self.is_void(link.target())?).then_some(link))
+    }
+
+    /// What a writer builds with in place of `id`: its value if that is known.
+    #[inline(always)]
+    pub(crate) fn follow(&self, id: Id) -> Result<Id> {
+        let link = self.node(id)?.link();
+        Ok(if link.is_finished() { link.target() } else { id })
+    }
+
+    /// Records the first step of a term that has no link.
+    #[inline(always)]
+    pub(crate) fn record_step(&self, id: Id, contractum: Id) -> Result<()> {
+        self.node(id)?.link.set(Link::step(contractum).0);
+        Ok(())
+    }
+
+    /// Records a term's value. A finished link is never overwritten.
+    #[inline(always)]
+    pub(crate) fn record_value(&mut self, id: Id, value: Id) -> Result<()> {
+        let old = self.node(id)?.link();
+        if old.is_finished() {
+            return Ok(());
+        }
+        if u64::from(id.0) < self.committed.nodes && old != Link::NONE {
+            self.guard_committed_link(old, value)?;
+        }
+        self.node(id)?.link.set(Link::finished(value).0);
+        Ok(())
+    }
+
+    /// Recovery clears a link to a node that the crash undid, and so loses the step that the link
+    /// held before. When many are at stake, the node is committed first.
+    fn guard_committed_link(&mut self, old: Link, value: Id) -> Result<()> {
+        let is_committed = |id: Id| u64::from(id.0) < self.committed.nodes;
+        if is_committed(old.target()) && !is_committed(value) {
+            self.links_at_risk += 1;
+            if self.links_at_risk > FEW_LINKS.max(self.committed.nodes / 32) {
+                self.checkpoint()?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn verdict(&self, id: Id, mode: Mode) -> Result<Option<Verdict>> {
+        if self.traits(id)?.is_normal(mode) {
+            return Ok(Some(Verdict::Normal(id)));
+        }
+        let word = self.normal_links[mode as usize].get(id.index());
+        Ok(match Verdict::of_word(word.map_or(0, |word| u32::from_le(word.load(Relaxed)))) {
+            Some(Verdict::Normal(target)) if self.is_void(target)? => None,
+            verdict => verdict,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn normal_form(&self, id: Id, mode: Mode) -> Result<Option<Id>> {
+        Ok(match self.verdict(id, mode)? {
+            Some(Verdict::Normal(normal_form)) => Some(normal_form),
+            _ => None,
+        })
+    }
+
+    /// Records a verdict, unless the term has one that says more.
+    #[inline]
+    pub(crate) fn record_verdict(&mut self, id: Id, mode: Mode, verdict: Verdict) -> Result<()> {
+        let word = match (self.verdict(id, mode)?, verdict) {
+            (Some(Verdict::Normal(_)), _) | (Some(Verdict::Cyclic), Verdict::Suspended) => {
+                return Ok(());
+            }
+            (_, Verdict::Normal(target)) if target == id && mode == Mode::Strong => {
+                return self.record_strongly_normal(id);
+            }
+            (_, Verdict::Normal(target)) => target.0,
+            (_, Verdict::Cyclic) => CYCLIC,
+            (_, Verdict::Suspended) => SUSPENDED,
+        };
+        let column = &mut self.normal_links[mode as usize];
+        column.extend_to(id.index() + 1)?;
+        column[id.index()].store(word.to_le(), Relaxed);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn record_strongly_normal(&self, id: Id) -> Result<()> {
+        let node = self.node(id)?;
+        // An idle write would dirty the page.
+        if !node.traits().is_normal(Mode::Strong) {
+            node.traits.set(node.traits().strongly_normal().0);
+        }
+        Ok(())
+    }
+
+    /// Forgets all that reducing has found: links, verdicts and rules.
+    pub(super) fn forget_facts(&mut self) -> Result<()> {
+        for id in self.ids() {
+            let traits = match self.parts(id)? {
+                Some((left, right)) => self.traits_at_birth(left, right)?,
+                None => super::leaves::traits_of_leaf(&self.leaf(id)?),
+            };
+            let node = self.node(id)?;
+            node.link.set(0);
+            node.traits.set(traits.0);
+        }
+        let words = self.normal_links.iter().flat_map(|column| column.iter());
+        words.for_each(|word| word.store(0, Relaxed));
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! Memory maps seen as slices of atomics. This is the only module with unsafe code.
+#![allow(unsafe_code)]
+
+use std::{
+    fs::File,
+    io,
+    ptr::NonNull,
+    sync::{
+        Arc,
+        atomic::{AtomicU32, AtomicU64},
+    },
+};
+
+use memmap2::{MmapOptions, MmapRaw};
+
+/// A type that can stand in memory which other processes may write at any time.
+///
+/// # Safety
+///
+/// It is made of atomic integers alone, with no padding, so that any bytes are a value.
+pub(super) unsafe trait Plain: Sync {}
+
+// SAFETY: an atomic integer.
+unsafe impl Plain for AtomicU32 {}
+// SAFETY: an atomic integer.
+unsafe impl Plain for AtomicU64 {}
+// SAFETY: an array has no padding, and its items are plain.
+unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
+// SAFETY: `repr(C)`, and six transparent wrappers of `AtomicU32`.
+unsafe impl Plain for super::node::Node {}
+
+/// A map with room for `room` items, of which the first `len` are in use.
+///
+/// A file's map may be longer than the file. The owner keeps `len` within the file, or a read
+/// there would raise SIGBUS.
+pub(super) struct Mapping<T> {
+    start: NonNull<T>,
+    len: usize,
+    room: usize,
+    map: Arc<MmapRaw>,
+}
+
+// SAFETY: `start` points into `map`, which is `Send`, at items that are `Sync`.
+unsafe impl<T: Plain> Send for Mapping<T> {}
+// SAFETY: a shared `Mapping` only gives out shared references to items that are `Sync`.
+unsafe impl<T: Plain> Sync for Mapping<T> {}
+
+impl<T: Plain> Mapping<T> {
+    pub(super) fn anonymous(room: usize) -> io::Result<Self> {
+        Self::new(Self::options(room).no_reserve_swap().map_anon()?.into())
+    }
+
+    pub(super) fn of_file(file: &File, room: usize, writable: bool) -> io::Result<Self> {
+        let options = Self::options(room);
+        Self::new(if writable {
+            options.map_raw(file)?
+        } else {
+            options.map_raw_read_only(file)?
+        })
+    }
+
+    fn options(room: usize) -> MmapOptions {
+        let mut options = MmapOptions::new();
+        options.len(room.max(1).saturating_mul(size_of::<T>()));
+        options
+    }
+
+    fn new(map: MmapRaw) -> io::Result<Self> {
+        let start = NonNull::new(map.as_mut_ptr().cast::<T>()).filter(|start| start.is_aligned());
+        let start = start.ok_or(io::ErrorKind::AddrNotAvailable)?;
+        Ok(Mapping { start, len: 0, room: map.len() / size_of::<T>(), map: Arc::new(map) })
+    }
+
+    pub(super) fn room(&self) -> usize {
+        self.room
+    }
+
+    pub(super) fn raw(&self) -> &Arc<MmapRaw> {
+        &self.map
+    }
+
+    #[inline(always)]
+    pub(super) fn set_len(&mut self, len: usize) {
+        self.len = len.min(self.room);
+    }
+
+    #[inline(always)]
+    pub(super) fn items(&self) -> &[T] {
+        // SAFETY: `start` is aligned, the map outlives the borrow and holds `room >= len` items,
+        // and `T: Plain` makes any bytes and any concurrent write sound.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
+    }
+
+    /// Copies the items in use out of another map.
+    pub(super) fn fill_from(&mut self, other: &Mapping<T>) {
+        self.set_len(other.len);
+        // SAFETY: both maps hold `self.len` items, and `&mut self` makes them different maps.
+        // Only anonymous maps are copied, which no other process writes.
+        unsafe { self.start.copy_from_nonoverlapping(other.start, self.len) }
+    }
+}

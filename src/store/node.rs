@@ -1,0 +1,255 @@
+//! The 24 bytes of a node.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use crate::term::{Builtin, Id};
+
+/// Ids leave their top bit free for a flag.
+pub(crate) const MAX_NODES: u32 = (1 << 31) - 1;
+pub(super) const TOP_BIT: u32 = 1 << 31;
+
+/// Which rules a normal form is normal under.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// The combinators' rules alone.
+    Weak,
+    /// Extensionality too: the normal form is that of the lambda calculus with beta and eta.
+    #[default]
+    Strong,
+}
+
+impl Mode {
+    pub(crate) const BOTH: [Mode; 2] = [Mode::Weak, Mode::Strong];
+}
+
+impl std::fmt::Display for Mode {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(["weak", "strong"][*self as usize])
+    }
+}
+
+/// A little-endian word that a reader may see change.
+///
+/// No ordering is needed, because a reader ignores every word that points past its commit.
+#[repr(transparent)]
+pub(super) struct Word(AtomicU32);
+
+impl Word {
+    #[inline(always)]
+    pub(super) fn get(&self) -> u32 {
+        u32::from_le(self.0.load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&self, value: u32) {
+        self.0.store(value.to_le(), Relaxed);
+    }
+}
+
+#[repr(C)]
+pub(crate) struct Node {
+    /// The function, or a leaf's kind under [`TOP_BIT`].
+    pub(super) left: Word,
+    /// The argument, or a leaf's value.
+    pub(super) right: Word,
+    pub(super) link: Word,
+    pub(super) traits: Word,
+    /// The first node in the list of parents that hangs from this one.
+    pub(super) first: Word,
+    /// The next node in the list that this one is in.
+    pub(super) next: Word,
+}
+
+impl Node {
+    #[inline(always)]
+    pub(crate) fn traits(&self) -> Traits {
+        Traits(self.traits.get())
+    }
+
+    /// The link as it is stored. Unlike [`super::Storage::link`], it may point past the store.
+    #[inline(always)]
+    pub(crate) fn link(&self) -> Link {
+        Link(self.link.get())
+    }
+
+    /// The function and argument, unless this node, whose id is `id`, is a leaf or is damaged.
+    #[inline(always)]
+    pub(crate) fn parts(&self, id: Id) -> Option<(Id, Id)> {
+        let (left, right) = (self.left.get(), self.right.get());
+        (left.max(right) < id.0).then_some((Id(left), Id(right)))
+    }
+}
+
+/// A head link: the term reduces to the target by weak steps, at least one of them at its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Link(pub(super) u32);
+
+impl Link {
+    pub(crate) const NONE: Link = Link(0);
+
+    /// To the result of one step, whose own reduction is under way.
+    #[inline(always)]
+    pub(crate) fn step(target: Id) -> Link {
+        Link(target.0)
+    }
+
+    /// To a value: a head normal form, or a learned rule's head that lacks arguments.
+    #[inline(always)]
+    pub(crate) fn finished(target: Id) -> Link {
+        Link(target.0 | TOP_BIT)
+    }
+
+    #[inline(always)]
+    pub(crate) fn target(self) -> Id {
+        Id(self.0 & !TOP_BIT)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_finished(self) -> bool {
+        self.0 & TOP_BIT != 0
+    }
+}
+
+/// The paper's arity, as far as the machine tells arities apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arity {
+    /// A redex with further arguments: the paper's "application".
+    Over,
+    Redex,
+    One,
+    Two,
+    Three,
+    /// `if`, or an operator with one operand.
+    StrictOne,
+    /// An operator.
+    StrictTwo,
+    /// Headed by a name, a value, or a primitive that cannot go on: the paper's infinite arity.
+    Stuck,
+}
+
+impl Arity {
+    #[inline(always)]
+    const fn of_bits(bits: u32) -> Arity {
+        use Arity::{One, Over, Redex, StrictOne, StrictTwo, Stuck, Three, Two};
+        [Over, Redex, One, Two, Three, StrictOne, StrictTwo, Stuck][(bits & 7) as usize]
+    }
+
+    /// With one more argument. A primitive's operands may yet make its redex stuck.
+    const fn applied(self) -> Arity {
+        match self {
+            Arity::Over | Arity::Redex => Arity::Over,
+            Arity::One | Arity::StrictOne => Arity::Redex,
+            Arity::Two => Arity::One,
+            Arity::Three => Arity::Two,
+            Arity::StrictTwo => Arity::StrictOne,
+            Arity::Stuck => Arity::Stuck,
+        }
+    }
+}
+
+/// What is known of a term as it is made: its arity, whether it is normal, its highest dummy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Traits(pub(super) u32);
+
+const HEAD_NORMAL: u32 = 0b110;
+const WEAK_NORMAL: u32 = 1 << 3;
+const STRONG_NORMAL: u32 = 1 << 4;
+const NORMAL: u32 = WEAK_NORMAL | STRONG_NORMAL;
+/// The bits that an application's own follow from.
+const INHERITED: u32 = 0b1_1111;
+const HAS_RULE: u32 = 1 << 5;
+const DUMMY_SHIFT: u32 = 8;
+
+/// [`born`] for each pair of inherited bits.
+const BIRTHS: [u8; 1024] = {
+    let mut births = [0; 1024];
+    let mut pair = 0;
+    while pair < 1024 {
+        let arity = Arity::of_bits(pair >> 5).applied();
+        births[pair as usize] = born(arity, pair >> 5, pair & INHERITED) as u8;
+        pair += 1;
+    }
+    births
+};
+
+/// The paper's sufficient conditions for an application to be normal.
+const fn born(arity: Arity, left: u32, right: u32) -> u32 {
+    let inherits = match (arity, Arity::of_bits(right)) {
+        (Arity::Over | Arity::Redex, _) => 0,
+        (Arity::Stuck, _) | (_, Arity::Stuck) => NORMAL,
+        _ => WEAK_NORMAL,
+    };
+    arity as u32 | left & right & inherits
+}
+
+impl Traits {
+    pub(super) fn of_builtin(builtin: Builtin) -> Traits {
+        let arity = match (builtin.is_combinator(), builtin.arity()) {
+            (_, 0) => Arity::Stuck,
+            (true, 1) => Arity::One,
+            (true, 2) => Arity::Two,
+            (true, _) => Arity::Three,
+            (false, 1) => Arity::StrictOne,
+            (false, _) => Arity::StrictTwo,
+        };
+        // Abstraction never gives F.
+        Traits(arity as u32 | if builtin == Builtin::F { WEAK_NORMAL } else { NORMAL })
+    }
+
+    /// Of a name, an integer or a dummy.
+    pub(super) fn of_atom(dummy_bound: u32) -> Traits {
+        Traits(Arity::Stuck as u32 | NORMAL | dummy_bound << DUMMY_SHIFT)
+    }
+
+    #[inline(always)]
+    pub(super) fn of_application(left: Traits, right: Traits) -> Traits {
+        let low = BIRTHS[((left.0 & INHERITED) << 5 | right.0 & INHERITED) as usize];
+        Traits(u32::from(low) | left.0.max(right.0) >> DUMMY_SHIFT << DUMMY_SHIFT)
+    }
+
+    pub(super) fn of_stuck_primitive(left: Traits, right: Traits) -> Traits {
+        let dummy_bound = left.dummy_bound().max(right.dummy_bound());
+        Traits(born(Arity::Stuck, left.0, right.0) | dummy_bound << DUMMY_SHIFT)
+    }
+
+    #[inline(always)]
+    pub(crate) fn arity(self) -> Arity {
+        Arity::of_bits(self.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_head_normal(self) -> bool {
+        self.0 & HEAD_NORMAL != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_normal(self, mode: Mode) -> bool {
+        self.0 & WEAK_NORMAL << mode as u32 != 0
+    }
+
+    /// A hint that a rule was learned for this very term.
+    #[inline(always)]
+    pub(crate) fn has_rule(self) -> bool {
+        self.0 & HAS_RULE != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_head_normal_or_has_rule(self) -> bool {
+        self.0 & (HEAD_NORMAL | HAS_RULE) != 0
+    }
+
+    /// One more than the highest dummy variable in the term, or 0 if it has none.
+    #[inline(always)]
+    pub(crate) fn dummy_bound(self) -> u32 {
+        self.0 >> DUMMY_SHIFT
+    }
+
+    pub(super) fn strongly_normal(self) -> Traits {
+        Traits(self.0 | STRONG_NORMAL)
+    }
+
+    pub(super) fn with_rule(self, has_rule: bool) -> Traits {
+        Traits(if has_rule { self.0 | HAS_RULE } else { self.0 & !HAS_RULE })
+    }
+}

@@ -1,0 +1,282 @@
+//! Making a store, and opening one to write or to read.
+
+use std::{
+    path::Path,
+    thread,
+    time::{Duration, Instant},
+};
+
+use super::{
+    MAX_NODES, Storage,
+    column::{Column, Home},
+    disk::{DiskFile, Folder},
+    header::{Copies, FORMAT_VERSION, Header, SEMANTICS_VERSION},
+    log::Log,
+    table::Table,
+};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    term::Builtin,
+};
+
+const HEADER: &str = "header";
+/// The header's name until the store is whole. It marks the folder as ours to finish.
+const NEW_HEADER: &str = "header.new";
+const LOCK: &str = "lock";
+
+const NODES: &str = "nodes";
+const INDEX: &str = "index";
+const NORMAL_LINKS: [&str; 2] = ["weak", "strong"];
+const LEAVES: &str = "leaves";
+const JOBS: &str = "jobs";
+const RULES: &str = "rules";
+const ADDRESSES: &str = "addresses";
+const ADDRESS_INDEX: &str = "address-index";
+const COLUMNS: [&str; 7] =
+    [NODES, NORMAL_LINKS[0], NORMAL_LINKS[1], LEAVES, JOBS, RULES, ADDRESSES];
+
+const MOST: usize = MAX_NODES as usize;
+
+/// What to do when another writer has the store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wait {
+    Yes,
+    No,
+}
+
+/// The right to commit.
+pub(super) struct Writer {
+    pub(super) header: DiskFile,
+    /// After a failed commit, what reached the disk is unknown, so no other may follow.
+    pub(super) has_failed: bool,
+    _lock: DiskFile,
+}
+
+impl Storage {
+    pub(crate) fn in_memory() -> Result<Storage> {
+        Storage::create(Home::Memory)
+    }
+
+    /// A store of the builtins alone, which no header names yet.
+    pub(super) fn create(home: Home) -> Result<Storage> {
+        let [weak, strong] = NORMAL_LINKS.map(|name| Column::create(&home, name, MOST));
+        let mut storage = Storage {
+            nodes: Column::create(&home, NODES, MOST)?,
+            node_checksum: 0,
+            index: Table::create(&home, INDEX)?,
+            normal_links: [weak?, strong?],
+            leaves: Log::create(&home, LEAVES)?,
+            jobs: Log::create(&home, JOBS)?,
+            rules: Log::create(&home, RULES)?,
+            addresses: Column::create(&home, ADDRESSES, MOST)?,
+            address_index: Table::create(&home, ADDRESS_INDEX)?,
+            home,
+            committed: Header::default(),
+            committed_at: Instant::now(),
+            links_at_risk: 0,
+            writer: None,
+        };
+        storage.push_builtins()?;
+        Ok(storage)
+    }
+
+    fn at_commit(folder: &Folder, header: Header, writable: bool) -> Result<Storage> {
+        if header.nodes <= Builtin::COUNT as u64 {
+            return Err(Error::damaged("the header counts too few nodes"));
+        }
+        let home = Home::Disk { folder: folder.clone(), generation: header.generation, writable };
+        let links =
+            |mode: usize| Column::open(&home, NORMAL_LINKS[mode], MOST, header.normal_links[mode]);
+        Ok(Storage {
+            nodes: Column::open(&home, NODES, MOST, header.nodes)?,
+            node_checksum: header.node_checksum,
+            index: Table::open(&home, INDEX, header.index)?,
+            normal_links: [links(0)?, links(1)?],
+            leaves: Log::open(&home, LEAVES, header.leaves)?,
+            jobs: Log::open(&home, JOBS, header.jobs)?,
+            rules: Log::open(&home, RULES, header.rules)?,
+            addresses: Column::open(&home, ADDRESSES, MOST, header.addresses)?,
+            address_index: Table::open(&home, ADDRESS_INDEX, header.address_index)?,
+            home,
+            committed: header,
+            committed_at: Instant::now(),
+            links_at_risk: 0,
+            writer: None,
+        })
+    }
+
+    /// Opens the store as its one writer. It is made if need be, and recovered after a crash.
+    pub(crate) fn open_writer(folder: &Folder, wait: Wait) -> Result<Storage> {
+        // Nothing is written, not even the lock, until the folder is known to be ours.
+        if let Some(file) = header_file(folder, false)? {
+            read_header(&file)?;
+        } else {
+            folder.make()?;
+        }
+        let lock = folder.create(LOCK, false)?;
+        match wait {
+            Wait::Yes => lock.lock()?,
+            Wait::No if lock.try_lock()? => {}
+            Wait::No => {
+                let message = format!("another process is writing to {}", folder.path.display());
+                return Err(Error::new(ErrorKind::Busy, message));
+            }
+        }
+        let file = match header_file(folder, true)? {
+            Some(file) => file,
+            None => Storage::initialise(folder)?,
+        };
+        let (header, copies) = Header::read(&file)?;
+        if copies != Copies::Same {
+            header.write(&file)?;
+        }
+        let mut storage = Storage::at_commit(folder, header, true)?;
+        storage.remove_strays(folder)?;
+        if header.dirty != 0 {
+            storage.recover();
+        }
+        storage.writer = Some(Writer { header: file, has_failed: false, _lock: lock });
+        if header.semantics < SEMANTICS_VERSION {
+            storage.begin()?;
+            storage.forget_facts().inspect_err(|_| storage.abandon())?;
+        }
+        storage.commit()?;
+        Ok(storage)
+    }
+
+    /// Makes an empty store, and gives its header file.
+    fn initialise(folder: &Folder) -> Result<DiskFile> {
+        let file = folder.create(NEW_HEADER, true)?;
+        folder.sync()?;
+        let home = Home::Disk { folder: folder.clone(), generation: 1, writable: true };
+        let storage = Storage::create(home)?;
+        storage.sync_columns()?;
+        storage.next_header(false).write(&file)?;
+        folder.rename(NEW_HEADER, HEADER)?;
+        folder.sync()?;
+        header_file(folder, true)?.ok_or_else(|| Error::damaged("the header has vanished"))
+    }
+
+    /// Opens the store as its last commit left it. This takes no lock and writes nothing.
+    pub(crate) fn open_reader(folder: &Folder) -> Result<Storage> {
+        let Some(file) = header_file(folder, false)? else {
+            let message = format!("there is no store at {} yet", folder.path.display());
+            return Err(Error::new(ErrorKind::Missing, message));
+        };
+        let mut header = read_header(&file)?;
+        if header.semantics < SEMANTICS_VERSION {
+            drop(Storage::open_writer(folder, Wait::No)?);
+            header = read_header(&file)?;
+        }
+        loop {
+            // A commit may remove a file between our reading its name and opening it.
+            let error = match Storage::at_commit(folder, header, false) {
+                Ok(storage) => return Ok(storage),
+                Err(error) => error,
+            };
+            if std::mem::replace(&mut header, read_header(&file)?) == header {
+                return Err(error);
+            }
+        }
+    }
+
+    /// Removes the columns that the header does not name, which a crash or a prune left behind.
+    pub(super) fn remove_strays(&self, folder: &Folder) -> Result<()> {
+        let Header { generation, index, address_index, .. } = self.committed;
+        let tables = [(INDEX, index), (ADDRESS_INDEX, address_index)];
+        let tables = tables.map(|(name, size)| Table::file_name(name, size.bits));
+        let live: Vec<String> = (COLUMNS.into_iter().chain(tables.iter().map(String::as_str)))
+            .map(|name| Home::file_name(generation, name))
+            .collect();
+        let names = folder.names()?.unwrap_or_default();
+        let mut strays = names.iter().filter(|name| is_column(name) && !live.contains(name));
+        strays.try_for_each(|name| folder.remove(name))
+    }
+
+    pub(crate) fn folder(&self) -> Option<&Folder> {
+        match &self.home {
+            Home::Memory => None,
+            Home::Disk { folder, .. } => Some(folder),
+        }
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.folder().map(|folder| folder.path.as_path())
+    }
+
+    #[inline]
+    pub(crate) fn is_writable(&self) -> bool {
+        !matches!(self.home, Home::Disk { writable: false, .. })
+    }
+
+    pub(super) fn next_header(&self, dirty: bool) -> Header {
+        Header {
+            format: FORMAT_VERSION,
+            semantics: SEMANTICS_VERSION,
+            sequence: self.committed.sequence + 1,
+            generation: match self.home {
+                Home::Disk { generation, .. } => generation,
+                Home::Memory => 0,
+            },
+            dirty: dirty.into(),
+            nodes: self.nodes.len() as u64,
+            node_checksum: self.node_checksum,
+            normal_links: self.normal_links.each_ref().map(|column| column.len() as u64),
+            leaves: self.leaves.words.len() as u64,
+            jobs: self.jobs.words.len() as u64,
+            rules: self.rules.words.len() as u64,
+            addresses: self.addresses.len() as u64,
+            index: self.index.size(),
+            address_index: self.address_index.size(),
+        }
+    }
+}
+
+/// Reads the header without the lock, when a writer may be between its bytes.
+fn read_header(file: &DiskFile) -> Result<Header> {
+    let mut read = Header::read(file);
+    for _ in 0..3 {
+        if read.as_ref().is_err_and(|error| error.kind() == ErrorKind::Damaged) {
+            thread::sleep(Duration::from_millis(2));
+            read = Header::read(file);
+        }
+    }
+    read.map(|(header, _)| header)
+}
+
+fn is_column(file_name: &str) -> bool {
+    let is_number = |text: &str| text.parse::<u64>().is_ok();
+    let is_table = |(name, bits)| [INDEX, ADDRESS_INDEX].contains(&name) && is_number(bits);
+    file_name.split_once('.').is_some_and(|(generation, name)| {
+        is_number(generation)
+            && (COLUMNS.contains(&name) || name.rsplit_once('-').is_some_and(is_table))
+    })
+}
+
+/// The header, or `None` if a store can be made here without harm to what is there.
+fn header_file(folder: &Folder, write: bool) -> Result<Option<DiskFile>> {
+    let names = folder.names()?.unwrap_or_default();
+    let has = |name: &str| names.iter().any(|other| other == name);
+    let has_columns = names.iter().any(|name| is_column(name));
+    let path = folder.path.display();
+    if let Some(file) = folder.open(HEADER, write)? {
+        // Some other program's file of this name is no damaged header.
+        if has_columns || !has(HEADER) || Header::is_in(&file)? {
+            return Ok(Some(file));
+        }
+    } else if has_columns && !has(NEW_HEADER) {
+        return Err(Error::damaged(format_args!("{path}/{HEADER} is missing")));
+    }
+    // A file system's root, or a file browser, leaves these in a folder that is empty to its user.
+    let harmless = [LOCK, NEW_HEADER, "lost+found", ".DS_Store"];
+    match names.iter().filter(|name| !harmless.contains(&name.as_str()) && !is_column(name)).min() {
+        None => Ok(None),
+        Some(name) => {
+            let message = format!(
+                "{path} is not a combo store: it holds other files, such as {name}; \
+                 name a new or empty folder"
+            );
+            Err(Error::new(ErrorKind::NotAStore, message))
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! A hash table of node ids, with linear probing.
+//!
+//! An entry is written once, and a full table is copied to a new file. So whatever a reader or a
+//! crash sees of later writes, the committed entries stay where a probe finds them.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::column::{Column, Home};
+use crate::{
+    error::{Error, Result},
+    term::Id,
+};
+
+const SMALLEST_BITS: u32 = 9;
+
+/// What the header holds of a table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct TableSize {
+    /// The table has 2 to this power slots.
+    pub(super) bits: u64,
+    pub(super) entries: u64,
+}
+
+pub(super) struct Table {
+    /// A hash in the high half and an id in the low, or zero.
+    slots: Column<AtomicU64>,
+    bits: u32,
+    entries: u64,
+    name: &'static str,
+    /// The size of the file that the header names, which must stay until the next commit.
+    committed_bits: Option<u32>,
+}
+
+impl Table {
+    pub(super) fn file_name(name: &str, bits: u64) -> String {
+        format!("{name}-{bits}")
+    }
+
+    pub(super) fn create(home: &Home, name: &'static str) -> Result<Table> {
+        let slots = Table::empty_slots(home, name, SMALLEST_BITS)?;
+        Ok(Table { slots, bits: SMALLEST_BITS, entries: 0, name, committed_bits: None })
+    }
+
+    fn empty_slots(home: &Home, name: &str, bits: u32) -> Result<Column<AtomicU64>> {
+        let mut slots = Column::create(home, &Table::file_name(name, bits.into()), 1 << bits)?;
+        slots.extend_to(1 << bits)?;
+        Ok(slots)
+    }
+
+    pub(super) fn open(home: &Home, name: &'static str, size: TableSize) -> Result<Table> {
+        let bits = u32::try_from(size.bits).ok().filter(|bits| (1..=32).contains(bits));
+        let bits = bits.ok_or_else(|| Error::damaged("the header gives a table no valid size"))?;
+        let slots = Column::open(home, &Table::file_name(name, size.bits), 1 << bits, 1 << bits)?;
+        Ok(Table { slots, bits, entries: size.entries, name, committed_bits: Some(bits) })
+    }
+
+    pub(super) fn size(&self) -> TableSize {
+        TableSize { bits: self.bits.into(), entries: self.entries }
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        self.slots.bytes()
+    }
+
+    /// The slots that a search for `hash` visits. They end even if damage has left none empty.
+    #[inline]
+    fn probe(slots: &[AtomicU64], bits: u32, hash: u32) -> impl Iterator<Item = &AtomicU64> {
+        let (start, mask) = ((hash >> (32 - bits)) as usize, slots.len() - 1);
+        (start..start + slots.len()).map(move |place| &slots[place & mask])
+    }
+
+    #[inline]
+    fn read(slot: &AtomicU64) -> Option<(u32, Id)> {
+        let entry = u64::from_le(slot.load(Relaxed));
+        (entry != 0).then_some(((entry >> 32) as u32, Id(entry as u32)))
+    }
+
+    /// The ids that were entered under `hash`. Some may be past a reader's commit.
+    #[inline]
+    pub(super) fn candidates(&self, hash: u32) -> impl Iterator<Item = Id> {
+        let entries = Table::probe(&self.slots, self.bits, hash).map_while(Table::read);
+        entries.filter(move |entry| entry.0 == hash).map(|entry| entry.1)
+    }
+
+    /// Each hash with its id.
+    pub(super) fn entries(&self) -> impl Iterator<Item = (u32, Id)> {
+        self.slots.iter().filter_map(Table::read)
+    }
+
+    /// Sees that the next `insert` has room.
+    #[inline]
+    pub(super) fn reserve(&mut self, home: &Home) -> Result<()> {
+        if self.entries >= 3 << (self.bits - 2).min(30) { self.double(home) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, hash: u32, id: Id) -> Result<()> {
+        Table::place(&self.slots, self.bits, hash, id)?;
+        self.entries += 1;
+        Ok(())
+    }
+
+    #[inline]
+    fn place(slots: &[AtomicU64], bits: u32, hash: u32, id: Id) -> Result<()> {
+        let empty = Table::probe(slots, bits, hash).find(|slot| slot.load(Relaxed) == 0);
+        let empty = empty.ok_or_else(|| Error::damaged("an index has no empty slot"))?;
+        empty.store((u64::from(hash) << 32 | u64::from(id.0)).to_le(), Relaxed);
+        Ok(())
+    }
+
+    #[cold]
+    fn double(&mut self, home: &Home) -> Result<()> {
+        let (old_bits, bits) = (self.bits, self.bits + 1);
+        if bits > 32 {
+            return Err(Error::damaged("an index has more entries than there are nodes"));
+        }
+        let slots = Table::empty_slots(home, self.name, bits)?;
+        self.entries().try_for_each(|(hash, id)| Table::place(&slots, bits, hash, id))?;
+        (self.slots, self.bits) = (slots, bits);
+        if self.committed_bits == Some(old_bits) {
+            return Ok(());
+        }
+        home.remove(&Table::file_name(self.name, old_bits.into()))
+    }
+
+    /// Whether it is in a file that the header does not name yet.
+    pub(super) fn has_moved(&self) -> bool {
+        self.committed_bits != Some(self.bits)
+    }
+
+    pub(super) fn sync(&self) -> Result<()> {
+        self.slots.sync()
+    }
+
+    /// Removes the file that the commit before this one named.
+    pub(super) fn committed(&mut self, home: &Home) -> Result<()> {
+        match self.committed_bits.replace(self.bits) {
+            Some(old) if old != self.bits => home.remove(&Table::file_name(self.name, old.into())),
+            _ => Ok(()),
+        }
+    }
+
+    /// Clears the entries of the nodes that a crash has undone.
+    pub(super) fn cut_back(&mut self, node_count: u32) {
+        self.entries = 0;
+        for slot in self.slots.iter() {
+            match Table::read(slot) {
+                Some((_, id)) if id.0 >= node_count => slot.store(0, Relaxed),
+                Some(_) => self.entries += 1,
+                None => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Whole terms, in and out of a store.
+
+use super::Storage;
+use crate::{
+    error::Result,
+    term::{Id, Piece, Term, View},
+};
+
+impl Storage {
+    /// Stores a term just as it is, whatever its parts are known to reduce to.
+    pub(crate) fn insert(&mut self, term: &Term) -> Result<Id> {
+        let mut ids: Vec<Id> = Vec::with_capacity(term.node_count());
+        for node in term.ids() {
+            ids.push(match term.view(node) {
+                View::Leaf(leaf) => self.insert_leaf(leaf)?,
+                View::Apply(left, right) => self.apply(ids[left.index()], ids[right.index()])?,
+            });
+        }
+        Ok(ids[term.root().index()])
+    }
+
+    pub(crate) fn find(&self, term: &Term) -> Result<Option<Id>> {
+        let mut ids: Vec<Id> = Vec::with_capacity(term.node_count());
+        for node in term.ids() {
+            let found = match term.view(node) {
+                View::Leaf(leaf) => self.find_leaf(leaf)?,
+                View::Apply(left, right) => {
+                    self.find_application(ids[left.index()], ids[right.index()])?
+                }
+            };
+            let Some(id) = found else { return Ok(None) };
+            ids.push(id);
+        }
+        Ok(ids.last().copied())
+    }
+
+    #[inline]
+    pub(crate) fn piece(&self, id: Id) -> Result<Piece> {
+        Ok(match self.parts(id)? {
+            Some((left, right)) => Piece::Apply(left, right),
+            None => Piece::Leaf(self.leaf(id)?),
+        })
+    }
+
+    pub(crate) fn term(&self, root: Id) -> Result<Term> {
+        Term::gather(root, |id| self.piece(id))
+    }
+}
