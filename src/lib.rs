@@ -22,6 +22,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod api;
+mod census;
 mod compile;
 mod error;
 mod graph;
@@ -31,8 +32,10 @@ mod reduce;
 mod store;
 mod syntax;
 mod term;
+mod verify;
 
 pub use api::*;
+pub use census::*;
 pub use compile::{Compiled, Compiler, Entered, NoStore, Resolver};
 pub use error::{Error, ErrorKind};
 pub use graph::DotOptions;

@@ -1,17 +1,25 @@
 //! The public face of the store and the machine.
 
+mod check;
+mod drawing;
 mod info;
 mod jobs;
 mod outcome;
+mod pack;
+mod prune;
 mod query;
 mod rules;
 mod run;
 
 use std::{fmt, path::Path};
 
+pub use check::*;
+pub use drawing::*;
 pub use info::Info;
 pub use jobs::Job;
 pub use outcome::{Outcome, Reduction};
+pub use pack::*;
+pub use prune::*;
 pub use rules::Rule;
 
 use crate::{

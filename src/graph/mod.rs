@@ -3,10 +3,12 @@
 //! [`picture`] cuts a part out of anything [`Drawable`], [`cycles`] marks its cyclic link chains,
 //! and [`dot`] writes it for Graphviz.
 
+pub(crate) mod chains;
 mod cycles;
 mod dot;
 mod drawable;
 mod picture;
+pub(crate) mod stored;
 mod terms;
 #[cfg(test)]
 mod tests;

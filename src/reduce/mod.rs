@@ -16,8 +16,9 @@ mod primitive;
 mod rational;
 mod statistics;
 
-pub(crate) use known::{KnownHead, known_head, known_normal_form};
-pub(crate) use learned::Rulebook;
+pub(crate) use head::split_redex;
+pub(crate) use known::{KnownHead, awaited, known_head, known_normal_form};
+pub(crate) use learned::{Kind, Recipe, Rulebook, Source, Wanted, derive};
 pub use limits::Stop;
 pub use observer::{Observer, Progress, Step};
 pub use options::{Learn, Options};

@@ -8,8 +8,10 @@ mod addresses;
 mod column;
 mod commit;
 mod disk;
+pub(crate) mod generation;
 mod header;
 mod index;
+pub(crate) mod inspect;
 mod jobs;
 mod leaves;
 mod links;
@@ -17,9 +19,12 @@ mod log;
 mod mapping;
 mod node;
 mod open;
+pub(crate) mod pack;
 mod rules;
 mod table;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::{
     sync::atomic::{AtomicU32, AtomicU64},

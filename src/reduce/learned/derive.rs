@@ -28,7 +28,7 @@ const ARGUMENT_BUDGET: u32 = 2048;
 const CONSTANT_BUDGET: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     General,
     Exact,
 }
@@ -57,7 +57,7 @@ enum Outcome {
 }
 
 /// A rule that is not stored yet.
-pub(super) struct Derivation {
+pub(crate) struct Derivation {
     pub(super) sketch: Sketch,
     /// `None` if the head takes no step, or only its combinator's.
     rule: Option<Equation>,
@@ -82,7 +82,7 @@ impl Derivation {
         })
     }
 
-    pub(super) fn record_with<E>(
+    pub(crate) fn record_with<E>(
         &self,
         mut node: impl FnMut(Wanted) -> Result<Id, E>,
     ) -> Result<Option<RuleRecord>, E> {
@@ -94,7 +94,7 @@ impl Derivation {
 }
 
 /// Derives the rule for `head`, which for an exact rule holds no dummy.
-pub(super) fn derive(storage: &Storage, head: Id, kind: Kind) -> Result<Derivation> {
+pub(crate) fn derive(storage: &Storage, head: Id, kind: Kind) -> Result<Derivation> {
     let mut scratch = Scratch::new(storage, head);
     let head = match kind {
         Kind::General => scratch.make(Cell::Place(0)),

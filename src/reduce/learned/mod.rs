@@ -18,4 +18,7 @@ mod rulebook;
 mod scratch;
 mod spine;
 
+pub(crate) use derive::{Kind, derive};
+pub(crate) use program::{Recipe, Source};
 pub(crate) use rulebook::Rulebook;
+pub(crate) use scratch::Wanted;

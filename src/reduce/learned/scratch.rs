@@ -144,7 +144,7 @@ pub(super) struct Sketch {
 }
 
 /// A node of a [`Sketch`]'s term, as it is to be stored.
-pub(super) enum Wanted {
+pub(crate) enum Wanted {
     Dummy(u32),
     Apply(Id, Id),
 }

@@ -1,0 +1,1 @@
+//! Moving terms and facts between stores.

@@ -1,0 +1,1 @@
+//! Reducing every term of a size.

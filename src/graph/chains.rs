@@ -1,0 +1,1 @@
+//! The cycles among a store's links.

@@ -1,0 +1,1 @@
+//! Swapping in a new generation of files.

@@ -1,0 +1,1 @@
+//! Packs: terms and facts as a stream, for another store.

@@ -1,0 +1,1 @@
+//! The store under crashes, power loss and failing calls.

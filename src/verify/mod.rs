@@ -1,0 +1,1 @@
+//! Deriving a store's facts again.
