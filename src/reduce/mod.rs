@@ -14,15 +14,18 @@ mod observer;
 mod options;
 mod primitive;
 mod rational;
+mod shortcut;
 mod statistics;
 
 pub(crate) use head::split_redex;
 pub(crate) use known::{KnownHead, awaited, known_head, known_normal_form};
 pub(crate) use learned::{Kind, Recipe, Rulebook, Source, Wanted, derive};
 pub use limits::Stop;
+pub(crate) use normal::takes_dummy;
 pub use observer::{Observer, Progress, Step};
 pub use options::{Learn, Options};
 pub(crate) use rational::known_rational;
+pub(crate) use shortcut::shortcut;
 pub use statistics::Statistics;
 
 use self::{dump::HeadFrame, limits::Limits, statistics::Counter};

@@ -1,6 +1,6 @@
 //! Normalising: first the head, then the parts, and in strong mode under a dummy variable.
 
-use super::{Halt, Machine, dump::CycleWatch};
+use super::{Halt, Machine, dump::CycleWatch, shortcut};
 use crate::{
     error::Result,
     store::{Arity, Mode, Traits, Verdict},
@@ -67,18 +67,29 @@ impl Machine<'_> {
         }
     }
 
+    /// The next move, if what is known of `term` or of its argument spares work.
     #[inline]
-    fn recall(&mut self, term: Id) -> Result<Option<Next>> {
-        let normal_form = self.storage.normal_form(term, self.mode)?;
-        if normal_form.is_some_and(|normal_form| normal_form != term) {
-            self.remembered(term);
+    fn recall(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Option<Next>> {
+        if let Some(normal_form) = self.storage.normal_form(term, self.mode)? {
+            if normal_form != term {
+                self.remembered(term);
+            }
+            return Ok(Some(Next::Return(normal_form)));
         }
-        Ok(normal_form.map(Next::Return))
+        if self.mode == Mode::Strong
+            && let Some((function, argument)) = shortcut(self.storage, term)?
+        {
+            self.remembered(self.storage.application(term)?.1);
+            self.storage.record_shortcut(term)?;
+            dump.push(Frame { term, waits_for: Wait::Reduct });
+            return Ok(Some(Next::Normalise(self.storage.apply(function, argument)?)));
+        }
+        Ok(None)
     }
 
     #[inline]
     fn enter(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Next, Halt> {
-        if let Some(known) = self.recall(term)? {
+        if let Some(known) = self.recall(term, dump)? {
             return Ok(known);
         }
         let value = match self.mode {
@@ -87,7 +98,7 @@ impl Machine<'_> {
         };
         if value != term {
             dump.push(Frame { term, waits_for: Wait::Reduct });
-            if let Some(known) = self.recall(value)? {
+            if let Some(known) = self.recall(value, dump)? {
                 return Ok(known);
             }
         }

@@ -132,6 +132,12 @@ impl Storage {
         Ok(())
     }
 
+    pub(crate) fn record_shortcut(&self, id: Id) -> Result<()> {
+        let node = self.node(id)?;
+        node.traits.set(node.traits().with_shortcut().0);
+        Ok(())
+    }
+
     /// Forgets all that reducing has found: links, verdicts and rules.
     pub(super) fn forget_facts(&mut self) -> Result<()> {
         for id in self.ids() {

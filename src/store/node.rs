@@ -159,6 +159,7 @@ const NORMAL: u32 = WEAK_NORMAL | STRONG_NORMAL;
 /// The bits that an application's own follow from.
 const INHERITED: u32 = 0b1_1111;
 const HAS_RULE: u32 = 1 << 5;
+const TOOK_SHORTCUT: u32 = 1 << 6;
 const DUMMY_SHIFT: u32 = 8;
 
 /// [`born`] for each pair of inherited bits.
@@ -239,6 +240,11 @@ impl Traits {
         self.0 & (HEAD_NORMAL | HAS_RULE) != 0
     }
 
+    /// A hint that strong normalisation went on from this term with its argument's normal form.
+    pub(crate) fn took_shortcut(self) -> bool {
+        self.0 & TOOK_SHORTCUT != 0
+    }
+
     /// One more than the highest dummy variable in the term, or 0 if it has none.
     #[inline(always)]
     pub(crate) fn dummy_bound(self) -> u32 {
@@ -247,6 +253,10 @@ impl Traits {
 
     pub(super) fn strongly_normal(self) -> Traits {
         Traits(self.0 | STRONG_NORMAL)
+    }
+
+    pub(super) fn with_shortcut(self) -> Traits {
+        Traits(self.0 | TOOK_SHORTCUT)
     }
 
     pub(super) fn with_rule(self, has_rule: bool) -> Traits {

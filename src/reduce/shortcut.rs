@@ -1,0 +1,33 @@
+//! Using an argument's strong normal form where the paper's machine would have built with it.
+//!
+//! That machine builds a term from its parts' normal forms, if it knows them. Head links here are
+//! weak, so that both modes share them, and the argument is replaced as the term is normalised.
+
+use crate::{
+    error::Result,
+    store::{Arity, Mode, Storage},
+    term::{Id, Leaf},
+};
+
+/// The parts of the term that strong normalisation takes in place of `term`, if there is one.
+///
+/// A resumed run must choose as the first did. So a term that was started without the shortcut
+/// goes on without it, and one that took it has that in its traits.
+#[inline]
+pub(crate) fn shortcut(storage: &Storage, term: Id) -> Result<Option<(Id, Id)>> {
+    let traits = storage.traits(term)?;
+    let Some((function, argument)) = storage.parts(term)? else { return Ok(None) };
+    let normal = storage.normal_form(argument, Mode::Strong)?;
+    let Some(normal) = normal.filter(|&normal| normal != argument) else { return Ok(None) };
+    let is_taken = match traits.arity() {
+        _ if traits.took_shortcut() => true,
+        Arity::Over | Arity::Redex => storage.link(term)?.is_none(),
+        // A normal form that is younger than the term was not there to build it with.
+        Arity::One | Arity::Two if normal < term => {
+            let dummy = storage.find_leaf(&Leaf::Dummy(traits.dummy_bound()))?;
+            dummy.map_or(Ok(None), |dummy| storage.find_application(term, dummy))?.is_none()
+        }
+        _ => false,
+    };
+    Ok(is_taken.then_some((function, normal)))
+}
