@@ -1,0 +1,7 @@
+//! Reading and writing terms, with nothing reduced.
+
+mod depth;
+mod formats;
+mod language;
+mod notation;
+mod notation_properties;
