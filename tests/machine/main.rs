@@ -1,0 +1,14 @@
+//! Reduction through the library, judged by evaluators that share no code with it.
+//!
+//! The random cases are seeded. `COMBO_TEST_SEED=7` picks others, and `COMBO_TEST_SCALE=50` runs
+//! fifty times as many.
+
+mod generate;
+mod lambda;
+mod rewriter;
+mod support;
+mod tree;
+
+mod answers;
+mod memory;
+mod pieces;
