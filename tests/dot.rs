@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Write};
 use std::process::Command;
 
-use combo::{DotOptions, Term};
+use combo::{DotOptions, Goal, Learn, Mode, Options, Outcome, Store, Term};
 
 fn draw(text: &str, depth: Option<usize>, max_nodes: usize) -> String {
     let mut options = DotOptions::default();
@@ -128,5 +128,86 @@ fn graphviz_accepts_random_graphs_however_they_are_cut() {
         let dot = draw(&(text + ", d39"), None, random.usize(1..40));
         let Some(nodes) = laid_out(&dot) else { return };
         assert_eq!(nodes.len(), classes(&dot).len());
+    }
+}
+
+/// Reduces a term in a new store, and draws it with its links.
+fn draw_reduced(text: &str, mode: Mode, max_steps: u64) -> String {
+    let (mut store, term) = (Store::in_memory().unwrap(), text.parse().unwrap());
+    let (mut options, mut drawing) = (Options::default(), DotOptions::default());
+    (options.mode, options.max_steps) = (mode, Some(max_steps));
+    (drawing.mode, drawing.links) = (mode, true);
+    store.reduce(&term, &options).unwrap();
+    store.draw(&term, &drawing).unwrap()
+}
+
+/// The label of each link, from the root down.
+fn links(dot: &str) -> Vec<&str> {
+    let links = dot.lines().filter(|line| line.contains("style=dashed"));
+    links.map(|line| line.split('"').nth(3).unwrap().trim()).collect()
+}
+
+#[test]
+fn links_say_how_far_they_go_in_the_mode_that_is_drawn() {
+    assert_eq!(links(&draw_reduced("S K K a", Mode::Strong, 9)), ["normal form"]);
+    assert_eq!(links(&draw_reduced("S K K a", Mode::Weak, 9)), ["weak normal form"]);
+    assert_eq!(links(&draw_reduced("S K K a", Mode::Strong, 1)), ["step"]);
+    assert_eq!(links(&draw_reduced("I (f (I a))", Mode::Strong, 1)), ["head normal form"]);
+    assert_eq!(links(&draw_reduced("S K K", Mode::Weak, 9)), [""; 0]);
+    assert!(links(&draw_reduced("S K K", Mode::Strong, 9)).contains(&"normal form"));
+}
+
+#[test]
+fn only_a_cyclic_terms_chain_is_red() {
+    for mode in [Mode::Weak, Mode::Strong] {
+        for (text, is_cyclic) in [
+            ("D D", true),
+            ("W D (W D)", true),
+            ("D (B f D)", true),
+            ("K a (D D)", false),
+            ("D (B (K a) D)", false),
+        ] {
+            let dot = draw_reduced(text, mode, 99);
+            assert_eq!(dot.contains("link cycle"), is_cyclic, "{text}\n{dot}");
+        }
+    }
+}
+
+#[test]
+fn the_whole_store_is_drawn_with_its_latest_job_first() {
+    let (mut store, mut options) = (Store::in_memory().unwrap(), DotOptions::default());
+    assert_eq!(classes(&store.draw_all(&options).unwrap()), [""; 0]);
+    let empty = store.info().unwrap().nodes;
+    for text in ["S f g a", "h b"] {
+        store.reduce(&text.parse().unwrap(), &Options::default()).unwrap();
+    }
+    let with_s = store.info().unwrap().nodes - empty + 1;
+    assert_eq!(classes(&store.draw_all(&options).unwrap()).len() as u64, with_s);
+    options.max_nodes = 3;
+    let cut = store.draw_all(&options).unwrap();
+    assert!(["\"h\"", "\"b\"", "cut at 3"].iter().all(|part| cut.contains(part)), "{cut}");
+}
+
+#[test]
+fn graphviz_accepts_what_a_store_holds() {
+    let (mut options, mut drawing) = (Options::default(), DotOptions::default());
+    (options.goal, options.max_steps) = (Goal::Rational, Some(300));
+    (drawing.links, drawing.max_nodes) = (true, 40);
+    for learn in [Learn::Never, Learn::Always] {
+        options.learn = learn;
+        let (mut store, mut dots) = (Store::in_memory().unwrap(), Vec::new());
+        for text in ["D (B f D)", "S S S (S S) S S", r#"two = \f x. f (f x), two two ("<|>" 1)"#] {
+            let term = text.parse().unwrap();
+            if let Outcome::Rational(result) = store.reduce(&term, &options).unwrap().outcome {
+                dots.push(result.to_dot(&drawing));
+            }
+            dots.push(store.draw(&term, &drawing).unwrap());
+        }
+        dots.push(store.draw_all(&drawing).unwrap());
+        assert!(dots[0].contains(" back\""));
+        for dot in dots {
+            let Some(nodes) = laid_out(&dot) else { return };
+            assert_eq!(nodes.len(), classes(&dot).len());
+        }
     }
 }

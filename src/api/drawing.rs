@@ -1,1 +1,42 @@
 //! Drawing what a store holds.
+
+use super::Store;
+use crate::{
+    error::Result,
+    graph::{DotOptions, stored::Stored, to_dot},
+    term::Term,
+};
+
+impl Store {
+    /// A term's graph in Graphviz's DOT language, with what the store knows of it. A term that
+    /// the store does not hold is drawn as by [`Term::to_dot`].
+    ///
+    /// ```
+    /// use combo::{DotOptions, Options, Store, Term};
+    ///
+    /// let (mut store, term) = (Store::in_memory()?, "S K K a".parse::<Term>()?);
+    /// store.reduce(&term, &Options::default())?;
+    /// let mut options = DotOptions::default();
+    /// options.links = true;
+    /// assert!(store.draw(&term, &options)?.contains("normal form"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the store is damaged.
+    pub fn draw(&self, term: &Term, options: &DotOptions) -> Result<String> {
+        match self.storage.find(term)? {
+            Some(root) => to_dot(&Stored::term(&self.storage, options.mode, root), options),
+            None => Ok(term.to_dot(options)),
+        }
+    }
+
+    /// The graph of the whole store in DOT. If it must be cut, the terms of the latest jobs are
+    /// kept first, and then the newest nodes.
+    ///
+    /// # Errors
+    /// If the store is damaged.
+    pub fn draw_all(&self, options: &DotOptions) -> Result<String> {
+        to_dot(&Stored::whole(&self.storage, options.mode)?, options)
+    }
+}

@@ -2,7 +2,7 @@
 //!
 //! A loop of edges is not enough: `t → K a t` has one, and ends in `a`. Each edge of a cyclic chain
 //! leads to a term that is needed, either for a head normal form or for the normal form. The two
-//! needs are kept apart, as are the two modes.
+//! needs are kept apart.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{EdgeReference, NodeIndex};
@@ -10,6 +10,7 @@ use petgraph::visit::{EdgeFiltered, EdgeRef};
 
 use super::picture::{Edge, Graph, Role};
 use super::{LinkKind, Shape};
+use crate::store::Mode;
 use crate::term::{Builtin, Leaf};
 
 /// What stands at the far left of a term.
@@ -28,11 +29,12 @@ impl Head {
     }
 
     /// Whether the term has no normal form unless both of its parts have one.
-    fn needs_parts(self, weak: bool) -> bool {
+    fn needs_parts(self, mode: Mode) -> bool {
         match self {
             Head::Rule(rule, count) if rule.is_combinator() => {
                 // Strong reduction of `S K a` never looks at `a`.
-                count < rule.arity() && (weak || matches!(rule, Builtin::K | Builtin::T))
+                count < rule.arity()
+                    && (mode == Mode::Weak || matches!(rule, Builtin::K | Builtin::T))
             }
             Head::Rule(rule, count) => count <= rule.arity(),
             Head::Inert => true,
@@ -59,19 +61,17 @@ fn heads(graph: &Graph) -> Vec<Head> {
 }
 
 /// Sets `on_cycle` for each node and edge of a cyclic chain that lies wholly in the picture.
-pub(super) fn mark(graph: &mut Graph) {
+pub(super) fn mark(graph: &mut Graph, mode: Mode) {
     let heads = heads(graph);
-    for weak in [false, true] {
-        mark_loops(graph, |edge| match edge.weight().role {
-            Role::Link(link) => link.weak == weak && link.kind == LinkKind::Step,
-            Role::Function => true,
-            Role::Argument => heads[edge.source().index()].is_strict(),
-        });
-        mark_loops(graph, |edge| match edge.weight().role {
-            Role::Link(link) => link.weak == weak && link.kind != LinkKind::Normal,
-            Role::Function | Role::Argument => heads[edge.source().index()].needs_parts(weak),
-        });
-    }
+    mark_loops(graph, |edge| match edge.weight().role {
+        Role::Link(link) => link.kind == LinkKind::Step,
+        Role::Function => true,
+        Role::Argument => heads[edge.source().index()].is_strict(),
+    });
+    mark_loops(graph, |edge| match edge.weight().role {
+        Role::Link(link) => link.kind != LinkKind::Normal,
+        Role::Function | Role::Argument => heads[edge.source().index()].needs_parts(mode),
+    });
 }
 
 /// Marks the loops of needed edges that hold a link.

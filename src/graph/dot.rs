@@ -7,6 +7,7 @@ use petgraph::visit::EdgeRef;
 
 use super::picture::{self, Edge, Graph, Picture, Role, Vertex};
 use super::{Drawable, LinkKind, Shape, cycles};
+use crate::store::Mode;
 use crate::term::Leaf;
 
 /// What a drawing shows.
@@ -15,6 +16,8 @@ use crate::term::Leaf;
 pub struct DotOptions {
     /// Also draw what each term is known to reduce to. Only a store has links.
     pub links: bool,
+    /// Which normal forms a store marks and links to; the strong ones by default.
+    pub mode: Mode,
     /// The most edges to follow from the root. There is no limit by default.
     pub depth: Option<usize>,
     /// The most nodes to draw, 200 by default. Those nearest to the root are kept.
@@ -23,7 +26,7 @@ pub struct DotOptions {
 
 impl Default for DotOptions {
     fn default() -> DotOptions {
-        DotOptions { links: false, depth: None, max_nodes: 200 }
+        DotOptions { links: false, mode: Mode::default(), depth: None, max_nodes: 200 }
     }
 }
 
@@ -38,7 +41,7 @@ const BACK_EDGE_COLOUR: &str = "#8a2bc2";
 /// The part of `source` that `options` asks for, in DOT.
 pub(crate) fn to_dot<G: Drawable>(source: &G, options: &DotOptions) -> Result<String, G::Error> {
     let mut picture = picture::cut(source, options)?;
-    cycles::mark(&mut picture.graph);
+    cycles::mark(&mut picture.graph, options.mode);
     let has_links = picture.graph.edge_weights().any(|edge| matches!(edge.role, Role::Link(_)));
     // The writer wants weights that print, though the labels come from the attributes.
     let attributes = picture.graph.map(
@@ -48,7 +51,7 @@ pub(crate) fn to_dot<G: Drawable>(source: &G, options: &DotOptions) -> Result<St
     let edges: Vec<String> = picture
         .graph
         .edge_references()
-        .map(|edge| edge_attributes(&picture.graph, edge, has_links))
+        .map(|edge| edge_attributes(&picture.graph, edge, has_links, options.mode))
         .collect();
     let body = Dot::with_attr_getters(
         &attributes,
@@ -112,7 +115,12 @@ fn node_attributes(vertex: &Vertex, has_links: bool, is_start: bool) -> String {
     format!("class=\"{class}{classes}\", {look}, fillcolor=\"{fill}\"{extras}")
 }
 
-fn edge_attributes(graph: &Graph, edge: EdgeReference<'_, Edge>, has_links: bool) -> String {
+fn edge_attributes(
+    graph: &Graph,
+    edge: EdgeReference<'_, Edge>,
+    has_links: bool,
+    mode: Mode,
+) -> String {
     let Edge { role, on_cycle } = *edge.weight();
     let is_back = graph[edge.target()].id >= graph[edge.source()].id;
     // Sharing can force a part to the wrong side, so its edge starts on the proper one, and has
@@ -133,10 +141,10 @@ fn edge_attributes(graph: &Graph, edge: EdgeReference<'_, Edge>, has_links: bool
             let kind = match link.kind {
                 LinkKind::Step => "step",
                 LinkKind::Head => "head normal form",
+                LinkKind::Normal if mode == Mode::Weak => "weak normal form",
                 LinkKind::Normal => "normal form",
             };
-            let mode = if link.weak { "weak " } else { "" };
-            ("link", format!("style=dashed, label=\" {mode}{kind} \""))
+            ("link", format!("style=dashed, label=\" {kind} \""))
         }
     };
     let coloured = |colour: &str| format!(", color=\"{colour}\", fontcolor=\"{colour}\"");

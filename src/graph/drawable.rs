@@ -28,7 +28,6 @@ pub(crate) enum LinkKind {
 pub(crate) struct Link {
     pub(crate) target: Id,
     pub(crate) kind: LinkKind,
-    pub(crate) weak: bool,
 }
 
 /// A borrowed graph of terms. It is asked only about the nodes in and near the picture.

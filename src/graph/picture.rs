@@ -133,12 +133,12 @@ impl<G: Drawable> Cutter<'_, G> {
         Ok(())
     }
 
-    /// The links to draw. Of those that join the same two terms in one mode, one says it all.
+    /// The links to draw. Of those that join the same two terms, one says it all.
     fn links(&self, id: Id) -> Result<Vec<Link>, G::Error> {
         let mut links = if self.options.links { self.source.links(id)? } else { Vec::new() };
         links.retain(|link| link.target != id || link.kind == LinkKind::Step);
-        links.sort_by_key(|link| (link.weak, link.target, Reverse(link.kind)));
-        links.dedup_by_key(|link| (link.weak, link.target));
+        links.sort_by_key(|link| (link.target, Reverse(link.kind)));
+        links.dedup_by_key(|link| link.target);
         Ok(links)
     }
 

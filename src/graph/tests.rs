@@ -6,6 +6,7 @@ use std::convert::Infallible;
 use super::LinkKind::{Head, Normal, Step};
 use super::*;
 use crate::rational::{Equation, RationalTerm};
+use crate::store::Mode::{self, Strong, Weak};
 use crate::term::{Builder, Id, Leaf, View};
 
 struct Linked {
@@ -15,19 +16,19 @@ struct Linked {
 }
 
 impl Linked {
-    /// The root is the first link's term. A link's flag says whether it is weak.
-    fn new(links: &[(&str, LinkKind, bool, &str)]) -> Linked {
+    /// The root is the first link's term.
+    fn new(links: &[(&str, LinkKind, &str)]) -> Linked {
         let mut builder = Builder::default();
         let mut id = |text: &str| builder.insert(&text.parse().unwrap()).unwrap();
         let links: Vec<_> = links
             .iter()
-            .map(|&(from, kind, weak, to)| (id(from), Link { target: id(to), kind, weak }))
+            .map(|&(from, kind, to)| (id(from), Link { target: id(to), kind }))
             .collect();
         Linked { builder, root: links[0].0, links }
     }
 
-    fn dot(&self, max_nodes: usize) -> String {
-        let Ok(dot) = to_dot(self, &DotOptions { links: true, depth: None, max_nodes });
+    fn dot(&self, mode: Mode, max_nodes: usize) -> String {
+        let Ok(dot) = to_dot(self, &DotOptions { links: true, mode, depth: None, max_nodes });
         dot
     }
 }
@@ -55,8 +56,8 @@ impl Drawable for Linked {
     }
 }
 
-fn check_cycle(links: &[(&str, LinkKind, bool, &str)], expected: &[&str]) {
-    let dot = Linked::new(links).dot(100);
+fn check_cycle(mode: Mode, links: &[(&str, LinkKind, &str)], expected: &[&str]) {
+    let dot = Linked::new(links).dot(mode, 100);
     let nodes = dot.lines().filter(|line| line.contains(" cycle\"") && !line.contains("->"));
     let label = |line: &str| line.split(['{', '|']).nth(1).unwrap().replace('\\', "");
     let mut labels: Vec<String> = nodes.map(label).collect();
@@ -66,54 +67,54 @@ fn check_cycle(links: &[(&str, LinkKind, bool, &str)], expected: &[&str]) {
 
 #[test]
 fn cyclic_chains_stand_out() {
-    check_cycle(&[("I (D D)", Step, false, "D D"), ("D D", Step, false, "D D")], &["D D"]);
+    check_cycle(Strong, &[("I (D D)", Step, "D D"), ("D D", Step, "D D")], &["D D"]);
     check_cycle(
-        &[("W D (W D)", Step, true, "D (W D) (W D)"), ("D (W D)", Step, true, "W D (W D)")],
+        Weak,
+        &[("W D (W D)", Step, "D (W D) (W D)"), ("D (W D)", Step, "W D (W D)")],
         &["D (W D)", "D (W D) (W D)", "W D (W D)"],
     );
 }
 
 #[test]
 fn a_chain_may_pass_through_a_needed_argument() {
-    check_cycle(&[("I t", Head, false, "f (I t)")], &["I t", "f (I t)"]);
-    check_cycle(&[("I t", Step, false, "1 + I t")], &["1 + I t", "I t"]);
-    check_cycle(&[("I t", Head, true, "S K (I t)")], &["I t", "S K (I t)"]);
+    check_cycle(Strong, &[("I t", Head, "f (I t)")], &["I t", "f (I t)"]);
+    check_cycle(Strong, &[("I t", Step, "1 + I t")], &["1 + I t", "I t"]);
+    check_cycle(Weak, &[("I t", Head, "S K (I t)")], &["I t", "S K (I t)"]);
 }
 
 #[test]
 fn other_loops_of_edges_are_not_cyclic_chains() {
-    check_cycle(&[("I t", Step, false, "K a (I t)")], &[]);
-    check_cycle(&[("I t", Head, false, "S K (I t)")], &[]);
-    check_cycle(&[("I a", Step, false, "I b"), ("I b", Step, true, "I a")], &[]);
+    check_cycle(Strong, &[("I t", Step, "K a (I t)")], &[]);
+    check_cycle(Strong, &[("I t", Head, "S K (I t)")], &[]);
     // The head of `I t` is found, and that is all that `I t K` needs of it.
-    check_cycle(&[("I t", Head, true, "T (I t K)")], &[]);
+    check_cycle(Weak, &[("I t", Head, "T (I t K)")], &[]);
 }
 
 #[test]
 fn links_are_dashed_and_labelled_once() {
     let graph = Linked::new(&[
-        ("I a", Head, false, "a"),
-        ("I a", Normal, false, "a"),
-        ("I a", Step, true, "a"),
-        ("a", Normal, false, "a"),
+        ("I a", Head, "a"),
+        ("I a", Normal, "a"),
+        ("I a", Step, "b"),
+        ("a", Normal, "a"),
     ]);
-    let dot = graph.dot(100);
+    let dot = graph.dot(Strong, 100);
     let dashed = dot.lines().filter(|line| line.contains("style=dashed"));
     let labels: Vec<&str> = dashed.map(|line| line.split('"').nth(3).unwrap().trim()).collect();
-    assert_eq!(labels, ["normal form", "weak step"]);
+    assert_eq!(labels, ["normal form", "step"]);
     let Ok(plain) = to_dot(&graph, &DotOptions::default());
     assert!(!plain.contains("dashed"));
 }
 
 #[test]
 fn a_name_cannot_break_out_of_its_cell() {
-    let dot = Linked::new(&[(r#"I "{a|<b>}\&""#, Step, false, "b")]).dot(100);
+    let dot = Linked::new(&[(r#"I "{a|<b>}\&""#, Step, "b")]).dot(Strong, 100);
     assert!(dot.contains(r#""{I\ \"\{a\|\<b\>\}\\&amp;\"|{<function>|<argument>}}""#), "{dot}");
 }
 
 #[test]
 fn a_link_that_is_cut_leaves_a_mark() {
-    let dot = Linked::new(&[("I a", Step, false, "b")]).dot(3);
+    let dot = Linked::new(&[("I a", Step, "b")]).dot(Strong, 3);
     assert!(dot.contains("redex root cut") && dot.contains("xlabel") && dot.contains("cut at 3"));
 }
 
