@@ -1,0 +1,79 @@
+//! Counts the leaves of normal forms, and each shared part only once in a whole census.
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    error::Result,
+    store::Storage,
+    term::{Builtin, Id, Natural},
+};
+
+#[derive(Default)]
+pub(super) struct LeafCounter {
+    counts: FxHashMap<Id, u64>,
+    waiting: Vec<Id>,
+}
+
+impl LeafCounter {
+    /// The leaves of the term written out in full, unless they are fewer than `least`.
+    #[inline]
+    pub(super) fn at_least(
+        &mut self,
+        storage: &Storage,
+        term: Id,
+        least: &Natural,
+    ) -> Result<Option<Natural>> {
+        let leaves = match self.saturating(storage, term)? {
+            u64::MAX => storage.term(term)?.leaf_count(),
+            few if least.to_u64().is_none_or(|least| few < least) => return Ok(None),
+            leaves => Natural::from(leaves),
+        };
+        Ok((leaves >= *least).then_some(leaves))
+    }
+
+    #[inline]
+    fn known(&self, id: Id) -> Option<u64> {
+        if Builtin::with_id(id).is_some() { Some(1) } else { self.counts.get(&id).copied() }
+    }
+
+    fn saturating(&mut self, storage: &Storage, root: Id) -> Result<u64> {
+        if let Some(count) = self.known(root) {
+            return Ok(count);
+        }
+        let mut count = 0;
+        self.waiting.push(root);
+        while let Some(&id) = self.waiting.last() {
+            count = match storage.parts(id)? {
+                None => 1,
+                Some((left, right)) => match (self.known(left), self.known(right)) {
+                    (Some(left), Some(right)) => left.saturating_add(right),
+                    (of_left, _) => {
+                        self.waiting.push(if of_left.is_none() { left } else { right });
+                        continue;
+                    }
+                },
+            };
+            self.counts.insert(id, count);
+            self.waiting.pop();
+        }
+        Ok(count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_are_exact_past_a_machine_word() {
+        let (mut storage, mut counter) = (Storage::in_memory().unwrap(), LeafCounter::default());
+        let leaf = Builtin::S.id();
+        let power = (0..70).fold(leaf, |half, _| storage.apply(half, half).unwrap());
+        let one_more = storage.apply(power, leaf).unwrap();
+        let mut at_least = |term, least: &Natural| counter.at_least(&storage, term, least).unwrap();
+        let most = at_least(one_more, &Natural::default()).unwrap();
+        assert_eq!(most.to_string(), ((1_u128 << 70) + 1).to_string());
+        assert_eq!(at_least(one_more, &most), Some(most.clone()));
+        assert_eq!((at_least(power, &most), at_least(leaf, &most)), (None, None));
+    }
+}

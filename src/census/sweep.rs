@@ -1,0 +1,166 @@
+//! Puts the terms of a census through one machine, which attends to limits and commits.
+
+use std::{cell::Cell, cmp::Reverse};
+
+use super::{
+    Census, Tally,
+    family::{Family, Member, Split},
+    leaves::LeafCounter,
+};
+use crate::{
+    api::Store,
+    error::Result,
+    reduce::{Halt, Machine, Observer, Options, Progress, Stop, known_normal_form},
+    store::{Mode, Storage, Verdict},
+    term::Id,
+};
+
+/// The most terms of one size whose ids are kept.
+const MOST_KEPT: u64 = 1 << 22;
+
+pub(super) fn run(
+    store: &mut Store,
+    census: &Census,
+    options: &Options,
+    progress: &mut dyn FnMut(u64, &Progress),
+) -> Result<Tally> {
+    let (mode, nodes_at_start) = (options.mode, store.storage.node_count());
+    let done = Cell::new(Done::default());
+    let mut relay = Relay { done: &done, progress };
+    let mut machine =
+        Machine::new(&mut store.storage, &mut store.rulebook, options, Some(&mut relay));
+    let (mut planter, mut counter) = (Planter::new(&census.family), Counter::default());
+    let mut stopped = Vec::new();
+    for place in 0..census.terms() {
+        let index = census.shard.index(place);
+        let term = planter.plant(machine.storage, Member { size: census.family.size(), index })?;
+        let verdict = decide(&mut machine, term, mode, place < census.resume_at)?;
+        if machine.statistics.steps() > 0 {
+            // The machine's step limit starts again with its count.
+            counter.tally.statistics += &std::mem::take(&mut machine.statistics);
+        }
+        match verdict {
+            Ok(Verdict::Suspended) => stopped.push((index, term)),
+            Ok(verdict) => counter.count(machine.storage, index, verdict)?,
+            Err(stop) => {
+                counter.tally.stop = Some(stop);
+                break;
+            }
+        }
+        done.set(Done { terms: place + 1, steps: counter.tally.statistics.steps() });
+    }
+    // A later term may have finished the work of an earlier one.
+    for (index, term) in stopped {
+        let verdict = known_normal_form(machine.storage, term, mode)?.unwrap_or(Verdict::Suspended);
+        counter.count(machine.storage, index, verdict)?;
+    }
+    Ok(Tally { new_nodes: machine.storage.node_count() - nodes_at_start, ..counter.tally })
+}
+
+/// Gives a term its steps, unless it has had them. A stop ends the whole census.
+#[inline]
+fn decide(
+    machine: &mut Machine<'_>,
+    term: Id,
+    mode: Mode,
+    has_had_steps: bool,
+) -> Result<Result<Verdict, Stop>> {
+    match machine.storage.verdict(term, mode)? {
+        Some(Verdict::Cyclic) => return Ok(Ok(Verdict::Cyclic)),
+        Some(Verdict::Suspended) if has_had_steps => return Ok(Ok(Verdict::Suspended)),
+        // A known normal form also goes through the machine, which watches for interrupts.
+        _ => {}
+    }
+    match machine.normal_form(term) {
+        Ok(normal_form) => Ok(Ok(Verdict::Normal(normal_form))),
+        Err(Halt::Cyclic(_)) => Ok(Ok(Verdict::Cyclic)),
+        Err(Halt::Stopped(stop)) => {
+            machine.storage.record_verdict(term, mode, Verdict::Suspended)?;
+            Ok(if stop == Stop::Steps { Ok(Verdict::Suspended) } else { Err(stop) })
+        }
+        Err(Halt::Failed(error)) => Err(error),
+    }
+}
+
+/// Stores a family's terms. It keeps the ids of the smaller ones, so most take one look-up.
+struct Planter<'a> {
+    family: &'a Family,
+    /// By size and index; 0 until the term is stored. Untouched pages cost nothing.
+    ids: Vec<Vec<u32>>,
+}
+
+impl Planter<'_> {
+    fn new(family: &Family) -> Planter<'_> {
+        let counts = (0..family.size()).map(|size| family.count(size));
+        let kept = counts.take_while(|&count| count <= MOST_KEPT);
+        Planter { family, ids: kept.map(|count| vec![0; count as usize]).collect() }
+    }
+
+    fn plant(&mut self, storage: &mut Storage, member: Member) -> Result<Id> {
+        match self.family.split(member) {
+            Split::Leaf(builtin) => Ok(builtin.id()),
+            Split::Apply(function, argument) => {
+                let parts = (self.part(storage, function)?, self.part(storage, argument)?);
+                storage.apply(parts.0, parts.1)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn part(&mut self, storage: &mut Storage, member: Member) -> Result<Id> {
+        let (size, index) = (member.size, member.index as usize);
+        if size >= self.ids.len() {
+            return self.plant(storage, member);
+        }
+        if self.ids[size][index] == 0 {
+            self.ids[size][index] = self.plant(storage, member)?.0;
+        }
+        Ok(Id(self.ids[size][index]))
+    }
+}
+
+#[derive(Default)]
+struct Counter {
+    tally: Tally,
+    leaves: LeafCounter,
+}
+
+impl Counter {
+    #[inline]
+    fn count(&mut self, storage: &Storage, index: u64, verdict: Verdict) -> Result<()> {
+        let tally = &mut self.tally;
+        match verdict {
+            Verdict::Cyclic => tally.cyclic += 1,
+            Verdict::Suspended => tally.undecided.push(index),
+            Verdict::Normal(normal_form) => {
+                tally.normal += 1;
+                if let Some(leaves) = self.leaves.at_least(storage, normal_form, &tally.largest)?
+                    && (&leaves, Reverse(Some(index))) > (&tally.largest, Reverse(tally.champion))
+                {
+                    (tally.champion, tally.largest) = (Some(index), leaves);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What the finished terms come to.
+#[derive(Clone, Copy, Default)]
+struct Done {
+    terms: u64,
+    steps: u64,
+}
+
+/// Turns the machine's progress with one term into that of the census.
+struct Relay<'a> {
+    done: &'a Cell<Done>,
+    progress: &'a mut dyn FnMut(u64, &Progress),
+}
+
+impl Observer for Relay<'_> {
+    fn progress(&mut self, progress: &Progress) {
+        let Done { terms, steps } = self.done.get();
+        (self.progress)(terms, &Progress { steps: steps + progress.steps, ..*progress });
+    }
+}
