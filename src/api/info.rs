@@ -26,6 +26,12 @@ pub struct Info {
 }
 
 impl Store {
+    /// The bytes in use, which [`Options::max_growth`](crate::Options::max_growth) counts.
+    /// Unlike [`Store::info`], this takes no time.
+    pub fn bytes(&self) -> u64 {
+        self.storage.bytes()
+    }
+
     /// Its sizes and counts.
     ///
     /// # Errors

@@ -1,0 +1,125 @@
+//! How a command ends.
+
+use std::{fmt::Display, io, path::Path};
+
+use combo::{RenderError, SourceError};
+use serde_json::{Value, json};
+
+use super::output;
+
+pub type Result<T, E = Failure> = std::result::Result<T, E>;
+
+/// The exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Done = 0,
+    /// Bad input, a damaged store or an I/O error.
+    Failed = 1,
+    Usage = 2,
+    Cyclic = 3,
+    /// At a limit.
+    Stopped = 4,
+    /// A query has no result, or two terms differ.
+    No = 5,
+    Interrupted = 130,
+}
+
+impl Exit {
+    /// The first of the two that is not [`Exit::Done`].
+    pub fn or(self, later: Exit) -> Exit {
+        if self == Exit::Done { later } else { self }
+    }
+}
+
+/// What ends a command early.
+#[derive(Debug)]
+pub enum Failure {
+    Error(String),
+    Usage(String),
+    Source(SourceError),
+    Interrupted,
+    /// Nobody reads the output any more.
+    ClosedPipe,
+}
+
+impl Failure {
+    /// An error, with exit code 1. The message starts in lower case and names the cause.
+    pub fn new(message: impl Display) -> Failure {
+        Failure::Error(message.to_string())
+    }
+
+    /// `action` completes "cannot …" and is followed by the path.
+    pub fn io(action: &str, path: &Path, cause: &io::Error) -> Failure {
+        Failure::Error(format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    pub fn exit(&self) -> Exit {
+        match self {
+            Failure::Error(_) | Failure::Source(_) => Exit::Failed,
+            Failure::Usage(_) => Exit::Usage,
+            Failure::Interrupted => Exit::Interrupted,
+            Failure::ClosedPipe => Exit::Done,
+        }
+    }
+
+    pub fn message(&self) -> &str {
+        match self {
+            Failure::Error(message) | Failure::Usage(message) => message,
+            Failure::Source(error) => error.message(),
+            Failure::Interrupted => "interrupted",
+            Failure::ClosedPipe => "the output was closed",
+        }
+    }
+
+    /// What standard error shows of it.
+    pub fn text(&self) -> String {
+        match self {
+            Failure::Source(error) => error.to_string(),
+            Failure::Interrupted => self.message().to_owned(),
+            _ => format!("error: {}", self.message()),
+        }
+    }
+
+    pub fn to_json(&self) -> Value {
+        let mut object = json!({ "status": "error", "message": self.message() });
+        if let Failure::Source(error) = self
+            && let Some((line, column)) = error.line().zip(error.column())
+        {
+            (object["line"], object["column"]) = (line.into(), column.into());
+        }
+        object
+    }
+
+    /// Tells the user, and with `json` a script too.
+    pub fn report(&self, json: bool) -> Exit {
+        if !matches!(self, Failure::ClosedPipe) {
+            output::note(self.text());
+            if json {
+                // Standard error has the cause already, should this fail too.
+                let _ = output::line(self.to_json());
+            }
+        }
+        self.exit()
+    }
+}
+
+impl From<combo::Error> for Failure {
+    fn from(error: combo::Error) -> Failure {
+        Failure::new(error)
+    }
+}
+
+impl From<SourceError> for Failure {
+    fn from(error: SourceError) -> Failure {
+        Failure::Source(error)
+    }
+}
+
+impl From<RenderError> for Failure {
+    fn from(error: RenderError) -> Failure {
+        match error {
+            RenderError::TooLarge { .. } => Failure::new(format!("{error}; raise --max-output")),
+            _ => Failure::new(error),
+        }
+    }
+}

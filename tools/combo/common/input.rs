@@ -1,0 +1,183 @@
+//! Where a term comes from, and the definitions that are in scope for it.
+
+use std::{
+    ffi::{OsStr, OsString},
+    fs::File,
+    io::{self, IsTerminal},
+    os::{fd::AsFd, unix::ffi::OsStrExt},
+    path::{Path, PathBuf},
+};
+
+use clap::{
+    Args, ValueHint,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use combo::{Compiler, Format, Resolver, Source, Term};
+
+use super::{Failure, Result, output, shell};
+
+/// A term on the command line.
+#[derive(Clone)]
+pub struct TermArgument(OsString);
+
+impl TermArgument {
+    /// Put before a term such as `-1 + 2`, it keeps that from being read as options. No real
+    /// argument can hold it.
+    pub const MARK: &str = "\0";
+
+    pub fn as_os_str(&self) -> &OsStr {
+        &self.0
+    }
+}
+
+impl From<&OsStr> for TermArgument {
+    fn from(word: &OsStr) -> TermArgument {
+        let unmarked = word.as_bytes().strip_prefix(TermArgument::MARK.as_bytes());
+        TermArgument(unmarked.map_or(word, OsStr::from_bytes).to_owned())
+    }
+}
+
+/// One term: an argument, a file or standard input.
+#[derive(Args, Clone)]
+pub struct Input {
+    /// The term; without it or -f, standard input
+    #[arg(value_name = "TERM")]
+    pub term: Option<TermArgument>,
+    /// Read the input from a file
+    #[arg(short, long, value_name = "FILE", conflicts_with = "term", help_heading = "Input")]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub scope: Scope,
+}
+
+/// How to read terms.
+#[derive(Args, Clone)]
+pub struct Scope {
+    /// The input's format [default: from the file's extension, or else combo]
+    #[arg(long, value_name = "FORMAT", value_parser = formats(), help_heading = "Input")]
+    pub from: Option<Format>,
+    /// Put a file's definitions in scope; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Input")]
+    pub load: Vec<PathBuf>,
+    /// Put booleans, pairs, lists, numerals and fixed points in scope
+    #[arg(long, help_heading = "Input")]
+    pub prelude: bool,
+    /// Let binders capture names inside definitions
+    #[arg(long, help_heading = "Input")]
+    pub capture: bool,
+}
+
+fn formats() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["combo", "lam", "blc", "blc8", "bcl", "ski"])
+        .try_map(|name| name.parse::<Format>())
+}
+
+/// A file or standard input, not yet read.
+pub struct Stream {
+    pub name: String,
+    pub file: File,
+    pub format: Format,
+}
+
+impl Stream {
+    /// The path `-` is standard input.
+    fn open(path: &Path, format: Option<Format>) -> Result<Stream> {
+        let (name, file) = if path == "-" {
+            ("<stdin>".to_owned(), io::stdin().as_fd().try_clone_to_owned().map(File::from))
+        } else {
+            (path.display().to_string(), File::open(path))
+        };
+        let file = file.map_err(|cause| Failure::io("read", Path::new(&name), &cause))?;
+        Ok(Stream { name, file, format: format.unwrap_or_else(|| Format::of_path(path)) })
+    }
+
+    fn read(self) -> Result<Source> {
+        if self.file.is_terminal() {
+            output::note("reading from the terminal; end with Ctrl-D");
+        }
+        Ok(Source::read(self.name, self.file, self.format)?)
+    }
+}
+
+impl Input {
+    /// Whether a TERM or `-f` was given.
+    pub fn is_given(&self) -> bool {
+        self.term.is_some() || self.file.is_some()
+    }
+
+    /// The file or standard input, unless the term is an argument.
+    pub fn stream(&self) -> Result<Option<Stream>> {
+        if self.term.as_ref().is_some_and(|term| term.0 != "-") {
+            return Ok(None);
+        }
+        Stream::open(self.file.as_deref().unwrap_or(Path::new("-")), self.scope.from).map(Some)
+    }
+
+    pub fn source(&self) -> Result<Source> {
+        match &self.term {
+            Some(term) => self.scope.argument(term),
+            None => self.scope.file(self.file.as_deref().unwrap_or(Path::new("-"))),
+        }
+    }
+
+    /// Reads and compiles the term, and prints any warnings.
+    pub fn compile(&self, resolver: &dyn Resolver) -> Result<Term> {
+        let compiler = self.scope.compiler(resolver)?;
+        compile(&compiler, &self.source()?, resolver)
+    }
+}
+
+/// Compiles a term, and prints any warnings.
+pub fn compile(compiler: &Compiler, source: &Source, resolver: &dyn Resolver) -> Result<Term> {
+    let compiled = compiler.compile(source, resolver)?;
+    compiled.warnings.iter().for_each(output::note);
+    Ok(compiled.term)
+}
+
+/// Puts a file's definitions in scope, and prints any warnings. Its extension gives its format, or
+/// else `fallback` does.
+pub fn load(
+    compiler: &mut Compiler,
+    path: &Path,
+    fallback: Option<Format>,
+    resolver: &dyn Resolver,
+) -> Result<()> {
+    let named = path.extension().and_then(|extension| extension.to_str()?.parse().ok());
+    let source = Stream::open(path, named.or(fallback))?.read()?;
+    compiler.load(&source, resolver)?.iter().for_each(output::note);
+    Ok(())
+}
+
+impl Scope {
+    /// A compiler with the prelude and the loaded files in scope.
+    pub fn compiler(&self, resolver: &dyn Resolver) -> Result<Compiler> {
+        let mut compiler = Compiler::new();
+        compiler.set_capture(self.capture);
+        if self.prelude {
+            compiler.load_prelude()?;
+        }
+        // The other formats have no definitions that a file could share with the input.
+        let fallback = self.from.filter(|&format| format == Format::Lam);
+        self.load.iter().try_for_each(|path| load(&mut compiler, path, fallback, resolver))?;
+        Ok(compiler)
+    }
+
+    pub fn file(&self, path: &Path) -> Result<Source> {
+        Stream::open(path, self.from)?.read()
+    }
+
+    pub fn argument(&self, term: &TermArgument) -> Result<Source> {
+        let path = Path::new(&term.0);
+        if path == "-" {
+            return self.file(path);
+        }
+        if path.is_file() {
+            let name = shell::quote(path);
+            output::note(format_args!(
+                "warning: {name} is the name of a file, but is read as a term\n  \
+                 = help: to read the file, use -f {name}"
+            ));
+        }
+        Ok(Source::decode("<argument>", term.0.as_bytes(), self.from.unwrap_or_default())?)
+    }
+}

@@ -1,0 +1,61 @@
+//! The store, opened only when and as far as it is needed.
+
+use std::cell::OnceCell;
+
+use combo::{AddressPrefix, Resolver, Store, Term};
+
+use super::{
+    Globals, Result,
+    signals::{self, Deferral},
+};
+
+/// As a [`Resolver`] it only reads, so that bad input leaves the store as it was, or unmade.
+pub struct LazyStore<'a> {
+    pub globals: &'a Globals,
+    reader: OnceCell<Store>,
+    writer: Option<Store>,
+    /// Declared after the writer, so that it is dropped after the last commit.
+    deferral: Option<Deferral>,
+}
+
+impl<'a> LazyStore<'a> {
+    pub fn new(globals: &'a Globals) -> LazyStore<'a> {
+        LazyStore { globals, reader: OnceCell::new(), writer: None, deferral: None }
+    }
+
+    /// The writer if that is open, or else a reader. A store that is not there reads as empty.
+    pub fn reader(&self) -> Result<&Store> {
+        if let Some(store) = self.writer.as_ref().or(self.reader.get()) {
+            return Ok(store);
+        }
+        let store = self.globals.reader_or_empty()?;
+        Ok(self.reader.get_or_init(|| store))
+    }
+
+    /// The writer. From now until [`close`](Self::close), signals are deferred.
+    pub fn writer(&mut self) -> Result<&mut Store> {
+        self.reader.take();
+        let store = self.writer.take().map_or_else(|| self.globals.writer(), Ok)?;
+        self.deferral.get_or_insert_with(signals::defer);
+        Ok(self.writer.insert(store))
+    }
+
+    pub fn commit(&mut self) -> Result<()> {
+        Ok(self.writer.as_mut().map_or(Ok(()), Store::commit)?)
+    }
+
+    /// Commits, and lets other writers in. A store in memory keeps what it holds.
+    pub fn close(&mut self) -> Result<()> {
+        let committed = self.commit();
+        self.writer.take_if(|store| store.path().is_some());
+        self.reader.take();
+        self.deferral = None;
+        committed
+    }
+}
+
+impl Resolver for LazyStore<'_> {
+    fn resolve(&self, prefix: &AddressPrefix) -> Result<Term, String> {
+        self.reader().map_err(|failure| failure.message().to_owned())?.resolve(prefix)
+    }
+}

@@ -1,0 +1,95 @@
+//! Standard output and standard error. Unlike `println!`, nothing here panics on a closed pipe, or
+//! blocks past a signal.
+
+use std::{
+    fmt::Display,
+    io,
+    os::fd::{AsFd, BorrowedFd},
+    time::{Duration, Instant},
+};
+
+use rustix::{
+    event::{PollFd, PollFlags, Timespec, poll},
+    io::Errno,
+};
+
+use super::{Failure, Result, signals};
+
+/// A pipe that has room at all has room for this much.
+const SURE_TO_FIT: usize = 4096;
+const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
+/// How long a slow reader may hold us up after a signal.
+const GRACE: Duration = Duration::from_millis(200);
+
+/// Writes to standard output, unbuffered.
+pub fn text(text: impl AsRef<[u8]>) -> Result<()> {
+    write(io::stdout().as_fd(), text.as_ref())
+}
+
+/// Writes a line, or a JSON value on one line, to standard output.
+pub fn line(line: impl Display) -> Result<()> {
+    text(format!("{line}\n"))
+}
+
+/// Writes many lines to standard output, in few calls.
+pub fn lines(lines: impl IntoIterator<Item = impl Display>) -> Result<()> {
+    let mut buffer = String::new();
+    for line in lines {
+        buffer += &format!("{line}\n");
+        if buffer.len() >= 1 << 16 {
+            text(std::mem::take(&mut buffer))?;
+        }
+    }
+    text(buffer)
+}
+
+/// Writes a line to standard error. There is nowhere to report a failure of that.
+pub fn note(line: impl Display) {
+    let _ = write(io::stderr().as_fd(), format!("{line}\n").as_bytes());
+}
+
+/// Whether a read or write would go through, after at most `patience`. A signal ends the wait.
+pub fn is_ready(stream: BorrowedFd<'_>, event: PollFlags, patience: Duration) -> bool {
+    let timeout = Timespec::try_from(patience).ok();
+    // Any other error is left for the read or write to name.
+    !matches!(poll(&mut [PollFd::new(&stream, event)], timeout.as_ref()), Ok(0) | Err(Errno::INTR))
+}
+
+fn write(stream: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<()> {
+    let mut signalled: Option<Instant> = None;
+    while !bytes.is_empty() {
+        let mut piece = bytes;
+        if !signals::may_block() {
+            if signals::is_raised() && signalled.get_or_insert_with(Instant::now).elapsed() > GRACE
+            {
+                return Err(Failure::Interrupted);
+            }
+            if !is_ready(stream, PollFlags::OUT, BETWEEN_LOOKS) {
+                continue;
+            }
+            piece = &bytes[..bytes.len().min(SURE_TO_FIT)];
+        }
+        match rustix::io::write(stream, piece) {
+            Ok(count) => bytes = &bytes[count..],
+            Err(Errno::INTR | Errno::AGAIN) => _ = is_ready(stream, PollFlags::OUT, BETWEEN_LOOKS),
+            Err(Errno::PIPE) => return Err(Failure::ClosedPipe),
+            Err(cause) => return Err(Failure::new(format!("cannot write the output: {cause}"))),
+        }
+    }
+    Ok(())
+}
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+/// `1 step`, `1,024 steps`.
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+/// `1.5 MiB`.
+pub fn size(bytes: u64) -> String {
+    bytesize::ByteSize(bytes).display().iec().to_string()
+}

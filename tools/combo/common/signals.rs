@@ -1,0 +1,73 @@
+//! Ctrl-C and SIGTERM.
+//!
+//! Either ends the process at once with exit code 130, wherever it is blocked. While there is work
+//! to save, a [`Deferral`] makes them raise a flag instead.
+
+use std::sync::{
+    Arc, LazyLock,
+    atomic::{AtomicBool, Ordering::SeqCst},
+};
+
+use signal_hook::{
+    consts::{SIGINT, SIGTERM, SIGXFSZ},
+    flag,
+};
+
+use super::{Exit, Failure, Result};
+
+#[derive(Default)]
+struct Flags {
+    raised: Arc<AtomicBool>,
+    exits_at_once: Arc<AtomicBool>,
+}
+
+static FLAGS: LazyLock<Flags> = LazyLock::new(Flags::default);
+
+pub fn install() -> Result<()> {
+    FLAGS.exits_at_once.store(true, SeqCst);
+    let register = || {
+        for signal in [SIGINT, SIGTERM] {
+            let condition = Arc::clone(&FLAGS.exits_at_once);
+            flag::register_conditional_shutdown(signal, Exit::Interrupted as i32, condition)?;
+            flag::register(signal, interrupt_flag())?;
+        }
+        // Once this is handled, a file that outgrows `ulimit -f` gives an error with a name.
+        flag::register(SIGXFSZ, Arc::default())
+    };
+    register().map(drop).map_err(|cause| Failure::new(format!("cannot handle signals: {cause}")))
+}
+
+/// While it lives, a signal only raises the [flag](interrupt_flag). Deferrals nest.
+#[must_use]
+pub struct Deferral {
+    is_outermost: bool,
+}
+
+pub fn defer() -> Deferral {
+    Deferral { is_outermost: FLAGS.exits_at_once.swap(false, SeqCst) }
+}
+
+impl Drop for Deferral {
+    fn drop(&mut self) {
+        FLAGS.exits_at_once.store(self.is_outermost, SeqCst);
+    }
+}
+
+/// The flag for [`combo::Options::interrupt`].
+pub fn interrupt_flag() -> Arc<AtomicBool> {
+    Arc::clone(&FLAGS.raised)
+}
+
+pub fn is_raised() -> bool {
+    FLAGS.raised.load(SeqCst)
+}
+
+/// Whether a signal would break a call that blocks, and none has been put off.
+pub fn may_block() -> bool {
+    FLAGS.exits_at_once.load(SeqCst) && !is_raised()
+}
+
+/// Fails if a signal has been put off.
+pub fn check() -> Result<()> {
+    if is_raised() { Err(Failure::Interrupted) } else { Ok(()) }
+}
