@@ -20,9 +20,7 @@ impl Storage {
         if self.writer.is_none() || self.committed.dirty != 0 {
             return Ok(());
         }
-        let sequence = self.committed.sequence + 1;
-        let header = Header { sequence, dirty: 1, ..self.committed };
-        self.write_header(header).inspect_err(|_| self.abandon())
+        self.write_header(self.committed.dirtied()).inspect_err(|_| self.abandon())
     }
 
     /// Makes all that was written last, and lowers the dirty flag.

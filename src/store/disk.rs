@@ -3,9 +3,15 @@
 use std::{
     fs::{self, File, OpenOptions, TryLockError},
     io,
-    os::unix::fs::{FileExt, MetadataExt},
+    os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt},
     path::{Path, PathBuf},
     sync::Arc,
+};
+
+use rustix::{
+    fs::{FallocateFlags, OFlags, SeekFrom},
+    io::Errno,
+    process::{Resource, getrlimit},
 };
 
 use crate::error::{Error, ErrorKind, Result};
@@ -54,34 +60,42 @@ pub(crate) type Faults = Arc<dyn Fn(Call, &Path) -> io::Result<()> + Send + Sync
 pub(crate) struct Folder {
     pub(crate) path: PathBuf,
     pub(crate) faults: Option<Faults>,
+    /// What `path` is relative to, even if the program moves to another working folder.
+    base: PathBuf,
 }
 
 impl Folder {
     pub(crate) fn new(path: &Path) -> Folder {
-        Folder { path: path.to_owned(), faults: None }
+        let base = std::env::current_dir().unwrap_or_default();
+        Folder { path: path.to_owned(), faults: None, base }
     }
 
-    fn call<T>(&self, call: Call, path: &Path, make: impl FnOnce() -> io::Result<T>) -> Result<T> {
+    fn call<T>(
+        &self,
+        call: Call,
+        path: &Path,
+        make: impl FnOnce(&Path) -> io::Result<T>,
+    ) -> Result<T> {
         let injected = self.faults.as_ref().map_or(Ok(()), |faults| faults(call, path));
-        injected.and_then(|()| make()).map_err(|cause| Error::io(call.verb(), path, &cause))
+        let made = injected.and_then(|()| make(&self.base.join(path)));
+        made.map_err(|cause| Error::io(call.verb(), path, &cause))
     }
 
-    /// Makes the folder, and makes its name and those of its new ancestors last.
     pub(super) fn make(&self) -> Result<()> {
-        let is_new = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
-        let new: Vec<&Path> = self.path.ancestors().take_while(is_new).collect();
-        self.call(Call::Create, &self.path, || fs::create_dir_all(&self.path))?;
-        new.into_iter().try_for_each(|folder| self.sync_folder(&folder.join("..")))
+        self.call(Call::Create, &self.path, |path| fs::create_dir_all(path))
     }
 
     /// The names in the folder, or `None` if there is no such folder.
     pub(crate) fn names(&self) -> Result<Option<Vec<String>>> {
-        if self.path.exists() && !self.path.is_dir() {
+        if self.path.as_os_str().is_empty() {
+            return Err(Error::new(ErrorKind::NotAStore, "the path of the store is empty"));
+        }
+        if fs::metadata(self.base.join(&self.path)).is_ok_and(|found| !found.is_dir()) {
             let message = format!("{} is a file, and a store is a folder", self.path.display());
             return Err(Error::new(ErrorKind::NotAStore, message));
         }
-        self.call(Call::List, &self.path, || {
-            let Some(entries) = unless_absent(fs::read_dir(&self.path))? else { return Ok(None) };
+        self.call(Call::List, &self.path, |path| {
+            let Some(entries) = unless_absent(fs::read_dir(path))? else { return Ok(None) };
             let name = |entry: fs::DirEntry| entry.file_name().to_string_lossy().into_owned();
             entries.map(|entry| entry.map(name)).collect::<io::Result<_>>().map(Some)
         })
@@ -91,7 +105,7 @@ impl Folder {
     pub(crate) fn disk_bytes(&self) -> Result<u64> {
         let bytes = |name: &String| {
             let path = self.path.join(name);
-            let file = self.call(Call::Read, &path, || unless_absent(fs::metadata(&path)))?;
+            let file = self.call(Call::Read, &path, |path| unless_absent(fs::metadata(path)))?;
             Ok(file.map_or(0, |file| 512 * file.blocks()))
         };
         self.names()?.unwrap_or_default().iter().map(bytes).sum()
@@ -100,37 +114,55 @@ impl Folder {
     /// Opens the file for writing, and makes it if need be.
     pub(super) fn create(&self, name: &str, truncate: bool) -> Result<DiskFile> {
         let path = self.path.join(name);
-        let mut options = OpenOptions::new();
-        options.read(true).write(true).create(true).truncate(truncate);
-        let file = self.call(Call::Create, &path, || options.open(&path))?;
+        let create = |path: &Path| options(true).create(true).truncate(truncate).open(path);
+        let file = self.call(Call::Create, &path, create)?;
         Ok(DiskFile { folder: self.clone(), path, file })
     }
 
     /// `None` if there is no such file.
     pub(super) fn open(&self, name: &str, write: bool) -> Result<Option<DiskFile>> {
         let path = self.path.join(name);
-        let open = || unless_absent(OpenOptions::new().read(true).write(write).open(&path));
-        let file = self.call(Call::Open, &path, open)?;
+        let file = self.call(Call::Open, &path, |path| unless_absent(options(write).open(path)))?;
         Ok(file.map(|file| DiskFile { folder: self.clone(), path, file }))
     }
 
     pub(super) fn rename(&self, old: &str, new: &str) -> Result<()> {
-        let old = self.path.join(old);
-        self.call(Call::Rename, &old, || fs::rename(&old, self.path.join(new)))
+        self.call(Call::Rename, &self.path.join(old), |old| {
+            fs::rename(old, old.with_file_name(new))
+        })
     }
 
     pub(super) fn remove(&self, name: &str) -> Result<()> {
-        let path = self.path.join(name);
-        self.call(Call::Remove, &path, || unless_absent(fs::remove_file(&path)).map(drop))
+        let remove = |path: &Path| unless_absent(fs::remove_file(path)).map(drop);
+        self.call(Call::Remove, &self.path.join(name), remove)
     }
 
+    /// Makes the names in the folder last.
     pub(super) fn sync(&self) -> Result<()> {
-        self.sync_folder(&self.path)
+        self.call(Call::Sync, &self.path, sync_folder)
     }
 
-    fn sync_folder(&self, path: &Path) -> Result<()> {
-        self.call(Call::Sync, path, || File::open(path)?.sync_all())
+    /// Makes the folder's own name last, and those on the way to it: any of them may be new.
+    pub(super) fn sync_ancestors(&self) -> Result<()> {
+        let path = self.call(Call::Read, &self.path, |path| fs::canonicalize(path))?;
+        path.ancestors().skip(1).try_for_each(|path| self.call(Call::Sync, path, sync_folder))
     }
+}
+
+fn options(write: bool) -> OpenOptions {
+    let mut options = OpenOptions::new();
+    // Opening a named pipe would wait for its other end.
+    options.read(true).write(write).custom_flags(OFlags::NONBLOCK.bits().cast_signed());
+    options
+}
+
+fn sync_folder(path: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem, Unsupported};
+    File::open(path).and_then(|folder| folder.sync_all()).or_else(|cause| match cause.kind() {
+        // Some file systems cannot sync a folder, and an ancestor need not be ours to read.
+        InvalidInput | Unsupported | ReadOnlyFilesystem | PermissionDenied => Ok(()),
+        _ => Err(cause),
+    })
 }
 
 fn unless_absent<T>(result: io::Result<T>) -> io::Result<Option<T>> {
@@ -153,7 +185,7 @@ impl DiskFile {
         call: Call,
         make: impl FnOnce(&File) -> io::Result<T>,
     ) -> Result<T> {
-        self.folder.call(call, &self.path, || make(&self.file))
+        self.folder.call(call, &self.path, |_| make(&self.file))
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -174,7 +206,14 @@ impl DiskFile {
     }
 
     pub(super) fn lock(&self) -> Result<()> {
-        self.call(Call::Lock, File::lock)
+        self.call(Call::Lock, |file| {
+            loop {
+                match file.lock() {
+                    Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                    locked => return locked,
+                }
+            }
+        })
     }
 
     /// The file's first bytes, at most `most` of them.
@@ -185,25 +224,29 @@ impl DiskFile {
     }
 
     pub(super) fn write_at(&self, bytes: &[u8], offset: usize) -> Result<()> {
-        self.call(Call::Write, |file| file.write_all_at(bytes, offset as u64))
+        self.call(Call::Write, |file| {
+            allow_size((offset + bytes.len()) as u64)?;
+            file.write_all_at(bytes, offset as u64)
+        })
     }
 
     /// Gives the bytes from `start` to `end` their blocks: on a full disk, a mapped write into a
     /// hole would raise SIGBUS.
     pub(super) fn allocate(&self, start: usize, end: usize) -> Result<()> {
-        use rustix::{fs::FallocateFlags, io::Errno};
         self.call(Call::Allocate, |file| {
-            // Passing this limit would raise SIGXFSZ.
-            let limit = rustix::process::getrlimit(rustix::process::Resource::Fsize).current;
-            if limit.is_some_and(|limit| end as u64 > limit) {
-                return Err(Errno::FBIG.into());
-            }
-            let (offset, len) = (start as u64, (end - start) as u64);
-            let allocate = || rustix::fs::fallocate(file, FallocateFlags::empty(), offset, len);
-            match rustix::io::retry_on_intr(allocate) {
-                Err(Errno::OPNOTSUPP) => write_zeros(file, start, end),
-                other => Ok(other?),
-            }
+            let len = file.metadata()?.len();
+            // A call that fails may keep what it got, which is all that the disk had left.
+            allocate(file, start as u64, end as u64).inspect_err(|_| drop(file.set_len(len)))
+        })
+    }
+
+    /// Gives blocks to the holes that copying the file may have left.
+    pub(super) fn fill_holes(&self) -> Result<()> {
+        self.call(Call::Allocate, |file| {
+            let len = file.metadata()?.len();
+            // An empty file has no hole to seek, nor has a file system that knows of none.
+            let hole = rustix::fs::seek(file, SeekFrom::Hole(0)).unwrap_or(len);
+            if hole < len { allocate(file, hole, len) } else { Ok(()) }
         })
     }
 
@@ -213,12 +256,41 @@ impl DiskFile {
 
     /// Makes what was written last, through a map or not, and the file's length with it.
     pub(super) fn sync(&self) -> Result<()> {
-        self.call(Call::Sync, File::sync_data)
+        self.call(Call::Sync, File::sync_data).inspect_err(|_| {
+            // Linux now takes the pages that it could not write for clean. Recovery would trust
+            // what it saw in them, and its own sync would pass them over.
+            let _ = self.call(Call::Write, |file| rewrite(file, 0, file.metadata()?.len()));
+        })
     }
 }
 
-fn write_zeros(file: &File, start: usize, end: usize) -> io::Result<()> {
-    let zeros = vec![0; 1 << 16];
-    let write = |at: usize| file.write_all_at(&zeros[..zeros.len().min(end - at)], at as u64);
-    (start..end).step_by(zeros.len()).try_for_each(write)
+/// Passing the limit on the size of a file would raise SIGXFSZ.
+fn allow_size(size: u64) -> io::Result<()> {
+    let Some(limit) = getrlimit(Resource::Fsize).current.filter(|&limit| size > limit) else {
+        return Ok(());
+    };
+    let message = format!("it would pass the file size limit of {limit} bytes (ulimit -f)");
+    Err(io::Error::new(io::ErrorKind::FileTooLarge, message))
+}
+
+fn allocate(file: &File, start: u64, end: u64) -> io::Result<()> {
+    allow_size(end)?;
+    let allocate = || rustix::fs::fallocate(file, FallocateFlags::empty(), start, end - start);
+    match rustix::io::retry_on_intr(allocate) {
+        Err(Errno::OPNOTSUPP) => rewrite(file, start, end),
+        other => Ok(other?),
+    }
+}
+
+/// Writes the bytes from `start` to `end` over themselves, and zeros past the file's end.
+fn rewrite(file: &File, start: u64, end: u64) -> io::Result<()> {
+    const CHUNK: u64 = 1 << 16;
+    allow_size(end)?;
+    let len = file.metadata()?.len();
+    (start..end).step_by(CHUNK as usize).try_for_each(|at| {
+        let mut bytes = vec![0; CHUNK.min(end - at) as usize];
+        let held = len.saturating_sub(at).min(bytes.len() as u64) as usize;
+        file.read_exact_at(&mut bytes[..held], at)?;
+        file.write_all_at(&bytes, at)
+    })
 }

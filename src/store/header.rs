@@ -58,6 +58,11 @@ impl Header {
         ]
     }
 
+    /// The next header, with the same commit and the dirty flag raised.
+    pub(super) fn dirtied(self) -> Header {
+        Header { sequence: self.sequence.saturating_add(1), dirty: 1, ..self }
+    }
+
     fn encode(mut self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
         bytes.extend(self.fields().into_iter().flat_map(|field| field.to_le_bytes()));

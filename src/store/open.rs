@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{
-    MAX_NODES, Storage,
+    MAX_NODES, Node, Storage,
     column::{Column, Home},
     disk::{DiskFile, Folder},
     header::{Copies, FORMAT_VERSION, Header, SEMANTICS_VERSION},
@@ -114,24 +114,19 @@ impl Storage {
             folder.make()?;
         }
         let lock = folder.create(LOCK, false)?;
-        match wait {
-            Wait::Yes => lock.lock()?,
-            Wait::No if lock.try_lock()? => {}
-            Wait::No => {
-                let message = format!("another process is writing to {}", folder.path.display());
-                return Err(Error::new(ErrorKind::Busy, message));
-            }
-        }
+        take_lock(folder, &lock, wait)?;
         let file = match header_file(folder, true)? {
             Some(file) => file,
             None => Storage::initialise(folder)?,
         };
-        let (header, copies) = Header::read(&file)?;
-        if copies != Copies::Same {
-            header.write(&file)?;
-        }
+        // Somebody may have taken the lock file of a running writer for a stale one.
+        take_lock(folder, &file, wait)?;
+        let header = settle_header(folder, &file)?;
         let mut storage = Storage::at_commit(folder, header, true)?;
         storage.remove_strays(folder)?;
+        for name in storage.file_names() {
+            folder.open(&name, true)?.map_or(Ok(()), |file| file.fill_holes())?;
+        }
         if header.dirty != 0 {
             storage.recover();
         }
@@ -148,12 +143,12 @@ impl Storage {
     fn initialise(folder: &Folder) -> Result<DiskFile> {
         let file = folder.create(NEW_HEADER, true)?;
         folder.sync()?;
+        folder.sync_ancestors()?;
         let home = Home::Disk { folder: folder.clone(), generation: 1, writable: true };
         let storage = Storage::create(home)?;
         storage.sync_columns()?;
         storage.next_header(false).write(&file)?;
         folder.rename(NEW_HEADER, HEADER)?;
-        folder.sync()?;
         header_file(folder, true)?.ok_or_else(|| Error::damaged("the header has vanished"))
     }
 
@@ -165,7 +160,10 @@ impl Storage {
         };
         let mut header = read_header(&file)?;
         if header.semantics < SEMANTICS_VERSION {
-            drop(Storage::open_writer(folder, Wait::No)?);
+            drop(Storage::open_writer(folder, Wait::No).map_err(|cause| {
+                let reason = "the store holds an older release's results, which must be dropped";
+                Error::new(cause.kind(), format!("{reason} before it is read: {cause}"))
+            })?);
             header = read_header(&file)?;
         }
         loop {
@@ -180,14 +178,19 @@ impl Storage {
         }
     }
 
-    /// Removes the columns that the header does not name, which a crash or a prune left behind.
-    pub(super) fn remove_strays(&self, folder: &Folder) -> Result<()> {
+    /// The files that the header names.
+    fn file_names(&self) -> Vec<String> {
         let Header { generation, index, address_index, .. } = self.committed;
         let tables = [(INDEX, index), (ADDRESS_INDEX, address_index)];
         let tables = tables.map(|(name, size)| Table::file_name(name, size.bits));
-        let live: Vec<String> = (COLUMNS.into_iter().chain(tables.iter().map(String::as_str)))
+        (COLUMNS.into_iter().chain(tables.iter().map(String::as_str)))
             .map(|name| Home::file_name(generation, name))
-            .collect();
+            .collect()
+    }
+
+    /// Removes the columns that the header does not name, which a crash or a prune left behind.
+    pub(super) fn remove_strays(&self, folder: &Folder) -> Result<()> {
+        let live = self.file_names();
         let names = folder.names()?.unwrap_or_default();
         let mut strays = names.iter().filter(|name| is_column(name) && !live.contains(name));
         strays.try_for_each(|name| folder.remove(name))
@@ -213,7 +216,7 @@ impl Storage {
         Header {
             format: FORMAT_VERSION,
             semantics: SEMANTICS_VERSION,
-            sequence: self.committed.sequence + 1,
+            sequence: self.committed.sequence.saturating_add(1),
             generation: match self.home {
                 Home::Disk { generation, .. } => generation,
                 Home::Memory => 0,
@@ -230,6 +233,34 @@ impl Storage {
             address_index: self.address_index.size(),
         }
     }
+}
+
+fn take_lock(folder: &Folder, file: &DiskFile, wait: Wait) -> Result<()> {
+    match wait {
+        Wait::Yes => file.lock(),
+        Wait::No if file.try_lock()? => Ok(()),
+        Wait::No => {
+            let message = format!("another process is writing to {}", folder.path.display());
+            Err(Error::new(ErrorKind::Busy, message))
+        }
+    }
+}
+
+/// The header that a new writer starts from, with both its copies and its name on the disk.
+fn settle_header(folder: &Folder, file: &DiskFile) -> Result<Header> {
+    let (mut header, copies) = Header::read(file)?;
+    // What a killed writer did last may be in the system's cache alone.
+    file.sync()?;
+    folder.sync()?;
+    // A copy that was taken beside a writer may have a clean header that is older than its nodes.
+    let nodes = folder.open(&Home::file_name(header.generation, NODES), false)?;
+    let node_count = nodes.map_or(Ok(0), |nodes| nodes.len())? / size_of::<Node>() as u64;
+    if header.dirty == 0 && node_count > header.nodes {
+        header = header.dirtied();
+    } else if copies == Copies::Same {
+        return Ok(header);
+    }
+    header.write(file).map(|()| header)
 }
 
 /// Reads the header without the lock, when a writer may be between its bytes.
@@ -259,12 +290,14 @@ fn header_file(folder: &Folder, write: bool) -> Result<Option<DiskFile>> {
     let has = |name: &str| names.iter().any(|other| other == name);
     let has_columns = names.iter().any(|name| is_column(name));
     let path = folder.path.display();
+    // In this order, the rename that finishes a store cannot hide both of the header's names.
+    let is_unfinished = !has(HEADER) && folder.open(NEW_HEADER, false)?.is_some();
     if let Some(file) = folder.open(HEADER, write)? {
         // Some other program's file of this name is no damaged header.
         if has_columns || !has(HEADER) || Header::is_in(&file)? {
             return Ok(Some(file));
         }
-    } else if has_columns && !has(NEW_HEADER) {
+    } else if has_columns && !is_unfinished {
         return Err(Error::damaged(format_args!("{path}/{HEADER} is missing")));
     }
     // A file system's root, or a file browser, leaves these in a folder that is empty to its user.
