@@ -3,7 +3,7 @@
 use super::{head::split_redex, primitive::finished_head};
 use crate::{
     error::Result,
-    store::{Arity, Mode, Storage, Verdict},
+    store::{Arity, Link, Mode, Storage, Verdict},
     term::Id,
 };
 
@@ -19,7 +19,12 @@ pub(crate) enum KnownHead {
 /// The term whose head normal form that of `term` waits for: its link's target, or else its
 /// function, or its first operand that has none yet.
 pub(crate) fn awaited(storage: &Storage, term: Id) -> Result<Option<Id>> {
-    if let Some(link) = storage.link(term)? {
+    awaited_given(storage, term, storage.link(term)?)
+}
+
+/// A writer may set a link at any moment, so a reader that has looked at one must not look again.
+pub(super) fn awaited_given(storage: &Storage, term: Id, link: Option<Link>) -> Result<Option<Id>> {
+    if let Some(link) = link {
         return Ok(Some(link.target()));
     }
     match storage.traits(term)?.arity() {
@@ -42,8 +47,9 @@ pub(crate) fn known_head(storage: &Storage, mut term: Id) -> Result<KnownHead> {
     let (mut is_lateral, mut is_started) = (true, false);
     // Brent's search: on a cycle the walk comes back to a landmark that moves ever more rarely.
     let (mut landmark, mut walked) = (term, 0_u64);
-    while let Some(next) = awaited(storage, term)? {
+    loop {
         let link = storage.link(term)?;
+        let Some(next) = awaited_given(storage, term, link)? else { break };
         is_lateral &= link.is_some();
         is_started |= link.is_some_and(|link| !link.is_finished());
         (term, walked) = (next, walked + 1);

@@ -110,6 +110,7 @@ impl Machine<'_> {
                 before_commit(self.storage, &self.statistics)?;
             }
             self.storage.checkpoint()?;
+            self.observer.iter_mut().for_each(|observer| observer.committed());
         }
         Ok(())
     }

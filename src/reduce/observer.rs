@@ -43,6 +43,10 @@ pub trait Observer {
     /// Hears, if steps are wanted, when the run first uses the work of an earlier one.
     fn remembered(&mut self) {}
 
+    /// Hears that a long run has saved its work so far, and any that was
+    /// [deferred](crate::Options::defer_commit) before it.
+    fn committed(&mut self) {}
+
     /// Is called about ten times a second.
     fn progress(&mut self, _progress: &Progress) {}
 }

@@ -63,7 +63,7 @@ pub(crate) fn known_rational(
         terms: Vec::new(),
         headless: FxHashSet::default(),
     };
-    system.place(root);
+    system.place(Meaning::Reduced(root));
     let mut equations = Vec::new();
     while let Some(&term) = system.terms.get(equations.len()) {
         let Some(equation) = system.equation(term)? else { return Ok(None) };
@@ -73,45 +73,63 @@ pub(crate) fn known_rational(
     solved.map(Some).map_err(|cause| Error::new(ErrorKind::TooLarge, cause.to_string()))
 }
 
+/// What an equation is for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Meaning {
+    /// The normal form of a term.
+    Reduced(Id),
+    /// A part of a finite normal form. A power loss may have lost its own mark of being normal.
+    Literal(Id),
+}
+
 struct System<'a> {
     storage: &'a Storage,
     mode: Mode,
-    places: FxHashMap<Id, u32>,
-    terms: Vec<Id>,
+    places: FxHashMap<Meaning, u32>,
+    terms: Vec<Meaning>,
     /// The terms that are known to have no head normal form.
     headless: FxHashSet<Id>,
 }
 
 impl System<'_> {
-    fn place(&mut self, term: Id) -> u32 {
+    fn place(&mut self, term: Meaning) -> u32 {
         *self.places.entry(term).or_insert_with(|| {
             self.terms.push(term);
             self.terms.len() as u32 - 1
         })
     }
 
-    fn equation(&mut self, term: Id) -> Result<Option<Equation>> {
+    fn equation(&mut self, meaning: Meaning) -> Result<Option<Equation>> {
+        let term = match meaning {
+            Meaning::Literal(term) => return self.of_parts(term, Meaning::Literal).map(Some),
+            Meaning::Reduced(term) => term,
+        };
         let (storage, traits) = (self.storage, self.storage.traits(term)?);
-        let normal_form = storage.normal_form(term, self.mode)?;
-        let reduct = normal_form.or(storage.link(term)?.map(|link| link.target()));
-        if normal_form != Some(term) {
-            if let Some(reduct) = reduct {
-                return Ok(Some(Equation::Same(self.place(reduct))));
-            }
-            if traits.is_head_normal() && takes_dummy(traits, self.mode) {
-                let dummy = traits.dummy_bound();
-                let Some(leaf) = storage.find_leaf(&Leaf::Dummy(dummy))? else { return Ok(None) };
-                let body = storage.find_application(term, leaf)?;
-                return Ok(body.map(|body| Equation::Lambda { dummy, body: self.place(body) }));
-            }
-            if !traits.is_head_normal() && !self.is_headless(term)? {
-                return Ok(None);
-            }
+        let normal_form = storage.normal_form(term, self.mode)?.map(Meaning::Literal);
+        let reduct = storage.link(term)?.map(|link| Meaning::Reduced(link.target()));
+        if let Some(same) = normal_form.or(reduct) {
+            return Ok(Some(Equation::Same(self.place(same))));
         }
-        Ok(Some(match storage.piece(term)? {
+        if traits.is_head_normal() && takes_dummy(traits, self.mode) {
+            let dummy = traits.dummy_bound();
+            let Some(leaf) = storage.find_leaf(&Leaf::Dummy(dummy))? else { return Ok(None) };
+            let body = storage.find_application(term, leaf)?.map(Meaning::Reduced);
+            return Ok(body.map(|body| Equation::Lambda { dummy, body: self.place(body) }));
+        }
+        // A writer may have given the term a link since we looked.
+        if !traits.is_head_normal() && (!self.is_headless(term)? || storage.link(term)?.is_some()) {
+            return Ok(None);
+        }
+        self.of_parts(term, Meaning::Reduced).map(Some)
+    }
+
+    fn of_parts(&mut self, term: Id, meaning: fn(Id) -> Meaning) -> Result<Equation> {
+        Ok(match self.storage.piece(term)? {
             Piece::Leaf(leaf) => Equation::Leaf(leaf),
-            Piece::Apply(left, right) => Equation::Apply(self.place(left), self.place(right)),
-        }))
+            Piece::Apply(left, right) => {
+                Equation::Apply(self.place(meaning(left)), self.place(meaning(right)))
+            }
+        })
     }
 
     fn is_headless(&mut self, mut term: Id) -> Result<bool> {

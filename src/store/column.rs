@@ -121,7 +121,14 @@ impl<T: Plain> Column<T> {
             large => needed.max(large + large.min(LARGEST_STEP)).next_multiple_of(HUGE_PAGE),
         };
         // A disk that is nearly full may still have room for less.
-        self.allocate(generous).or_else(|_| self.allocate(needed.next_multiple_of(SMALLEST_STEP)))
+        let least = needed.next_multiple_of(SMALLEST_STEP);
+        let mut spare_steps = (generous - least) / SMALLEST_STEP;
+        loop {
+            match self.allocate(least + spare_steps * SMALLEST_STEP) {
+                Err(_) if spare_steps > 0 => spare_steps /= 2,
+                done => return done,
+            }
+        }
     }
 
     fn allocate(&mut self, bytes: usize) -> Result<()> {

@@ -9,7 +9,7 @@ use super::{Link, Mode, Storage};
 use crate::{error::Result, term::Id};
 
 const CYCLIC: u32 = u32::MAX;
-const SUSPENDED: u32 = u32::MAX - 1;
+pub(super) const SUSPENDED: u32 = u32::MAX - 1;
 
 /// A crash may cost this many committed links, or one for every 32 nodes if that is more.
 const FEW_LINKS: u64 = 1 << 14;
@@ -89,7 +89,8 @@ impl Storage {
         }
         let word = self.normal_links[mode as usize].get(id.index());
         Ok(match Verdict::of_word(word.map_or(0, |word| u32::from_le(word.load(Relaxed)))) {
-            Some(Verdict::Normal(target)) if self.is_void(target)? => None,
+            // At our commit, it was being worked on.
+            Some(Verdict::Normal(target)) if self.is_void(target)? => Some(Verdict::Suspended),
             verdict => verdict,
         })
     }
