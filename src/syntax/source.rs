@@ -80,6 +80,12 @@ impl Source {
         Source { format, ..self }
     }
 
+    /// The same input as a later part of a longer one, so that errors count lines from `line`.
+    #[must_use]
+    pub fn with_first_line(self, line: usize) -> Source {
+        Source { first_line: line, ..self }
+    }
+
     /// The name that it was given.
     pub fn name(&self) -> &str {
         &self.name

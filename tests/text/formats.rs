@@ -157,6 +157,8 @@ fn lines_keep_their_numbers() {
     let results: Vec<_> =
         source.lines().map(|line| Compiler::new().compile(&line, &NoStore)).collect();
     assert!(matches!(&results[..], [Ok(_), Err(error)] if error.line() == Some(5)), "{results:?}");
+    let later = source.with_first_line(101).lines().last().unwrap();
+    assert_eq!(Compiler::new().compile(&later, &NoStore).unwrap_err().line(), Some(105));
 }
 
 #[test]
