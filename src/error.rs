@@ -28,6 +28,8 @@ pub enum ErrorKind {
     UnknownAddress,
     /// More than one stored term has an address with that start.
     AmbiguousAddress,
+    /// A pack is cut, garbled or malformed, or says what is not so.
+    BadPack,
 }
 
 /// An error from a [`Store`](crate::Store). Its text names the cause.
