@@ -3,7 +3,7 @@
 //! The next generation is built beside the present one, and one write of the header swaps it in.
 //! Until then it is a stray, which the next writer removes. Readers keep the files that they have.
 
-use super::{Storage, column::Home};
+use super::{Storage, column::Home, header::Header, open::Writer};
 use crate::error::Result;
 
 impl Storage {
@@ -14,12 +14,21 @@ impl Storage {
         &mut self,
         build: impl FnOnce(&Storage, &mut Storage) -> Result<T>,
     ) -> Result<T> {
-        self.replace(|_, home| Storage::create(home), build)
+        self.replace(|old| old.empty_successor(), build)
+    }
+
+    /// An empty store beside this one, which no header names.
+    pub(crate) fn empty_successor(&self) -> Result<Storage> {
+        let mut home = self.home.clone();
+        if let Home::Disk { generation, .. } = &mut home {
+            *generation = generation.wrapping_add(1);
+        }
+        Storage::create(home)
     }
 
     fn replace<T>(
         &mut self,
-        start: impl FnOnce(&Storage, Home) -> Result<Storage>,
+        start: impl FnOnce(&Storage) -> Result<Storage>,
         build: impl FnOnce(&Storage, &mut Storage) -> Result<T>,
     ) -> Result<T> {
         // A reader is refused as it is for any other write.
@@ -28,33 +37,32 @@ impl Storage {
         }
         self.commit()?;
         self.sweep()?;
-        let built = start(self, self.next_home()).and_then(|mut next| {
+        let replaced = start(self).and_then(|mut next| {
             let made = build(self, &mut next)?;
-            next.sync_columns()?;
-            next.folder().map_or(Ok(()), |folder| folder.sync())?;
-            Ok((next, made))
+            next.succeed(&self.committed, &mut self.writer)?;
+            *self = next;
+            Ok(made)
         });
-        let (mut next, made) = built.inspect_err(|_| drop(self.sweep()))?;
+        // After a failed write of the header, the disk may name either generation.
+        let is_header_known = self.writer.as_ref().is_some_and(|writer| !writer.has_failed);
+        replaced.inspect_err(|_| drop(is_header_known.then(|| self.sweep())))
+    }
 
-        next.committed.sequence = self.committed.sequence;
-        // If this fails, the disk may name either generation, so both stay.
-        self.write_header(next.next_header(false)).inspect_err(|_| self.abandon())?;
-        (next.committed, next.committed_at) = (self.committed, self.committed_at);
-        next.writer = self.writer.take();
-        *self = next;
+    /// Makes this generation the store, in place of the one with the header `old`. It takes the
+    /// writer, unless it fails.
+    pub(super) fn succeed(&mut self, old: &Header, writer: &mut Option<Writer>) -> Result<()> {
+        self.sync_columns()?;
+        self.folder().map_or(Ok(()), |folder| folder.sync())?;
+        (self.committed.sequence, self.writer) = (old.sequence, writer.take());
+        self.write_header(self.next_header(false)).inspect_err(|_| {
+            self.abandon();
+            *writer = self.writer.take();
+        })?;
         // The swap stands even if old files cannot be removed: the next writer tries again.
         let _ = self.index.committed(&self.home);
         let _ = self.address_index.committed(&self.home);
         let _ = self.sweep();
-        Ok(made)
-    }
-
-    fn next_home(&self) -> Home {
-        let mut home = self.home.clone();
-        if let Home::Disk { generation, .. } = &mut home {
-            *generation = generation.wrapping_add(1);
-        }
-        home
+        Ok(())
     }
 
     fn sweep(&self) -> Result<()> {
