@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Storage, Verdict, column::Home, header::Header, node::Word};
+use super::{Storage, Verdict, column::Home, header::Header, links::SUSPENDED, node::Word};
 use crate::error::{Error, ErrorKind, Result};
 
 const BETWEEN_COMMITS: Duration = Duration::from_secs(3);
@@ -106,7 +106,8 @@ impl Storage {
         for word in self.normal_links.iter().flat_map(|column| column.iter()) {
             let verdict = Verdict::of_word(u32::from_le(word.load(Relaxed)));
             if matches!(verdict, Some(Verdict::Normal(target)) if target.0 >= end) {
-                word.store(0, Relaxed);
+                // It may have been a suspended job, and its reduction had begun in any case.
+                word.store(SUSPENDED.to_le(), Relaxed);
             }
         }
         self.index.cut_back(end);

@@ -1,16 +1,15 @@
 //! Making a store, and opening one to write or to read.
 
-use std::{
-    path::Path,
-    thread,
-    time::{Duration, Instant},
-};
+mod claim;
 
+use std::{path::Path, time::Instant};
+
+pub(super) use self::claim::{HEADER, LOCK, header_file, read_header, take_lock};
 use super::{
-    MAX_NODES, Node, Storage,
+    MAX_NODES, Storage,
     column::{Column, Home},
     disk::{DiskFile, Folder},
-    header::{Copies, FORMAT_VERSION, Header, SEMANTICS_VERSION},
+    header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
     log::Log,
     table::Table,
 };
@@ -19,23 +18,18 @@ use crate::{
     term::Builtin,
 };
 
-const HEADER: &str = "header";
-/// The header's name until the store is whole. It marks the folder as ours to finish.
-const NEW_HEADER: &str = "header.new";
-const LOCK: &str = "lock";
-
-const NODES: &str = "nodes";
+pub(super) const NODES: &str = "nodes";
 const INDEX: &str = "index";
-const NORMAL_LINKS: [&str; 2] = ["weak", "strong"];
-const LEAVES: &str = "leaves";
-const JOBS: &str = "jobs";
-const RULES: &str = "rules";
+pub(super) const NORMAL_LINKS: [&str; 2] = ["weak", "strong"];
+pub(super) const LEAVES: &str = "leaves";
+pub(super) const JOBS: &str = "jobs";
+pub(super) const RULES: &str = "rules";
 const ADDRESSES: &str = "addresses";
 const ADDRESS_INDEX: &str = "address-index";
 const COLUMNS: [&str; 7] =
     [NODES, NORMAL_LINKS[0], NORMAL_LINKS[1], LEAVES, JOBS, RULES, ADDRESSES];
 
-const MOST: usize = MAX_NODES as usize;
+pub(super) const MOST: usize = MAX_NODES as usize;
 
 /// What to do when another writer has the store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +74,7 @@ impl Storage {
         Ok(storage)
     }
 
-    fn at_commit(folder: &Folder, header: Header, writable: bool) -> Result<Storage> {
+    pub(super) fn at_commit(folder: &Folder, header: Header, writable: bool) -> Result<Storage> {
         if header.nodes <= Builtin::COUNT as u64 {
             return Err(Error::damaged("the header counts too few nodes"));
         }
@@ -107,21 +101,7 @@ impl Storage {
 
     /// Opens the store as its one writer. It is made if need be, and recovered after a crash.
     pub(crate) fn open_writer(folder: &Folder, wait: Wait) -> Result<Storage> {
-        // Nothing is written, not even the lock, until the folder is known to be ours.
-        if let Some(file) = header_file(folder, false)? {
-            read_header(&file)?;
-        } else {
-            folder.make()?;
-        }
-        let lock = folder.create(LOCK, false)?;
-        take_lock(folder, &lock, wait)?;
-        let file = match header_file(folder, true)? {
-            Some(file) => file,
-            None => Storage::initialise(folder)?,
-        };
-        // Somebody may have taken the lock file of a running writer for a stale one.
-        take_lock(folder, &file, wait)?;
-        let header = settle_header(folder, &file)?;
+        let (writer, header) = take_lock(folder, wait)?;
         let mut storage = Storage::at_commit(folder, header, true)?;
         storage.remove_strays(folder)?;
         for name in storage.file_names() {
@@ -130,26 +110,13 @@ impl Storage {
         if header.dirty != 0 {
             storage.recover();
         }
-        storage.writer = Some(Writer { header: file, has_failed: false, _lock: lock });
+        storage.writer = Some(writer);
         if header.semantics < SEMANTICS_VERSION {
             storage.begin()?;
             storage.forget_facts().inspect_err(|_| storage.abandon())?;
         }
         storage.commit()?;
         Ok(storage)
-    }
-
-    /// Makes an empty store, and gives its header file.
-    fn initialise(folder: &Folder) -> Result<DiskFile> {
-        let file = folder.create(NEW_HEADER, true)?;
-        folder.sync()?;
-        folder.sync_ancestors()?;
-        let home = Home::Disk { folder: folder.clone(), generation: 1, writable: true };
-        let storage = Storage::create(home)?;
-        storage.sync_columns()?;
-        storage.next_header(false).write(&file)?;
-        folder.rename(NEW_HEADER, HEADER)?;
-        header_file(folder, true)?.ok_or_else(|| Error::damaged("the header has vanished"))
     }
 
     /// Opens the store as its last commit left it. This takes no lock and writes nothing.
@@ -235,46 +202,6 @@ impl Storage {
     }
 }
 
-fn take_lock(folder: &Folder, file: &DiskFile, wait: Wait) -> Result<()> {
-    match wait {
-        Wait::Yes => file.lock(),
-        Wait::No if file.try_lock()? => Ok(()),
-        Wait::No => {
-            let message = format!("another process is writing to {}", folder.path.display());
-            Err(Error::new(ErrorKind::Busy, message))
-        }
-    }
-}
-
-/// The header that a new writer starts from, with both its copies and its name on the disk.
-fn settle_header(folder: &Folder, file: &DiskFile) -> Result<Header> {
-    let (mut header, copies) = Header::read(file)?;
-    // What a killed writer did last may be in the system's cache alone.
-    file.sync()?;
-    folder.sync()?;
-    // A copy that was taken beside a writer may have a clean header that is older than its nodes.
-    let nodes = folder.open(&Home::file_name(header.generation, NODES), false)?;
-    let node_count = nodes.map_or(Ok(0), |nodes| nodes.len())? / size_of::<Node>() as u64;
-    if header.dirty == 0 && node_count > header.nodes {
-        header = header.dirtied();
-    } else if copies == Copies::Same {
-        return Ok(header);
-    }
-    header.write(file).map(|()| header)
-}
-
-/// Reads the header without the lock, when a writer may be between its bytes.
-fn read_header(file: &DiskFile) -> Result<Header> {
-    let mut read = Header::read(file);
-    for _ in 0..3 {
-        if read.as_ref().is_err_and(|error| error.kind() == ErrorKind::Damaged) {
-            thread::sleep(Duration::from_millis(2));
-            read = Header::read(file);
-        }
-    }
-    read.map(|(header, _)| header)
-}
-
 fn is_column(file_name: &str) -> bool {
     let is_number = |text: &str| text.parse::<u64>().is_ok();
     let is_table = |(name, bits)| [INDEX, ADDRESS_INDEX].contains(&name) && is_number(bits);
@@ -282,34 +209,4 @@ fn is_column(file_name: &str) -> bool {
         is_number(generation)
             && (COLUMNS.contains(&name) || name.rsplit_once('-').is_some_and(is_table))
     })
-}
-
-/// The header, or `None` if a store can be made here without harm to what is there.
-fn header_file(folder: &Folder, write: bool) -> Result<Option<DiskFile>> {
-    let names = folder.names()?.unwrap_or_default();
-    let has = |name: &str| names.iter().any(|other| other == name);
-    let has_columns = names.iter().any(|name| is_column(name));
-    let path = folder.path.display();
-    // In this order, the rename that finishes a store cannot hide both of the header's names.
-    let is_unfinished = !has(HEADER) && folder.open(NEW_HEADER, false)?.is_some();
-    if let Some(file) = folder.open(HEADER, write)? {
-        // Some other program's file of this name is no damaged header.
-        if has_columns || !has(HEADER) || Header::is_in(&file)? {
-            return Ok(Some(file));
-        }
-    } else if has_columns && !is_unfinished {
-        return Err(Error::damaged(format_args!("{path}/{HEADER} is missing")));
-    }
-    // A file system's root, or a file browser, leaves these in a folder that is empty to its user.
-    let harmless = [LOCK, NEW_HEADER, "lost+found", ".DS_Store"];
-    match names.iter().filter(|name| !harmless.contains(&name.as_str()) && !is_column(name)).min() {
-        None => Ok(None),
-        Some(name) => {
-            let message = format!(
-                "{path} is not a combo store: it holds other files, such as {name}; \
-                 name a new or empty folder"
-            );
-            Err(Error::new(ErrorKind::NotAStore, message))
-        }
-    }
 }

@@ -1,1 +1,8 @@
-//! The store under crashes, power loss and failing calls.
+//! Crash safety, on a simulated disk.
+
+mod disk;
+mod failures;
+mod opening;
+mod power_loss;
+mod rig;
+mod workload;
