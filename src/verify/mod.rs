@@ -1,1 +1,159 @@
 //! Deriving a store's facts again.
+//!
+//! The nodes are copied to a [`scratch`] store that knows nothing, and only confirmed facts join
+//! them there. [`rules`] come first. Then [`links`] confirms each head link that [`replay`] can
+//! rebuild from confirmed ones, which takes no evaluation. All else is left to [`judge`], within
+//! a [`budget`]: the machine normalises again, and [`search`] looks for the reductions behind
+//! links whose evidence a crash, a prune or a pack has dropped.
+
+mod budget;
+mod by_name;
+mod excerpt;
+mod judge;
+mod links;
+mod options;
+mod replay;
+mod rules;
+mod scratch;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use std::collections::VecDeque;
+
+pub(crate) use excerpt::excerpt;
+pub(crate) use options::Reporter;
+pub use options::{CheckOptions, CheckProgress};
+
+use self::{budget::Budget, judge::Judge, links::Links, rules::Rules, scratch::Scratch};
+use crate::{
+    error::Result,
+    store::{Mode, RuleRecord, Run, Status, Storage, Verdict, inspect::Fact},
+    term::Id,
+};
+
+/// How a claim has turned out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Answer {
+    Yes,
+    No,
+    Unknown,
+}
+
+impl From<bool> for Answer {
+    fn from(holds: bool) -> Answer {
+        if holds { Answer::Yes } else { Answer::No }
+    }
+}
+
+/// What became of a store's facts.
+#[derive(Debug, Default)]
+pub(crate) struct Verification {
+    pub(crate) confirmed: u64,
+    pub(crate) wrong: Vec<Fact>,
+    /// Neither confirmed nor refuted within the budget.
+    pub(crate) unconfirmed: Vec<Fact>,
+    /// Those that [`Fact::Rule`] and [`Fact::Job`] count.
+    pub(crate) rules: Vec<RuleRecord>,
+    pub(crate) jobs: Vec<Run>,
+}
+
+/// Judges every fact in a storage whose nodes and logs are whole. It only reads the storage.
+pub(crate) fn verify(
+    storage: &Storage,
+    options: &CheckOptions,
+    progress: &mut dyn FnMut(&CheckProgress),
+) -> Result<Verification> {
+    let rules = storage.rules().collect::<Result<_>>()?;
+    verify_with(storage, rules, storage.jobs()?, options, &mut Reporter::new(progress))
+}
+
+/// As [`verify`], for rules and jobs that are not in the storage's logs.
+pub(crate) fn verify_with(
+    storage: &Storage,
+    rules: Vec<RuleRecord>,
+    jobs: Vec<Run>,
+    options: &CheckOptions,
+    reporter: &mut Reporter<'_>,
+) -> Result<Verification> {
+    let mut found = Verification { rules, jobs, ..Verification::default() };
+    let mut scratch = Scratch::copy_of(storage, reporter)?;
+    let results = claimed_results(storage, &scratch.storage, &found.jobs)?;
+
+    let mut rules = Rules::of_combinators(&mut scratch.storage)?;
+    reporter.start("rules", found.rules.len() as u64);
+    for (number, rule) in found.rules.iter().enumerate() {
+        reporter.advance();
+        if rules.admit(&mut scratch, rule, storage.end())? {
+            found.confirmed += 1;
+        } else {
+            found.wrong.push(Fact::Rule(number));
+        }
+    }
+
+    let mut links = Links::claimed_in(storage, rules)?;
+    let mut open: VecDeque<Fact> = links.replay_all(&mut scratch, options, reporter)?.into();
+    found.confirmed += links.count() - open.len() as u64;
+    open.extend(results);
+
+    let budget = Budget::new(options, &scratch.storage, &found.jobs);
+    Judge::new(scratch, links, budget, reporter).settle(open, &mut found)?;
+    Ok(found)
+}
+
+/// The claims that are not head links. Jobs come first and in order, so that normalising again
+/// takes the way that the runs took, and finds their links.
+fn claimed_results(storage: &Storage, newborn: &Storage, jobs: &[Run]) -> Result<Vec<Fact>> {
+    let has_claim = |number: &usize| jobs[*number].status != Status::Suspended;
+    let mut numbers: Vec<usize> = (0..jobs.len()).filter(has_claim).collect();
+    numbers.sort_by_key(|&number| jobs[number].term);
+    let mut facts: Vec<Fact> = numbers.into_iter().map(Fact::Job).collect();
+    for term in storage.ids() {
+        for mode in Mode::BOTH {
+            match storage.stored_verdict(term, mode) {
+                Some(Verdict::Normal(target)) if target.0 < storage.end() => {
+                    facts.push(Fact::NormalForm(term, mode, target));
+                }
+                Some(Verdict::Cyclic) => facts.push(Fact::Cyclic(term, mode)),
+                _ => {}
+            }
+        }
+    }
+    for term in storage.ids() {
+        let is_marked = |storage: &Storage| storage.traits(term).map(|t| t.is_normal(Mode::Strong));
+        if is_marked(storage)? && !is_marked(newborn)? {
+            facts.push(Fact::StronglyNormal(term));
+        }
+    }
+    Ok(facts)
+}
+
+impl Verification {
+    /// What a fact claims, as a clause that starts with "that".
+    pub(crate) fn describe(&self, storage: &Storage, fact: Fact) -> String {
+        let show = |term: Id| format!("`{}`", excerpt(storage, term));
+        let node = |term: Id| format!("{} (node {})", show(term), term.0);
+        match fact {
+            Fact::Link(term, link) => {
+                format!("that {} reduces to {}", node(term), show(link.target()))
+            }
+            Fact::Finished(term, target) => {
+                format!("that the head reduction of {} is over at {}", node(term), show(target))
+            }
+            Fact::NormalForm(term, mode, target) => {
+                format!("that the {mode} normal form of {} is {}", node(term), show(target))
+            }
+            Fact::StronglyNormal(term) => format!("that {} is strongly normal", node(term)),
+            Fact::Cyclic(term, mode) => format!("that {} is cyclic in {mode} mode", node(term)),
+            Fact::Rule(number) => {
+                let RuleRecord { pattern, template, .. } = self.rules[number];
+                let (pattern, template) = (show(Id(pattern)), show(Id(template)));
+                format!("that rule {} turns {pattern} into {template}", number + 1)
+            }
+            Fact::Job(number) => {
+                let Run { address, mode, status, label, .. } = &self.jobs[number];
+                format!("that the {mode} job @{address:.12} (`{label}`) ended as {status}")
+            }
+        }
+    }
+}

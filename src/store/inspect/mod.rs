@@ -1,1 +1,11 @@
-//! Checking and rebuilding a store's structure.
+//! Looking for damage in a store's files, and rebuilding a store from what is left of them.
+//!
+//! Nothing here evaluates a term: whether a well-formed fact is true is for [`crate::verify`].
+
+mod addresses;
+mod facts;
+mod findings;
+mod structure;
+
+pub(crate) use facts::Fact;
+pub use findings::Findings;

@@ -1,0 +1,292 @@
+//! Explaining one head link by one step and by other links.
+//!
+//! The machine builds with the values that it knows at the time, and nothing says which those
+//! were. But all that it built is stored. So each part of a contractum is tried with and without
+//! its link, and only the variants that the store holds are kept.
+
+use std::ops::Range;
+
+use super::{
+    links::Claims,
+    rules::{Arities, Fitting, Part, Rules},
+    scratch::Scratch,
+};
+use crate::{
+    error::Result,
+    reduce::split_redex,
+    store::{Arity, Storage},
+    term::Id,
+};
+
+// What lies past these bounds is left to the search, so they cost time and never soundness.
+const MOST_LINKS_IN_A_ROW: usize = 8;
+const MOST_VARIANTS: usize = 32;
+const MOST_READINGS: usize = 4096;
+
+/// A set of places in [`Replay::assumed`].
+type Assumptions = u128;
+
+/// A reduct of some term, if the links that it assumes are true.
+#[derive(Clone, Copy)]
+struct Variant {
+    term: Id,
+    assumes: Assumptions,
+}
+
+/// A way to read a term as a head and `count` arguments, of which `first` is the first.
+struct Reading {
+    head: Variant,
+    count: usize,
+    first: Id,
+}
+
+/// Its vectors are kept from one link to the next for their room.
+#[derive(Default)]
+pub(super) struct Replay {
+    /// The terms whose links were followed, and are not confirmed yet.
+    assumed: Vec<Id>,
+    variants: Vec<Variant>,
+    /// For each part of the template, its place in `variants`.
+    parts: Vec<Range<usize>>,
+    readings: Vec<Reading>,
+    /// From the last.
+    arguments: Vec<Id>,
+    fitting: Fitting,
+}
+
+fn plain(term: Id) -> Variant {
+    Variant { term, assumes: 0 }
+}
+
+impl Replay {
+    /// If `term` reduces to `target` given some links that are still open, gives their terms.
+    pub(super) fn explain(
+        &mut self,
+        scratch: &mut Scratch,
+        (claims, rules): (&Claims, &Rules),
+        (term, target): (Id, Id),
+    ) -> Result<Option<impl Iterator<Item = Id> + use<'_>>> {
+        self.assumed.clear();
+        let storage = &scratch.storage;
+        let assumes = match storage.traits(term)?.arity() {
+            Arity::Redex if !split_redex(storage, term)?.0.is_combinator() => self
+                .by_primitive(scratch, claims, term)?
+                .and_then(|c| self.leads(claims, c, target)),
+            Arity::Over | Arity::Redex => match self.by_function(storage, claims, term, target)? {
+                None => self.by_rule(storage, (claims, rules), term, target)?,
+                found => found,
+            },
+            _ => None,
+        };
+        let assumed = self.assumed.iter().enumerate();
+        Ok(assumes
+            .map(|set| assumed.filter(move |link| set >> link.0 & 1 != 0).map(|link| *link.1)))
+    }
+
+    /// Whether `term` is head normal, or is a rule's head with too few arguments.
+    pub(super) fn is_value(&mut self, storage: &Storage, rules: &Rules, term: Id) -> Result<bool> {
+        if storage.traits(term)?.is_head_normal() {
+            return Ok(true);
+        }
+        let mut head = term;
+        for count in 0..Arities::BITS {
+            self.fitting.start(head, Arities::MAX << count);
+            if rules.next_fit(storage, &mut self.fitting)?.is_some() {
+                return Ok(true);
+            }
+            let Some((function, _)) = storage.parts(head)? else { break };
+            head = function;
+        }
+        Ok(false)
+    }
+
+    /// Where the link of `from` goes, if it has one that may be used.
+    #[inline]
+    fn follow(&mut self, claims: &Claims, from: Variant) -> Option<Variant> {
+        let (link, is_confirmed) = claims.usable(from.term)?;
+        let mut assumes = from.assumes;
+        if !is_confirmed {
+            assumes |= Assumptions::checked_shl(1, self.assumed.len() as u32)?;
+            self.assumed.push(from.term);
+        }
+        Some(Variant { term: link.target(), assumes })
+    }
+
+    /// The same for a finished link, the only kind that the machine builds with.
+    #[inline]
+    fn value(&mut self, claims: &Claims, from: Variant) -> Option<Variant> {
+        claims.usable(from.term).filter(|usable| usable.0.is_finished())?;
+        self.follow(claims, from)
+    }
+
+    fn leads(&mut self, claims: &Claims, mut from: Variant, target: Id) -> Option<Assumptions> {
+        let known = self.assumed.len();
+        for _ in 0..MOST_LINKS_IN_A_ROW {
+            if from.term == target {
+                return Some(from.assumes);
+            }
+            let Some(next) = self.follow(claims, from) else { break };
+            from = next;
+        }
+        self.assumed.truncate(known);
+        None
+    }
+
+    /// A primitive's redex with its operands reduced, or if they are, its contractum.
+    fn by_primitive(
+        &mut self,
+        scratch: &mut Scratch,
+        claims: &Claims,
+        redex: Id,
+    ) -> Result<Option<Variant>> {
+        let (primitive, mut operands) = split_redex(&scratch.storage, redex)?;
+        let operands = &mut operands[..primitive.arity()];
+        let mut assumes = 0;
+        for operand in &mut *operands {
+            let mut links = 0..MOST_LINKS_IN_A_ROW;
+            while !scratch.storage.traits(*operand)?.is_head_normal() {
+                let from = Variant { term: *operand, assumes };
+                let Some(next) = links.next().and_then(|_| self.follow(claims, from)) else {
+                    return Ok(None);
+                };
+                (*operand, assumes) = (next.term, next.assumes);
+            }
+        }
+        match scratch.spine(primitive, operands)? {
+            term if term == redex => Ok(scratch.compute(redex)?.map(plain)),
+            term => Ok(Some(Variant { term, assumes })),
+        }
+    }
+
+    /// Through the term that is rebuilt around what its function reduces to.
+    fn by_function(
+        &mut self,
+        storage: &Storage,
+        claims: &Claims,
+        term: Id,
+        target: Id,
+    ) -> Result<Option<Assumptions>> {
+        let (function, argument) = storage.application(term)?;
+        let mut function = plain(function);
+        for _ in 0..MOST_LINKS_IN_A_ROW {
+            let Some(next) = self.follow(claims, function) else { break };
+            function = next;
+            self.variants.clear();
+            self.variants.push(function);
+            self.add_variants(claims, 1, plain(argument));
+            let rebuilt = self.add_applications(storage, claims, 0..1, 1..self.variants.len())?;
+            if let Some(assumes) = self.any_leads(claims, rebuilt, target) {
+                return Ok(Some(assumes));
+            }
+        }
+        self.assumed.clear();
+        Ok(None)
+    }
+
+    /// Through one use of a rule, whose head may be read through links.
+    fn by_rule(
+        &mut self,
+        storage: &Storage,
+        (claims, rules): (&Claims, &Rules),
+        term: Id,
+        target: Id,
+    ) -> Result<Option<Assumptions>> {
+        let (function, first) = storage.application(term)?;
+        self.readings.clear();
+        self.readings.push(Reading { head: plain(function), count: 1, first });
+        for _ in 0..MOST_READINGS {
+            let Some(Reading { head, count, first }) = self.readings.pop() else { break };
+            self.arguments.truncate(count - 1);
+            self.arguments.push(first);
+            self.fitting.start(head.term, 1 << (count - 1));
+            while let Some(template) = rules.next_fit(storage, &mut self.fitting)? {
+                let known = self.assumed.len();
+                let contracta = self.instantiate(storage, claims, template)?;
+                if let Some(assumes) = self.any_leads(claims, contracta, target) {
+                    return Ok(Some(assumes | head.assumes));
+                }
+                self.assumed.truncate(known);
+            }
+            if count < Arities::BITS as usize
+                && let Some((term, first)) = storage.parts(head.term)?
+            {
+                let head = Variant { term, ..head };
+                self.readings.push(Reading { head, count: count + 1, first });
+            }
+            if let Some(head) = self.value(claims, head) {
+                self.readings.push(Reading { head, count, first });
+            }
+        }
+        Ok(None)
+    }
+
+    /// The stored variants of the template's instance.
+    fn instantiate(
+        &mut self,
+        storage: &Storage,
+        claims: &Claims,
+        template: &[Part],
+    ) -> Result<Range<usize>> {
+        self.variants.clear();
+        self.parts.clear();
+        for &part in template {
+            let start = self.variants.len();
+            match part {
+                Part::Hole(n) => self.add_variants(claims, start, plain(self.fitting.holes[n])),
+                Part::Argument(n) => self.add_variants(claims, start, plain(self.arguments[n])),
+                Part::Constant(term) => self.add_variants(claims, start, plain(term)),
+                Part::Apply(left, right) => {
+                    let (left, right) = (self.parts[left].clone(), self.parts[right].clone());
+                    if self.add_applications(storage, claims, left, right)?.is_empty() {
+                        return Ok(0..0);
+                    }
+                }
+            }
+            self.parts.push(start..self.variants.len());
+        }
+        Ok(self.parts.pop().unwrap_or(0..0))
+    }
+
+    /// Adds a term and its values to the variants that begin at `start`.
+    #[inline]
+    fn add_variants(&mut self, claims: &Claims, start: usize, variant: Variant) {
+        let mut next = Some(variant);
+        while let Some(variant) = next {
+            let known = &self.variants[start..];
+            if known.len() == MOST_VARIANTS || known.iter().any(|v| v.term == variant.term) {
+                return;
+            }
+            self.variants.push(variant);
+            next = self.value(claims, variant);
+        }
+    }
+
+    fn add_applications(
+        &mut self,
+        storage: &Storage,
+        claims: &Claims,
+        functions: Range<usize>,
+        arguments: Range<usize>,
+    ) -> Result<Range<usize>> {
+        let start = self.variants.len();
+        for function in functions {
+            for argument in arguments.clone() {
+                let (left, right) = (self.variants[function], self.variants[argument]);
+                if let Some(term) = storage.find_application(left.term, right.term)? {
+                    let assumes = left.assumes | right.assumes;
+                    self.add_variants(claims, start, Variant { term, assumes });
+                }
+            }
+        }
+        Ok(start..self.variants.len())
+    }
+
+    fn any_leads(
+        &mut self,
+        claims: &Claims,
+        mut variants: Range<usize>,
+        target: Id,
+    ) -> Option<Assumptions> {
+        variants.find_map(|place| self.leads(claims, self.variants[place], target))
+    }
+}

@@ -1,0 +1,75 @@
+//! What real runs leave must pass.
+
+use super::*;
+use crate::store::{Link, inspect::Fact};
+
+#[test]
+fn links_with_their_evidence_are_confirmed_with_no_step() {
+    for (seed, mut random) in seeds(150) {
+        let mut store = Store::in_memory().unwrap();
+        fill(&mut store, &mut random, 12);
+        let found = crate::verify::verify(&store.storage, &deep_options(0), &mut |_| {}).unwrap();
+        let is_link = |fact: &&Fact| matches!(fact, Fact::Link(..) | Fact::Finished(..));
+        let left = found.unconfirmed.iter().filter(is_link).chain(&found.wrong);
+        let left: Vec<String> = left.map(|&fact| found.describe(&store.storage, fact)).collect();
+        assert!(left.is_empty(), "seed {seed}: {left:#?}");
+        let check = deep(&store);
+        assert!(passes(&check), "seed {seed}: {check:#?}");
+        assert!(check.confirmed > Some(0));
+    }
+}
+
+#[test]
+fn facts_whose_evidence_is_lost_are_confirmed_by_evaluation() {
+    for (seed, mut random) in seeds(150) {
+        let mut store = Store::in_memory().unwrap();
+        fill(&mut store, &mut random, 8);
+        let one_in = pick(&mut random, &[2, 10]);
+        for term in store.storage.ids().filter(|_| random.u8(..one_in) == 0) {
+            store.storage.forget(Fact::Link(term, Link::NONE)).unwrap();
+        }
+        let (rules, jobs) = (Vec::new(), store.storage.jobs().unwrap());
+        let silent = &mut |_: &_| {};
+        let reporter = &mut crate::verify::Reporter::new(silent);
+        let options = deep_options(1 << 22);
+        let found = crate::verify::verify_with(&store.storage, rules, jobs, &options, reporter);
+        let found = found.unwrap();
+        for facts in [&found.wrong, &found.unconfirmed] {
+            let left: Vec<_> = facts.iter().map(|&f| found.describe(&store.storage, f)).collect();
+            assert!(left.is_empty(), "seed {seed}, {} wrong: {left:#?}", found.wrong.len());
+        }
+    }
+}
+
+#[test]
+fn long_runs_are_confirmed_on_little_budget() {
+    for name in ["ackermann", "factorial", "primes", "queens", "sort"] {
+        for learn in [Learn::Never, Learn::Auto] {
+            let mut store = Store::in_memory().unwrap();
+            let options = Options { learn, max_steps: Some(25_000), ..Options::default() };
+            let longer = Options { max_steps: Some(60_000), ..options.clone() };
+            for options in [options, longer] {
+                store.reduce(&workload(name), &options).unwrap();
+            }
+            let check = store.check(&deep_options(20_000)).unwrap();
+            assert!(passes(&check), "{name}, {learn:?}: {check:#?}");
+        }
+    }
+}
+
+#[test]
+fn progress_is_reported_and_an_interrupt_leaves_the_rest_unconfirmed() {
+    let mut store = Store::in_memory().unwrap();
+    let options = Options { learn: Learn::Never, max_steps: Some(50_000), ..Options::default() };
+    store.reduce(&workload("counter"), &options).unwrap();
+    let flag = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
+    let options = CheckOptions { interrupt: Some(flag.clone()), ..deep_options(1 << 20) };
+    let mut listener = |progress: &crate::CheckProgress| {
+        assert!(progress.done <= progress.total);
+        if progress.stage == "head links" && progress.done > 0 {
+            flag.store(true, std::sync::atomic::Ordering::Relaxed);
+        }
+    };
+    let check = store.check_observed(&options, &mut listener).unwrap();
+    assert!(check.damage.is_empty() && check.confirmed > Some(0) && !check.unconfirmed.is_empty());
+}
