@@ -146,7 +146,7 @@ impl Storage {
     }
 
     /// The files that the header names.
-    fn file_names(&self) -> Vec<String> {
+    pub(super) fn file_names(&self) -> Vec<String> {
         let Header { generation, index, address_index, .. } = self.committed;
         let tables = [(INDEX, index), (ADDRESS_INDEX, address_index)];
         let tables = tables.map(|(name, size)| Table::file_name(name, size.bits));

@@ -3,6 +3,7 @@
 mod disk;
 mod failures;
 mod opening;
+mod overwrites;
 mod power_loss;
 mod rig;
 mod workload;
