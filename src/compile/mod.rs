@@ -120,6 +120,8 @@ impl Compiler {
                     let message = "the term after the definitions is ignored";
                     slips.push(Problem::general(message).help(remedy));
                 }
+            } else if defined.is_empty() {
+                slips.push(Problem::general("the file defines nothing"));
             }
             Ok(slips.into_warnings(source))
         };

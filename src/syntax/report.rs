@@ -72,8 +72,11 @@ impl Problem {
     }
 
     fn render(self, level: Level<'_>, source: &Source) -> Report {
-        let Details { message, span, related, help, incomplete } = *self.0;
+        let Details { message, span, related, mut help, incomplete } = *self.0;
         let place = span.map(|span| Place::of(span, source));
+        if source.is_encoding_guessed() && place.as_ref().is_some_and(|at| !at.shown.is_ascii()) {
+            help.push("the input was read as Latin-1; if that is wrong, save it as UTF-8".into());
+        }
         let mut origin = Origin::path(source.name());
         if let Some(place) = &place {
             origin = origin.line(place.line).char_column(place.column);

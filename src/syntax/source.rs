@@ -2,7 +2,11 @@
 
 use std::{io::Read, sync::Arc};
 
-use super::{Format, Problem, SourceError, Span, encoding, lexer::skip_blanks};
+use super::{
+    Format, Problem, SourceError, Span,
+    encoding::{self, Decoded},
+    lexer::skip_blanks,
+};
 
 /// Input to compile. Its name appears in errors and warnings.
 #[derive(Clone, Debug)]
@@ -13,6 +17,7 @@ pub struct Source {
     /// Stands in for `text` in an input that was read as [`Format::Blc8`].
     packed: Option<Vec<u8>>,
     first_line: usize,
+    is_encoding_guessed: bool,
 }
 
 impl Source {
@@ -27,6 +32,7 @@ impl Source {
             text: encoding::tidy(text.into()),
             packed: None,
             first_line: 1,
+            is_encoding_guessed: false,
         }
     }
 
@@ -47,7 +53,9 @@ impl Source {
             return Ok(Source { packed: Some(bytes), ..empty });
         }
         match encoding::decode(bytes) {
-            Ok(text) => Ok(Source { text: encoding::tidy(text), ..empty }),
+            Ok(Decoded { text, is_guessed }) => {
+                Ok(Source { text: encoding::tidy(text), is_encoding_guessed: is_guessed, ..empty })
+            }
             Err(encoding) => Err(Problem::general(format!("the input is not valid {encoding}"))
                 .help("save it as UTF-8; if it is packed bits, use --from blc8")
                 .into_error(&empty)),
@@ -139,6 +147,10 @@ impl Source {
         self.first_line
     }
 
+    pub(super) fn is_encoding_guessed(&self) -> bool {
+        self.is_encoding_guessed
+    }
+
     pub(super) fn check_size(&self) -> Result<(), Problem> {
         if self.bytes().len() > Source::MAX_BYTES { Err(too_long()) } else { Ok(()) }
     }
@@ -161,6 +173,7 @@ impl Source {
             text: span.of(&self.text).to_owned(),
             packed: None,
             first_line: self.first_line + index,
+            is_encoding_guessed: self.is_encoding_guessed,
         }
     }
 }

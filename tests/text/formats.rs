@@ -151,6 +151,16 @@ fn files_as_people_save_them() {
 }
 
 #[test]
+fn an_error_says_when_the_encoding_was_a_guess() {
+    let is_blamed = |bytes: &[u8]| {
+        compile(bytes, Format::Combo).unwrap_err().to_string().contains("read as Latin-1")
+    };
+    // `λx. x` in GBK.
+    assert!(is_blamed(b"\xa6\xcbx. x"));
+    assert!(!is_blamed("¦Ëx. x".as_bytes()) && !is_blamed(b"caf\xe9\n$"));
+}
+
+#[test]
 fn lines_keep_their_numbers() {
     let source =
         Source::text("in", "-- terms\n\\x x\n\n  # none\r\n\\x (x\n").with_format(Format::Lam);

@@ -217,6 +217,8 @@ fn loaded_definitions_stay_in_scope() {
     assert_eq!(compiler.load(&source("a = g a; while = w;\n"), &NoStore), Ok(vec![]));
     assert_eq!(compile_with(&compiler, "a b while"), "_0 = f x, g _0 (_0 _0) w");
     assert_eq!(compiler.load(&source("c = a, c"), &NoStore).unwrap().len(), 1);
+    let empty = compiler.load(&source("-- nothing\n"), &NoStore).unwrap();
+    assert!(matches!(&empty[..], [only] if only.message().contains("defines nothing")));
     for wrong in ["d = a, e = (", "d = a, e = @12345678", "a b", "d = a\ne = b"] {
         assert!(compiler.load(&source(wrong), &NoStore).is_err(), "{wrong}");
     }
