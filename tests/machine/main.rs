@@ -10,5 +10,12 @@ mod support;
 mod tree;
 
 mod answers;
+mod corpus;
+mod integers;
+mod loops;
 mod memory;
 mod pieces;
+mod prelude;
+mod rational;
+mod rules;
+mod size;
