@@ -1,6 +1,7 @@
 //! Making a store, and opening one to write or to read.
 
 mod claim;
+mod upgrade;
 
 use std::{path::Path, time::Instant};
 
@@ -65,7 +66,7 @@ impl Storage {
             addresses: Column::create(&home, ADDRESSES, MOST)?,
             address_index: Table::create(&home, ADDRESS_INDEX)?,
             home,
-            committed: Header::default(),
+            committed: Header { semantics: SEMANTICS_VERSION, ..Header::default() },
             committed_at: Instant::now(),
             links_at_risk: 0,
             writer: None,
@@ -111,11 +112,11 @@ impl Storage {
             storage.recover();
         }
         storage.writer = Some(writer);
-        if header.semantics < SEMANTICS_VERSION {
-            storage.begin()?;
-            storage.forget_facts().inspect_err(|_| storage.abandon())?;
-        }
+        // Recovery must last before the ids of the undone nodes are used again.
         storage.commit()?;
+        if header.semantics < SEMANTICS_VERSION {
+            storage.rebuild(upgrade::copy_without_facts)?;
+        }
         Ok(storage)
     }
 
@@ -182,7 +183,7 @@ impl Storage {
     pub(super) fn next_header(&self, dirty: bool) -> Header {
         Header {
             format: FORMAT_VERSION,
-            semantics: SEMANTICS_VERSION,
+            semantics: self.committed.semantics,
             sequence: self.committed.sequence.saturating_add(1),
             generation: match self.home {
                 Home::Disk { generation, .. } => generation,

@@ -1,9 +1,9 @@
 //! Crash safety, on a simulated disk.
 
-mod disk;
+pub(super) mod disk;
 mod failures;
 mod opening;
 mod overwrites;
 mod power_loss;
-mod rig;
-mod workload;
+pub(super) mod rig;
+pub(super) mod workload;

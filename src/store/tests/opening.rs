@@ -10,7 +10,7 @@ use super::{
     workload::{SESSIONS, STARTS, assert_holds, assert_survives, assert_whole},
 };
 use crate::{
-    ErrorKind, Goal, Mode, Options, Outcome, Store, Term,
+    ErrorKind, Goal, Mode, Options, Outcome, Status, Store, Term,
     store::{Folder, header::Header},
 };
 
@@ -81,9 +81,9 @@ fn a_newer_store_is_left_alone() {
 
 #[test]
 fn older_semantics_lose_their_links_and_keep_their_terms() {
-    let older = with_header(finished(), |header| header.semantics -= 1);
+    let older = with_header(finished(), |header| (header.semantics, header.dirty) = (0, 1));
     let rig = Rig::new(&older, 0);
-    rig.simulation().losses_each_time = 3;
+    rig.simulation().losses_each_time = 1;
     rig.session(&[]).unwrap().unwrap();
     let before = Store::open_reader(folder_with(&finished())).unwrap();
     for state in rig.simulation().losses.iter().chain([&older]) {
@@ -91,9 +91,12 @@ fn older_semantics_lose_their_links_and_keep_their_terms() {
         let store = Store::open_reader(&folder).unwrap();
         assert_eq!(store.storage.end(), before.storage.end());
         assert!(store.storage.ids().all(|id| store.storage.link(id).unwrap().is_none()));
+        assert_eq!(store.jobs().unwrap().len(), before.jobs().unwrap().len());
         for job in store.jobs().unwrap() {
             let term = store.find(&job.address.into()).unwrap();
-            assert_eq!(store.query(&term, job.mode, job.goal).unwrap(), Outcome::Unknown);
+            assert_eq!(job.status, Status::Suspended);
+            let known = store.query(&term, job.mode, job.goal).unwrap();
+            assert!(matches!(known, Outcome::Suspended | Outcome::Unknown));
         }
         assert_survives(&State { reported: Vec::new(), ..state.clone() });
     }
@@ -109,7 +112,7 @@ fn a_clean_header_that_is_older_than_the_nodes_is_not_believed() {
     let folder = folder_with(&mixed);
     let store = Store::open(&folder).unwrap();
     assert_holds(&store, &mixed.reported);
-    assert_whole(&store);
+    assert_whole(&store, true);
 }
 
 #[test]

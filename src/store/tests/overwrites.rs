@@ -35,7 +35,7 @@ fn a_reader_keeps_its_commit_whatever_later_writers_do() {
         readers.push((Store::open_reader(&rig.path).unwrap(), rig.state()));
         ask(&readers);
     }
-    readers.iter().for_each(|(reader, _)| assert_whole(reader));
+    readers.iter().for_each(|(reader, _)| assert_whole(reader, true));
 }
 
 #[test]

@@ -158,9 +158,14 @@ impl Rig {
 
     /// Opens the store, acts until the first error, and closes it. `None` if it was killed.
     pub fn session(&self, actions: &[Action]) -> Option<Result<()>> {
-        self.simulation().calls.clear();
         self.simulation().story += &format!("; a session of {} actions", actions.len());
-        let ended = panic::catch_unwind(AssertUnwindSafe(|| self.act(actions)));
+        self.attempt(|| self.act(actions))
+    }
+
+    /// Makes a session of whatever `act` does. `None` if it was killed.
+    pub fn attempt<T>(&self, act: impl FnOnce() -> T) -> Option<T> {
+        self.simulation().calls.clear();
+        let ended = panic::catch_unwind(AssertUnwindSafe(act));
         self.simulation().fault = None;
         match ended {
             Err(cause) if !cause.is::<Killed>() => panic::resume_unwind(cause),

@@ -6,7 +6,10 @@ use super::{
     disk::write_image,
     rig::{Rig, State, scratch},
 };
-use crate::{Address, ErrorKind, Goal, Learn, Mode, Options, Outcome, Store, Term, error::Result};
+use crate::{
+    Address, CheckOptions, ErrorKind, Goal, Learn, Mode, Options, Outcome, Store, Term,
+    error::Result,
+};
 
 pub struct Case {
     term: Term,
@@ -139,16 +142,9 @@ pub fn assert_holds(store: &Store, reported: &[Report]) {
     }
 }
 
-pub fn assert_whole(store: &Store) {
-    let storage = &store.storage;
-    for id in storage.ids() {
-        let found = match storage.parts(id).unwrap() {
-            Some((left, right)) => storage.find_application(left, right),
-            None => storage.find_leaf(&storage.leaf(id).unwrap()),
-        };
-        assert_eq!(found.unwrap(), Some(id));
-        storage.link(id).unwrap();
-    }
+pub fn assert_whole(store: &Store, deep: bool) {
+    let check = store.check(&CheckOptions { deep, ..CheckOptions::default() }).unwrap();
+    assert!(check.damage.is_empty() && check.unconfirmed.is_empty(), "{check:?}");
 }
 
 /// Tells how the state came about, if an assertion fails.
@@ -171,7 +167,7 @@ pub fn assert_survives(state: &State) {
         reader => {
             let reader = reader.unwrap();
             assert_holds(&reader, &state.reported);
-            assert_whole(&reader);
+            assert_whole(&reader, true);
         }
     }
     let mut writer = Store::try_open(&folder).unwrap();
@@ -183,5 +179,5 @@ pub fn assert_survives(state: &State) {
     }
     assert_holds(&writer, &reported);
     writer.commit().unwrap();
-    assert_whole(&writer);
+    assert_whole(&writer, false);
 }
