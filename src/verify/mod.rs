@@ -8,10 +8,12 @@
 
 mod budget;
 mod by_name;
+mod examine;
 mod excerpt;
 mod judge;
 mod links;
 mod options;
+mod repair;
 mod replay;
 mod rules;
 mod scratch;
@@ -21,11 +23,17 @@ mod tests;
 
 use std::collections::VecDeque;
 
+pub(crate) use examine::examine;
+pub use examine::{Check, Cycle};
 pub(crate) use excerpt::excerpt;
 pub(crate) use options::Reporter;
 pub use options::{CheckOptions, CheckProgress};
+pub use repair::Repair;
+pub(crate) use repair::repair;
 
-use self::{budget::Budget, judge::Judge, links::Links, rules::Rules, scratch::Scratch};
+use self::{
+    budget::Budget, examine::has_result, judge::Judge, links::Links, rules::Rules, scratch::Scratch,
+};
 use crate::{
     error::Result,
     store::{Mode, RuleRecord, Run, Status, Storage, Verdict, inspect::Fact},
@@ -69,7 +77,7 @@ pub(crate) fn verify(
 }
 
 /// As [`verify`], for rules and jobs that are not in the storage's logs.
-pub(crate) fn verify_with(
+fn verify_with(
     storage: &Storage,
     rules: Vec<RuleRecord>,
     jobs: Vec<Run>,

@@ -5,7 +5,12 @@
 mod addresses;
 mod facts;
 mod findings;
+mod mend;
+mod remains;
+mod salvage;
 mod structure;
 
 pub(crate) use facts::Fact;
 pub use findings::Findings;
+pub(crate) use remains::Remains;
+pub(crate) use salvage::Salvage;

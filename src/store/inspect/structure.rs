@@ -1,15 +1,15 @@
 //! The plain check: all that can be told from the files with no step taken.
 
-use super::Findings;
+use super::{Findings, mend::checksum};
 use crate::{
     error::Result,
     store::{
         Mode, Node, Run, Storage, Traits, Verdict,
         column::Home,
         header::{Copies, Header},
-        index::extend_checksum,
         leaves::traits_of_leaf,
         malformed,
+        open::{HEADER, NODES},
     },
     term::{Builtin, Id, Piece},
 };
@@ -63,22 +63,21 @@ impl Storage {
     }
 
     pub(super) fn has_whole_nodes(&self) -> bool {
-        let extend = |sum, node: &Node| extend_checksum(sum, node.left.get(), node.right.get());
-        self.nodes.iter().fold(0, extend) == self.node_checksum
+        checksum(&self.nodes) == self.node_checksum
     }
 
     pub(super) fn condition(&self) -> Result<Condition> {
         let Home::Disk { folder, generation, writable } = &self.home else {
             return Ok(Condition::default());
         };
-        let Some(file) = folder.open("header", false)? else { return Ok(Condition::default()) };
+        let Some(file) = folder.open(HEADER, false)? else { return Ok(Condition::default()) };
         // A writer may be between the bytes of a copy, but not for long.
         let is_torn =
             |read: &Result<(Header, Copies)>| matches!(read, Err(_) | Ok((_, Copies::OneGarbled)));
         let read = (0..8).map(|_| Header::read(&file)).find(|read| !is_torn(read));
         let (header, copies) = read.unwrap_or_else(|| Header::read(&file))?;
         // A copy that was made beside a writer may have a header that is older than its nodes.
-        let nodes = folder.open(&Home::file_name(*generation, "nodes"), false)?;
+        let nodes = folder.open(&Home::file_name(*generation, NODES), false)?;
         let bytes = nodes.map_or(Ok(0), |nodes| nodes.len())?;
         let has_more_nodes = bytes / size_of::<Node>() as u64 > header.nodes;
         let has_moved_on = header.dirty != 0 || header != self.committed || has_more_nodes;
@@ -131,7 +130,8 @@ impl Inspection<'_> {
         let (found, born, may_differ) = match piece {
             Piece::Leaf(leaf) => (storage.find_leaf(&leaf), traits_of_leaf(&leaf), 0),
             Piece::Apply(left, right) => {
-                let born = storage.traits_at_birth(left, right)?;
+                // A part that cannot be read has been named already.
+                let Ok(born) = storage.traits_at_birth(left, right) else { return Ok(()) };
                 // Whether it is strongly normal may be found out later, as for its parts.
                 let late = if born.is_normal(Mode::Weak) { Traits::strong_bit() } else { 0 };
                 (storage.find_application(left, right), born, late)

@@ -1,8 +1,10 @@
 //! Tests of checking, and what they share.
 
 mod cycles;
+mod damage;
 mod honest;
 mod planted;
+mod repairs;
 
 use fastrand::Rng;
 

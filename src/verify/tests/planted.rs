@@ -151,8 +151,8 @@ fn a_claim_on_a_term_that_grows_for_ever_is_unconfirmed_and_starves_no_other() {
         let endless = id_of(&mut store, &format!(r"{FIXED_POINT} (\r n. r (f n)) {number}"));
         store.storage.record_verdict(endless, Mode::Weak, Verdict::Normal(a)).unwrap();
     }
-    let slow = id_of(&mut store, r"two = \f x. f (f x), two two two two I a");
-    store.storage.record_verdict(slow, Mode::Weak, Verdict::Normal(a)).unwrap();
+    let sound = id_of(&mut store, r"two = \f x. f (f x), two two two I a");
+    store.storage.record_verdict(sound, Mode::Weak, Verdict::Normal(a)).unwrap();
     let check = deep(&store);
     assert!(check.damage.is_empty(), "{check:#?}");
     assert_eq!((check.unconfirmed.count(), check.confirmed), (100, Some(1)));

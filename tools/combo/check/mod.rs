@@ -1,12 +1,97 @@
 //! `combo check`.
 
-use clap::Subcommand;
+mod report;
 
-use crate::common::{Exit, Globals, Result};
+use std::{thread, time::Duration};
+
+use bytesize::ByteSize;
+use clap::{ArgGroup, Args, Subcommand};
+use combo::{CheckOptions, CheckProgress, ErrorKind, Store};
+
+use crate::common::{Exit, Failure, Globals, Meter, Result, output};
+
+const BETWEEN_TRIES: Duration = Duration::from_millis(50);
 
 #[derive(Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Verify the store, and list its cyclic link chains
+    Check(Arguments),
+}
 
-pub fn run(command: Command, _globals: &Globals) -> Result<Exit> {
-    match command {}
+#[derive(Args)]
+#[command(group = ArgGroup::new("derives").multiple(true))]
+pub struct Arguments {
+    /// Derive every link, rule and result again
+    #[arg(long, group = "derives")]
+    deep: bool,
+    /// Check deeply, rebuild what can be derived, and drop what is wrong or unreadable
+    #[arg(long, group = "derives")]
+    repair: bool,
+    /// Drop the facts that can be neither confirmed nor refuted, too
+    #[arg(long, requires = "repair")]
+    drop_unconfirmed: bool,
+    /// Spell out this many findings of each kind [default: 20]
+    #[arg(long, value_name = "N")]
+    max_listed: Option<usize>,
+    /// The steps to spend on facts whose evidence is gone [default: grows with the store]
+    #[arg(long, value_name = "N", requires = "derives", help_heading = "Limits")]
+    max_steps: Option<u64>,
+    /// The memory that those steps may fill [default: 2GiB]
+    #[arg(long, value_name = "SIZE", requires = "derives", help_heading = "Limits")]
+    max_growth: Option<ByteSize>,
+}
+
+impl Arguments {
+    fn options(&self) -> CheckOptions {
+        let mut options = CheckOptions::default();
+        (options.deep, options.drop_unconfirmed) = (self.deep, self.drop_unconfirmed);
+        options.max_listed = self.max_listed.unwrap_or(options.max_listed);
+        options.max_steps = self.max_steps;
+        options.max_growth = self.max_growth.map(|size| size.0).or(options.max_growth);
+        options
+    }
+}
+
+/// A signal may end either at any moment: a check writes nothing, and a repair survives a crash.
+pub fn run(Command::Check(arguments): Command, globals: &Globals) -> Result<Exit> {
+    if arguments.repair {
+        repair(&arguments.options(), globals)
+    } else {
+        check(&arguments.options(), globals)
+    }
+}
+
+/// Shows progress until it is dropped.
+fn meter() -> impl FnMut(&CheckProgress) {
+    let mut meter = Meter::start();
+    move |progress| meter.show(Some((progress.done, progress.total)), || progress.stage.into())
+}
+
+fn check(options: &CheckOptions, globals: &Globals) -> Result<Exit> {
+    match globals.folder()?.map_or_else(Store::in_memory, Store::open_reader) {
+        Err(error) if error.kind() == ErrorKind::Damaged => report::unopened(&error, globals),
+        store => {
+            let check = store?.check_observed(options, &mut meter())?;
+            report::check(&check, globals)
+        }
+    }
+}
+
+fn repair(options: &CheckOptions, globals: &Globals) -> Result<Exit> {
+    let no_files = || Failure::Usage("a store in memory has nothing to repair".into());
+    let folder = globals.folder()?.ok_or_else(no_files)?;
+    let mut is_waiting = false;
+    loop {
+        let repaired = Store::repair(&folder, options, &mut meter());
+        match repaired {
+            Err(error) if error.kind() == ErrorKind::Busy && !globals.no_wait => {
+                if !is_waiting {
+                    output::note(format_args!("{error}; waiting for it to finish"));
+                }
+                is_waiting = true;
+                thread::sleep(BETWEEN_TRIES);
+            }
+            repaired => return report::repair(&repaired?, globals),
+        }
+    }
 }

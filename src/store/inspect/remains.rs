@@ -1,0 +1,143 @@
+//! Taking hold of a store that may not open, and replacing its files.
+
+use std::{
+    fs::{self, File},
+    path::PathBuf,
+};
+
+use super::{Findings, mend::checksum};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    store::{
+        Folder, Node, Storage, Wait,
+        column::{Column, Home},
+        header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
+        mapping::Plain,
+        open::{
+            HEADER, JOBS, LEAVES, LOCK, MOST, NODES, NORMAL_LINKS, RULES, Writer, header_file,
+            read_header, take_lock,
+        },
+    },
+};
+
+/// A store's files under the writer's lock. They are only read, until they are replaced.
+pub(crate) struct Remains {
+    folder: Folder,
+    pub(super) header: Header,
+    writer: Option<Writer>,
+    kept: Option<PathBuf>,
+}
+
+impl Remains {
+    /// If no copy of the header is whole, that goes in `damage`, and the files' sizes stand in.
+    pub(crate) fn lock(folder: &Folder, damage: &mut Findings) -> Result<Remains> {
+        let header = header_file(folder, false)
+            .and_then(|file| file.map(|file| read_header(&file)).transpose());
+        let kept = match damage.note(header)? {
+            Some(Some(_)) => None,
+            Some(None) => {
+                let message = format!("there is no store at {} to repair", folder.path.display());
+                return Err(Error::new(ErrorKind::Missing, message));
+            }
+            None => Some(replace_header(folder)?),
+        };
+        let (writer, header) = take_lock(folder, Wait::No)?;
+        Ok(Remains { folder: folder.clone(), header, writer: Some(writer), kept })
+    }
+
+    pub(super) fn home(&self, generation: u64, writable: bool) -> Home {
+        Home::Disk { folder: self.folder.clone(), generation, writable }
+    }
+
+    /// As much of the nodes, the verdicts and the logs as their files hold. It has no index.
+    pub(super) fn read(&self) -> Result<Storage> {
+        let Header { generation, nodes, normal_links, leaves, jobs, rules, .. } = self.header;
+        let (folder, mut storage) = (&self.folder, Storage::in_memory()?);
+        storage.nodes = present(folder, generation, NODES, nodes)?;
+        storage.node_checksum = self.header.node_checksum;
+        for (mode, column) in storage.normal_links.iter_mut().enumerate() {
+            *column = present(folder, generation, NORMAL_LINKS[mode], normal_links[mode])?;
+        }
+        storage.leaves.words = present(folder, generation, LEAVES, leaves)?;
+        storage.jobs.words = present(folder, generation, JOBS, jobs)?;
+        storage.rules.words = present(folder, generation, RULES, rules)?;
+        Ok(storage)
+    }
+
+    /// Swaps `next` in. Gives the folder in which the old files are kept, if they are.
+    pub(crate) fn replace_with(mut self, mut next: Storage, keep: bool) -> Result<Option<PathBuf>> {
+        if keep && self.kept.is_none() {
+            self.kept = Some(keep_files(&self.folder, self.header.generation)?);
+        }
+        next.succeed(&self.header, &mut self.writer)?;
+        Ok(self.kept)
+    }
+}
+
+/// A column's first items, up to `most` of them. If its file is missing it has none.
+fn present<T: Plain>(folder: &Folder, generation: u64, name: &str, most: u64) -> Result<Column<T>> {
+    let Some(file) = folder.open(&Home::file_name(generation, name), false)? else {
+        return Column::create(&Home::Memory, name, 1);
+    };
+    let home = Home::Disk { folder: folder.clone(), generation, writable: false };
+    Column::open(&home, name, MOST, most.min(file.len()? / size_of::<T>() as u64))
+}
+
+/// Writes a header that takes in all that the files hold. It names no index, so only a repair can
+/// use it. Gives the folder in which the files are kept as they were.
+fn replace_header(folder: &Folder) -> Result<PathBuf> {
+    let names = folder.names()?.unwrap_or_default();
+    let number = |name: &String| name.strip_suffix(NODES)?.strip_suffix('.')?.parse().ok();
+    let [generation] = names.iter().filter_map(number).collect::<Vec<u64>>()[..] else {
+        let path = folder.path.display();
+        let cause = format!("the header is lost, and {path} does not hold just one nodes file");
+        return Err(Error::damaged(cause));
+    };
+    let lock = folder.create(LOCK, false)?;
+    if !lock.try_lock()? {
+        let message = format!("another process is writing to {}", folder.path.display());
+        return Err(Error::new(ErrorKind::Busy, message));
+    }
+    let kept = keep_files(folder, generation)?;
+    let count = |name: &str, size: u64| -> Result<u64> {
+        let file = folder.open(&Home::file_name(generation, name), false)?;
+        Ok(file.map_or(Ok(0), |file| file.len())? / size)
+    };
+    let nodes: Column<Node> = present(folder, generation, NODES, MOST as u64)?;
+    let made = nodes.iter().rposition(|node| node.left.get() != 0).map_or(0, |last| last + 1);
+    let header = Header {
+        format: FORMAT_VERSION,
+        semantics: SEMANTICS_VERSION,
+        generation,
+        dirty: 1,
+        nodes: made as u64,
+        node_checksum: checksum(&nodes[..made]),
+        normal_links: [count(NORMAL_LINKS[0], 4)?, count(NORMAL_LINKS[1], 4)?],
+        leaves: count(LEAVES, 8)?,
+        jobs: count(JOBS, 8)?,
+        rules: count(RULES, 8)?,
+        ..Header::default()
+    };
+    header.write(&folder.create(HEADER, false)?)?;
+    folder.sync().map(|()| kept)
+}
+
+/// Puts a generation's files and the header in a new folder inside the store's, and makes it last.
+fn keep_files(folder: &Folder, generation: u64) -> Result<PathBuf> {
+    let names = folder.names()?.unwrap_or_default();
+    let mut unused = (1_u64..).map(|n| format!("damaged-{n}")).filter(|name| !names.contains(name));
+    let mut kept = folder.clone();
+    kept.path.push(unused.next().unwrap_or_default());
+    kept.make()?;
+    let prefix = Home::file_name(generation, "");
+    for name in names.iter().filter(|name| *name == HEADER || name.starts_with(&prefix)) {
+        let (from, to) = (folder.path.join(name), kept.path.join(name));
+        // The header is overwritten in place. The others are only removed, so a link costs nothing.
+        if name == HEADER || fs::hard_link(&from, &to).is_err() {
+            let copied = fs::copy(&from, &to).and_then(|_| File::open(&to)?.sync_all());
+            copied.map_err(|cause| Error::io("copy", &from, &cause))?;
+        }
+    }
+    kept.sync()?;
+    folder.sync().map(|()| kept.path)
+}
