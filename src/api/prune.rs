@@ -1,1 +1,142 @@
 //! Giving disk space back.
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    Store,
+    pack::{Needs, copy},
+};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    store::{
+        Run, Storage,
+        pack::{JobKey, Selection},
+    },
+    term::{Address, AddressPrefix, Builtin},
+};
+
+/// How to prune. Start from `PruneOptions::default()` and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct PruneOptions {
+    /// The terms whose jobs are to be forgotten, in every mode and to every goal.
+    pub forget: Vec<AddressPrefix>,
+    /// Whether to drop the work of suspended jobs. They stay in the list, and start over.
+    pub drop_suspended: bool,
+    /// Whether only to say what would be kept. A reader can do this.
+    pub dry_run: bool,
+}
+
+/// How much a store holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Holdings {
+    /// Its distinct terms.
+    pub nodes: u64,
+    /// Its [jobs](Store::jobs).
+    pub jobs: u64,
+    /// The bytes in use.
+    pub bytes: u64,
+}
+
+/// The report of a prune.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Pruned {
+    /// What the store held.
+    pub before: Holdings,
+    /// What it holds now. After a dry run it is what it would hold, and the bytes are an estimate.
+    pub after: Holdings,
+}
+
+impl Store {
+    /// Keeps the jobs' terms and results and what suspended jobs need, and forgets the rest.
+    ///
+    /// The smaller store is built beside this one and swapped in at once, so an error or a crash
+    /// leaves one or the other. Readers go on with the old one.
+    ///
+    /// ```
+    /// use combo::{Options, PruneOptions, Store, Term};
+    ///
+    /// let term: Term = r"two = \f x. f (f x), two two two".parse()?;
+    /// let mut store = Store::in_memory()?;
+    /// store.reduce(&term, &Options::default())?;
+    /// let pruned = store.prune(&PruneOptions::default())?;
+    /// assert!(pruned.after.nodes < pruned.before.nodes);
+    /// assert_eq!(store.reduce(&term, &Options::default())?.statistics.steps(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an address to forget is that of no job's term, or of several. If the store is a reader
+    /// or is damaged, or the disk has no room for what is kept.
+    pub fn prune(&mut self, options: &PruneOptions) -> Result<Pruned> {
+        let storage = &mut self.storage;
+        let mut jobs = storage.jobs()?;
+        let before = holdings(storage, &jobs);
+        let forgotten = options.forget.iter().map(|prefix| address_of_job(&jobs, prefix));
+        let forgotten: FxHashSet<Address> = forgotten.collect::<Result<_>>()?;
+        jobs.retain(|job| !forgotten.contains(&job.address));
+        if options.dry_run {
+            return Ok(Pruned {
+                before,
+                after: estimate(&select(storage, &jobs, options)?, &jobs)?,
+            });
+        }
+        let keys: FxHashSet<JobKey> = jobs.iter().map(Run::key).collect();
+        self.rulebook = None;
+        storage.rebuild(|old, new| {
+            copy(&select(old, &jobs, options)?, |key| keys.contains(&key), new).map_err(blame_store)
+        })?;
+        Ok(Pruned { before, after: holdings(storage, &jobs) })
+    }
+}
+
+fn holdings(storage: &Storage, jobs: &[Run]) -> Holdings {
+    Holdings { nodes: storage.node_count(), jobs: jobs.len() as u64, bytes: storage.bytes() }
+}
+
+fn address_of_job(jobs: &[Run], prefix: &AddressPrefix) -> Result<Address> {
+    let mut found: Vec<&Run> = jobs.iter().filter(|job| prefix.matches(&job.address)).collect();
+    found.sort_unstable_by_key(|job| job.address);
+    found.dedup_by_key(|job| job.address);
+    match found[..] {
+        [job] => Ok(job.address),
+        [] => Err(Error::new(ErrorKind::UnknownAddress, format!("the store has no job @{prefix}"))),
+        _ => {
+            let line = |job: &&Run| format!("\n  @{}  {}", job.address, job.label);
+            let lines: String = found.iter().map(line).collect();
+            let message = format!("@{prefix} is ambiguous; it is the start of:{lines}");
+            Err(Error::new(ErrorKind::AmbiguousAddress, message))
+        }
+    }
+}
+
+fn select<'a>(storage: &'a Storage, jobs: &[Run], options: &PruneOptions) -> Result<Selection<'a>> {
+    storage.refuse_damaged_nodes()?;
+    let mut selection = Selection::new(storage);
+    Builtin::all().try_for_each(|builtin| selection.keep_term(builtin.id()))?;
+    let mut needs = Needs::of(selection);
+    needs.keep_jobs(jobs, !options.drop_suspended)?;
+    needs.keep_rules()?;
+    needs.into_selection()
+}
+
+/// Takes each kept node to cost what the average one does now.
+fn estimate(selection: &Selection<'_>, jobs: &[Run]) -> Result<Holdings> {
+    let (storage, nodes) = (selection.storage, selection.terms().count() as u64);
+    let (fixed, empty) = (storage.log_bytes(), Storage::in_memory()?.bytes());
+    let addresses = u64::from(storage.addressed_end() - 1) * size_of::<Address>() as u64;
+    let varying = storage.bytes().saturating_sub(fixed + empty + addresses);
+    let share = u128::from(varying) * u128::from(nodes) / u128::from(storage.node_count());
+    Ok(Holdings { nodes, jobs: jobs.len() as u64, bytes: fixed + empty + share as u64 })
+}
+
+/// What would be a bad pack is damage when it comes from the store itself.
+fn blame_store(error: Error) -> Error {
+    if error.kind() != ErrorKind::BadPack {
+        return error;
+    }
+    let message = error.to_string();
+    Error::damaged(message.split_once(": ").map_or(message.as_str(), |(_, cause)| cause))
+}

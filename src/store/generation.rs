@@ -3,8 +3,16 @@
 //! The next generation is built beside the present one, and one write of the header swaps it in.
 //! Until then it is a stray, which the next writer removes. Readers keep the files that they have.
 
-use super::{Storage, column::Home, header::Header, open::Writer};
-use crate::error::Result;
+use std::io;
+
+use super::{
+    Storage,
+    column::Home,
+    disk::{Call, Folder},
+    header::Header,
+    open::Writer,
+};
+use crate::error::{Error, Result};
 
 impl Storage {
     /// Replaces the store with what `build` makes of an empty one, given this one to read.
@@ -15,6 +23,33 @@ impl Storage {
         build: impl FnOnce(&Storage, &mut Storage) -> Result<T>,
     ) -> Result<T> {
         self.replace(|old| old.empty_successor(), build)
+    }
+
+    /// Replaces the store with what `change` makes of a copy of its files, which are in `folder`.
+    ///
+    /// A commit cannot do this: a link between two old nodes would outlast a crash before it.
+    pub(crate) fn amend<T>(
+        &mut self,
+        folder: &Folder,
+        change: impl FnOnce(&mut Storage) -> Result<T>,
+    ) -> Result<T> {
+        self.replace(|old| old.copy_files(folder), |_, copy| change(copy))
+    }
+
+    fn copy_files(&self, folder: &Folder) -> Result<Storage> {
+        let generation = self.committed.generation.wrapping_add(1);
+        for name in self.file_names() {
+            let missing = || Error::damaged(format_args!("{name} is missing"));
+            let source = folder.open(&name, false)?.ok_or_else(missing)?;
+            let source = source.call(Call::Read, |file| file.try_clone())?;
+            let (_, column) = name.split_once('.').ok_or_else(missing)?;
+            let copy = folder.create(&Home::file_name(generation, column), true)?;
+            // A full disk is found at once, and a limit on the size of files raises no signal.
+            copy.allocate(0, source.metadata().map_or(0, |data| data.len() as usize).max(1))?;
+            copy.call(Call::Write, |mut file| io::copy(&mut &source, &mut file))?;
+            copy.fill_holes()?;
+        }
+        Storage::at_commit(folder, Header { generation, ..self.committed }, true)
     }
 
     /// An empty store beside this one, which no header names.

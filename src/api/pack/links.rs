@@ -1,0 +1,192 @@
+//! Merging head links.
+//!
+//! Two stores may link one term to different reducts, and a node has room for one. Every true link
+//! takes a step at the head, so no choice among them makes a false cycle. The choice is by what is
+//! lost: a finished link stays, as does a known cycle, and else the longer chain of work wins.
+
+use super::merge::contradiction;
+use crate::{
+    error::Result,
+    reduce::awaited,
+    store::{
+        Link, Mode, Storage, Verdict,
+        pack::{Words, bad_pack},
+    },
+    term::Id,
+};
+
+/// A value's own value is a head normal form, or nearly. Much longer rows would slow every run.
+const LONGEST_ROW: usize = 256;
+
+pub(super) struct Links {
+    /// The nodes below this were in the store before.
+    first_new: Id,
+    /// The links that wait until all are heard: a term, a target, and whether it is finished.
+    waiting: Words,
+    depths: Depths,
+}
+
+impl Links {
+    pub(super) fn new(storage: &Storage) -> Links {
+        Links { first_new: Id(storage.end()), waiting: Words::default(), depths: Depths::default() }
+    }
+
+    pub(super) fn hear(&mut self, storage: &mut Storage, term: Id, link: Link) -> Result<()> {
+        if storage.traits(term)?.is_head_normal() {
+            return Err(contradiction(
+                storage,
+                term,
+                "takes a step at its head, where it has none",
+            ));
+        }
+        match storage.link(term)? {
+            None if term >= self.first_new => write(storage, term, link),
+            Some(held) if held == link => Ok(()),
+            _ => [term.0, link.target().0, link.is_finished().into()]
+                .into_iter()
+                .try_for_each(|word| self.waiting.push(word)),
+        }
+    }
+
+    fn waiting(&self) -> impl DoubleEndedIterator<Item = (Id, Link)> + Clone {
+        (0..self.waiting.len()).step_by(3).map(|place| {
+            let [term, target, is_finished] = [0, 1, 2].map(|n| self.waiting.get(place + n));
+            (Id(term), if is_finished == 0 { Link::step } else { Link::finished }(Id(target)))
+        })
+    }
+
+    /// Takes the links that waited, and refuses any that cannot be so. `terms` are all that were
+    /// heard of, and their verdicts are in the store.
+    pub(super) fn settle(
+        &mut self,
+        storage: &mut Storage,
+        terms: impl Iterator<Item = Id> + Clone,
+    ) -> Result<()> {
+        let mut before = Depths::default();
+        for (term, link) in self.waiting() {
+            agree(storage, term, link)?;
+            storage.link(term)?.map_or(Ok(()), |held| agree(storage, term, held))?;
+            if term < self.first_new {
+                before.measure(storage, term, |_| Ok(()))?;
+            }
+        }
+        let is_open = |(term, link): &(Id, Link)| link.is_finished() || !before.is_endless(*term);
+        for (term, link) in self.waiting().filter(is_open) {
+            if link.is_finished() && before.is_endless(term) {
+                return Err(contradiction(storage, term, "has a head normal form, but is cyclic"));
+            }
+            if link.is_finished() || storage.link(term)?.is_none() {
+                write(storage, term, link)?;
+            }
+        }
+        terms.clone().try_for_each(|term| last_value(storage, term).map(drop))?;
+        // Youngest first, so that a chain is whole by the time that it is measured.
+        let mut merged = Depths::default();
+        for (term, link) in self.waiting().rev().filter(is_open) {
+            let held = storage.link(term)?.filter(|held| !held.is_finished() && *held != link);
+            let mut depth = |link: Link| merged.measure(storage, link.target(), |_| Ok(()));
+            if let Some(held) = held
+                && depth(held)? < depth(link)?
+            {
+                write(storage, term, link)?;
+            }
+        }
+        terms.into_iter().try_for_each(|term| {
+            storage.link(term)?.map_or(Ok(()), |link| agree(storage, term, link))?;
+            self.is_headless(storage, term).map(drop)
+        })
+    }
+
+    /// Whether the settled links lead into a cycle.
+    pub(super) fn is_headless(&mut self, storage: &Storage, term: Id) -> Result<bool> {
+        if storage.traits(term)?.is_head_normal() {
+            return Ok(false);
+        }
+        let has_no_result = |term: Id| {
+            let is_finished = storage.link(term)?.is_some_and(|link| link.is_finished());
+            let [weak, strong] = Mode::BOTH.map(|mode| storage.normal_form(term, mode));
+            if is_finished || weak?.or(strong?).is_some() {
+                return Err(contradiction(storage, term, "has a result, but is cyclic"));
+            }
+            Ok(())
+        };
+        Ok(self.depths.measure(storage, term, has_no_result)? == ENDLESS)
+    }
+}
+
+fn write(storage: &mut Storage, term: Id, link: Link) -> Result<()> {
+    if link.is_finished() {
+        storage.record_value(term, link.target())
+    } else {
+        storage.record_step(term, link.target())
+    }
+}
+
+/// A term has the normal form of its reduct.
+fn agree(storage: &Storage, term: Id, link: Link) -> Result<()> {
+    for mode in Mode::BOTH {
+        let settled =
+            |id| storage.verdict(id, mode).map(|v| v.filter(|&v| v != Verdict::Suspended));
+        if let Some(own) = settled(term)?
+            && settled(link.target())?.is_some_and(|other| other != own)
+        {
+            let claim = format!("and the term that it reduces to differ in {mode} normal form");
+            return Err(contradiction(storage, term, &claim));
+        }
+    }
+    Ok(())
+}
+
+/// Where the finished links from a term end.
+pub(super) fn last_value(storage: &Storage, mut term: Id) -> Result<Id> {
+    for _ in 0..LONGEST_ROW {
+        match storage.link(term)? {
+            Some(link) if link.is_finished() => term = link.target(),
+            _ => return Ok(term),
+        }
+    }
+    Err(bad_pack("is malformed: its finished links go on without end"))
+}
+
+const ENDLESS: u32 = u32::MAX;
+const ON_PATH: u32 = u32::MAX - 1;
+
+/// For each term that was measured, how many terms its head reduction waits on, itself included.
+#[derive(Default)]
+struct Depths {
+    known: Words,
+    path: Words,
+}
+
+impl Depths {
+    fn is_endless(&self, term: Id) -> bool {
+        self.known.get(term.index()) == ENDLESS
+    }
+
+    /// `endless` hears of each term that is found to lead into a cycle.
+    fn measure(
+        &mut self,
+        storage: &Storage,
+        term: Id,
+        endless: impl Fn(Id) -> Result<()>,
+    ) -> Result<u32> {
+        let (mut next, mut depth) = (Some(term), 0);
+        while let Some(term) = next {
+            depth = self.known.get(term.index());
+            if depth != 0 {
+                break;
+            }
+            self.known.set(term.index(), ON_PATH)?;
+            self.path.push(term.0)?;
+            next = awaited(storage, term)?;
+        }
+        while let Some(term) = self.path.pop().map(Id) {
+            depth = depth.saturating_add(1);
+            self.known.set(term.index(), depth)?;
+            if depth == ENDLESS {
+                endless(term)?;
+            }
+        }
+        Ok(depth)
+    }
+}

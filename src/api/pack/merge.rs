@@ -1,0 +1,216 @@
+//! Taking a stream of nodes, claims and runs into a store, and refusing what cannot be so.
+//!
+//! The store must be a new generation, since a refusal leaves it half changed.
+
+use rustc_hash::FxHashSet;
+
+use super::{links::Links, runs::Runs};
+use crate::{
+    error::{Error, Result},
+    reduce::{Kind, Wanted, derive},
+    store::{
+        Arity, Mode, Storage, Verdict,
+        pack::{Claim, Flags, LoggedRun, Sink, Words, bad_pack},
+    },
+    term::{Address, Id, Leaf, Piece},
+    verify::excerpt,
+};
+
+/// Rules only save time, and too many would cost it.
+const MOST_RULES: usize = 1 << 16;
+
+pub(in crate::api) struct Merge<'a> {
+    storage: &'a mut Storage,
+    /// For each node of the stream, from 0, its id in the store.
+    ids: Words,
+    addresses: Addresses,
+    links: Links,
+    /// The patterns of the store's rules, and whether each is general.
+    rules: FxHashSet<(u32, bool)>,
+    rules_left: usize,
+    runs: Runs,
+    is_settled: bool,
+    /// How many of the stream's nodes the runs so far have made, and the store's end after them.
+    made: (usize, u32),
+}
+
+impl<'a> Merge<'a> {
+    pub(in crate::api) fn new(storage: &'a mut Storage) -> Result<Merge<'a>> {
+        let rules = storage.rules().map(|rule| rule.map(|r| (r.pattern, !r.probes.is_empty())));
+        Ok(Merge {
+            ids: Words::default(),
+            addresses: Addresses::default(),
+            links: Links::new(storage),
+            rules: rules.collect::<Result<_>>()?,
+            rules_left: MOST_RULES,
+            runs: Runs::new(storage),
+            is_settled: false,
+            made: (0, storage.end()),
+            storage,
+        })
+    }
+
+    /// Must follow the last claim.
+    pub(in crate::api) fn settle(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.is_settled, true) {
+            return Ok(());
+        }
+        let ids = &self.ids;
+        self.links.settle(self.storage, (0..ids.len()).map(|place| Id(ids.get(place))))
+    }
+
+    fn id(&self, number: Id) -> Id {
+        Id(self.ids.get(number.index().wrapping_sub(1)))
+    }
+
+    /// Reducing brings in no variable.
+    fn reduct(&self, term: Id, number: Id) -> Result<Id> {
+        let (storage, target) = (&*self.storage, self.id(number));
+        if storage.traits(target)?.dummy_bound() > storage.traits(term)?.dummy_bound() {
+            return Err(contradiction(storage, term, "reduces to a term with a new variable"));
+        }
+        Ok(target)
+    }
+
+    fn take_verdict(&mut self, term: Id, mode: Mode, verdict: Verdict) -> Result<()> {
+        let claim = match (self.storage.verdict(term, mode)?, verdict) {
+            (Some(held), _) if held == verdict => return Ok(()),
+            (_, Verdict::Normal(form)) if !self.storage.traits(form)?.is_normal(Mode::Weak) => {
+                format!("has the {mode} normal form {}, which holds a redex", self.show(form))
+            }
+            (None | Some(Verdict::Suspended), _) | (_, Verdict::Suspended) => {
+                return self.storage.record_verdict(term, mode, verdict);
+            }
+            (Some(held), _) => {
+                let [new, old] = [verdict, held].map(|verdict| match verdict {
+                    Verdict::Normal(form) => format!("the {mode} normal form {}", self.show(form)),
+                    _ => format!("no {mode} normal form"),
+                });
+                format!("has {new}, but it is known to have {old}")
+            }
+        };
+        Err(contradiction(self.storage, term, &claim))
+    }
+
+    fn show(&self, term: Id) -> String {
+        format!("`{}`", excerpt(self.storage, term))
+    }
+
+    fn learn(&mut self, head: Id, is_general: bool) -> Result<()> {
+        let (traits, storage) = (self.storage.traits(head)?, &mut *self.storage);
+        let kind = match traits.arity() {
+            _ if self.rules_left == 0 || self.rules.len() >= MOST_RULES => return Ok(()),
+            Arity::One | Arity::Two if is_general => Kind::General,
+            _ if !is_general && traits.dummy_bound() == 0 => Kind::Exact,
+            _ => return Ok(()),
+        };
+        self.rules_left -= 1;
+        let rule = derive(storage, head, kind)?.record_with(|wanted| match wanted {
+            Wanted::Dummy(number) => storage.insert_leaf(&Leaf::Dummy(number)),
+            Wanted::Apply(left, right) => storage.apply(left, right),
+        })?;
+        match rule {
+            Some(rule) if self.rules.insert((rule.pattern, is_general)) => {
+                storage.append_rule(&rule)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Sink for Merge<'_> {
+    fn node(&mut self, piece: Piece, flags: Flags) -> Result<()> {
+        let id = match &piece {
+            Piece::Leaf(leaf) => self.storage.insert_leaf(leaf)?,
+            Piece::Apply(left, right) => self.storage.apply(self.id(*left), self.id(*right))?,
+        };
+        self.ids.push(id.0)?;
+        if flags.is_hashed {
+            let address = self.addresses.hash(Id(self.ids.len() as u32), &piece)?;
+            if flags.is_entered {
+                self.storage.enter_address(id, &address)?;
+            }
+        }
+        if flags.is_strongly_normal {
+            self.take_verdict(id, Mode::Strong, Verdict::Normal(id))?;
+        }
+        if flags.has_rule {
+            self.storage.set_has_rule(id, true)?;
+        }
+        if flags.took_shortcut {
+            self.storage.record_shortcut(id)?;
+        }
+        Ok(())
+    }
+
+    fn claim(&mut self, number: Id, claim: Claim) -> Result<()> {
+        let term = self.id(number);
+        match claim {
+            Claim::Link(link) => {
+                let link = link.to(self.reduct(term, link.target())?);
+                self.links.hear(self.storage, term, link)
+            }
+            Claim::Verdict(mode, Verdict::Normal(form)) => {
+                let form = self.reduct(term, form)?;
+                self.take_verdict(term, mode, Verdict::Normal(form))?;
+                self.take_verdict(form, mode, Verdict::Normal(form))
+            }
+            Claim::Verdict(mode, verdict) => self.take_verdict(term, mode, verdict),
+            Claim::Rule { is_general } => self.learn(term, is_general),
+        }
+    }
+
+    fn run(&mut self, mut logged: LoggedRun) -> Result<()> {
+        self.settle()?;
+        let run = &mut logged.run;
+        if self.addresses.get(run.term) != Some(run.address) {
+            let address = run.address;
+            return Err(bad_pack(format_args!(
+                "is malformed: the job @{address:.12} has another address than its term"
+            )));
+        }
+        run.term = self.id(run.term);
+        let (count, end) = &mut self.made;
+        while *count + 1 < logged.nodes_end as usize {
+            (*count, *end) = (*count + 1, (self.ids.get(*count) + 1).max(*end));
+        }
+        logged.nodes_end = *end;
+        self.runs.take(self.storage, &mut self.links, logged)
+    }
+}
+
+/// The addresses of some of a stream's nodes, worked out here.
+#[derive(Default)]
+struct Addresses {
+    /// For each node, how many addresses there are up to its own; 0 if it has none.
+    counts: Words,
+    words: Words,
+}
+
+impl Addresses {
+    fn get(&self, number: Id) -> Option<Address> {
+        let start = 8 * self.counts.get(number.index()).checked_sub(1)? as usize;
+        let words: [[u8; 4]; 8] = std::array::from_fn(|n| self.words.get(start + n).to_ne_bytes());
+        words.as_flattened().try_into().ok().map(Address)
+    }
+
+    fn hash(&mut self, number: Id, piece: &Piece) -> Result<Address> {
+        let address = match piece {
+            Piece::Leaf(leaf) => Address::of_leaf(leaf),
+            Piece::Apply(left, right) => (self.get(*left).zip(self.get(*right)))
+                .map(|(left, right)| Address::of_application(&left, &right))
+                .ok_or_else(|| bad_pack("is malformed: it hashes a term but not its parts"))?,
+        };
+        for word in address.0.as_chunks().0 {
+            self.words.push(u32::from_ne_bytes(*word))?;
+        }
+        self.counts.set(number.index(), (self.words.len() / 8) as u32)?;
+        Ok(address)
+    }
+}
+
+/// `claim` completes a sentence that starts with the term.
+#[cold]
+pub(super) fn contradiction(storage: &Storage, term: Id, claim: &str) -> Error {
+    bad_pack(format_args!("contradicts the store or itself: `{}` {claim}", excerpt(storage, term)))
+}

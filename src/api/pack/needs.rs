@@ -1,0 +1,216 @@
+//! What must be kept of a store so that a term's results are still known, and its work goes on.
+
+use rustc_hash::FxHashMap;
+
+use super::retrace::Retracer;
+use crate::{
+    api::jobs::present_status,
+    error::Result,
+    reduce::{known_normal_form, split_redex, takes_dummy},
+    store::{
+        Arity, Goal, Mode, Run, Status, Storage, Verdict,
+        pack::{JobKey, Selection, Words},
+    },
+    term::{Builtin, Id, Leaf},
+};
+
+/// What is needed of a term.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Need {
+    /// The links that lead to its head normal form, or round a cycle.
+    Head,
+    /// Its normal form, or if it has none, the way into its cycles and through its infinite one.
+    Result(Mode),
+    /// Every term that reducing it has met, since the rest of the work may meet any of them again.
+    Progress(Mode),
+}
+
+const NEEDS: [Need; 5] = [
+    Need::Head,
+    Need::Result(Mode::Weak),
+    Need::Result(Mode::Strong),
+    Need::Progress(Mode::Weak),
+    Need::Progress(Mode::Strong),
+];
+
+/// Builds up a [`Selection`].
+pub(in crate::api) struct Needs<'a> {
+    storage: &'a Storage,
+    selection: Selection<'a>,
+    /// Pairs of a term and a place in [`NEEDS`].
+    waiting: Words,
+    retracer: Retracer<'a>,
+}
+
+impl<'a> Needs<'a> {
+    pub(in crate::api) fn of(selection: Selection<'a>) -> Needs<'a> {
+        let storage = selection.storage;
+        Needs { storage, selection, waiting: Words::default(), retracer: Retracer::new(storage) }
+    }
+
+    /// Keeps the jobs' terms and results, and with `progress` what the suspended ones have done.
+    pub(in crate::api) fn keep_jobs(&mut self, jobs: &[Run], progress: bool) -> Result<()> {
+        let mut suspended: FxHashMap<JobKey, Need> = FxHashMap::default();
+        for job in jobs {
+            self.selection.keep_address(job.term)?;
+            let need = match present_status(self.storage, job)? {
+                Status::Suspended if !progress => continue,
+                Status::Suspended => {
+                    *suspended.entry(job.key()).or_insert(Need::Progress(job.mode))
+                }
+                _ if job.goal == Goal::Head => Need::Head,
+                _ => Need::Result(job.mode),
+            };
+            self.keep(job.term, need)?;
+        }
+        // A learned rule's step cannot be retraced, but the log says which nodes each run made.
+        let mut start = 1;
+        for logged in self.storage.logged_runs() {
+            let logged = logged?;
+            if let Some(&need) = suspended.get(&logged.run.key()) {
+                let mut made = start.max(logged.run.term.0)..logged.nodes_end;
+                made.try_for_each(|id| self.keep(Id(id), need))?;
+            }
+            start = start.max(logged.nodes_end);
+        }
+        Ok(())
+    }
+
+    /// Keeps all that a query can tell of a term, and the work on it if that is unfinished.
+    pub(in crate::api) fn keep_known(&mut self, term: Id) -> Result<()> {
+        self.selection.keep_address(term)?;
+        self.keep(term, Need::Head)?;
+        Mode::BOTH.into_iter().try_for_each(|mode| {
+            match known_normal_form(self.storage, term, mode)? {
+                Some(Verdict::Suspended) => self.keep(term, Need::Progress(mode)),
+                Some(_) => self.keep(term, Need::Result(mode)),
+                None => Ok(()),
+            }
+        })
+    }
+
+    /// Keeps each term without dummies that has a verdict, and that verdict.
+    pub(in crate::api) fn keep_verdicts(&mut self) -> Result<()> {
+        for id in self.storage.ids() {
+            if self.storage.traits(id)?.dummy_bound() == 0 {
+                for mode in Mode::BOTH {
+                    self.selection.keep_verdict(id, mode)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the general rules, which are small, and the exact ones for terms that are kept.
+    pub(in crate::api) fn keep_rules(&mut self) -> Result<()> {
+        self.selection.keep_parts()?;
+        for rule in self.storage.rules() {
+            let rule = rule?;
+            let (head, is_general) = (rule.split(self.storage)?.0, !rule.probes.is_empty());
+            if is_general || self.selection.has(head) {
+                self.selection.keep_rule(head, is_general)?;
+                self.selection.keep_term(Id(rule.pattern))?;
+                self.selection.keep_term(Id(rule.template))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(in crate::api) fn into_selection(mut self) -> Result<Selection<'a>> {
+        self.selection.close().map(|()| self.selection)
+    }
+
+    fn keep(&mut self, term: Id, need: Need) -> Result<()> {
+        self.add([term], need)?;
+        while let Some((place, term)) = self.waiting.pop().zip(self.waiting.pop().map(Id)) {
+            match NEEDS[place as usize] {
+                Need::Head => self.visit_head(term)?,
+                Need::Result(mode) => self.visit_result(term, mode)?,
+                Need::Progress(mode) => self.visit_progress(term, mode)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, terms: impl IntoIterator<Item = Id>, need: Need) -> Result<()> {
+        let place = NEEDS.iter().take_while(|&&other| other != need).count() as u32;
+        for term in terms {
+            if self.selection.visit(term, place)? {
+                self.waiting.push(term.0)?;
+                self.waiting.push(place)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_head(&mut self, term: Id) -> Result<()> {
+        if let Some(link) = self.selection.keep_link(term)? {
+            return self.add([link.target()], Need::Head);
+        }
+        match self.storage.traits(term)?.arity() {
+            Arity::Over => self.add([self.storage.application(term)?.0], Need::Head),
+            Arity::Redex => {
+                let (head, arguments) = split_redex(self.storage, term)?;
+                let strict = if head.is_combinator() { 0 } else { head.arity() };
+                self.add(arguments.into_iter().take(strict), Need::Head)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn visit_result(&mut self, term: Id, mode: Mode) -> Result<()> {
+        if let Some(Verdict::Normal(_)) = self.selection.keep_verdict(term, mode)? {
+            return Ok(());
+        }
+        let need = Need::Result(mode);
+        self.add([term], Need::Head)?;
+        match self.storage.link(term)? {
+            Some(link) => self.add([link.target()], need)?,
+            None => self.add_parts(term, need)?,
+        }
+        if mode == Mode::Strong { self.add_strong_sequels(term, need) } else { Ok(()) }
+    }
+
+    fn visit_progress(&mut self, term: Id, mode: Mode) -> Result<()> {
+        let need = Need::Progress(mode);
+        self.add_parts(term, need)?;
+        if let Some(Verdict::Normal(normal_form)) = self.selection.keep_verdict(term, mode)? {
+            self.add([normal_form], need)?;
+        }
+        if let Some(link) = self.selection.keep_link(term)? {
+            self.add([link.target()], need)?;
+            if link.is_finished() {
+                let contracta = self.retracer.first_steps(term)?;
+                self.add(contracta, need)?;
+            }
+        }
+        if mode == Mode::Strong { self.add_strong_sequels(term, need) } else { Ok(()) }
+    }
+
+    fn add_parts(&mut self, term: Id, need: Need) -> Result<()> {
+        self.add(self.storage.parts(term)?.into_iter().flat_map(<[Id; 2]>::from), need)
+    }
+
+    /// The terms that strong normalisation goes on to from this one, with no link to say so.
+    fn add_strong_sequels(&mut self, term: Id, need: Need) -> Result<()> {
+        let (storage, traits) = (self.storage, self.storage.traits(term)?);
+        // Every other builtin is normal from the start.
+        let has_body = Builtin::with_id(term).is_none_or(|builtin| builtin == Builtin::F);
+        if has_body
+            && takes_dummy(traits, Mode::Strong)
+            && let Some(dummy) = storage.find_leaf(&Leaf::Dummy(traits.dummy_bound()))?
+        {
+            self.add(storage.find_application(term, dummy)?, need)?;
+        }
+        let Some((function, argument)) = storage.parts(term)? else { return Ok(()) };
+        let normal = |part: Id| storage.normal_form(part, Mode::Strong).map(|n| n.unwrap_or(part));
+        if traits.took_shortcut() {
+            self.add([argument], need)?;
+            self.add(storage.find_application(function, normal(argument)?)?, need)?;
+        }
+        if traits.arity() == Arity::Stuck && !traits.is_normal(Mode::Strong) {
+            self.add(storage.find_application(normal(function)?, normal(argument)?)?, need)?;
+        }
+        Ok(())
+    }
+}

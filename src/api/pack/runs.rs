@@ -1,0 +1,125 @@
+//! Merging the logs of runs, so that none counts twice and each status is borne out.
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    links::{Links, last_value},
+    merge::contradiction,
+};
+use crate::{
+    error::Result,
+    reduce::{Halt, Machine, Options, Rulebook},
+    store::{
+        Goal, Run, Status, Storage, Verdict,
+        pack::{JobKey, LoggedRun},
+    },
+    term::Builtin,
+};
+
+/// The most that one stream may spend on [mending](Runs::mend).
+const MENDING_STEPS: u64 = 1 << 22;
+const MENDING_BYTES: u64 = 256 << 20;
+const MENDING_TIME: Duration = Duration::from_secs(10);
+
+pub(super) struct Runs {
+    /// The job and the stamp of each run that was in the store before. It is read when needed.
+    known: Option<FxHashSet<(JobKey, u64)>>,
+    /// What is left for mending. An empty store has no links of its own to be in the way.
+    budget: Options,
+    rulebook: Option<Box<Rulebook>>,
+}
+
+impl Runs {
+    pub(super) fn new(storage: &Storage) -> Runs {
+        let is_empty = storage.node_count() == Builtin::COUNT as u64;
+        let budget = Options {
+            max_steps: Some(MENDING_STEPS),
+            max_growth: Some(MENDING_BYTES),
+            timeout: Some(if is_empty { Duration::ZERO } else { MENDING_TIME }),
+            ..Options::default()
+        };
+        Runs { known: None, budget, rulebook: None }
+    }
+
+    /// Logs a run whose ids are the store's, unless the store has it.
+    pub(super) fn take(
+        &mut self,
+        storage: &mut Storage,
+        links: &mut Links,
+        mut logged: LoggedRun,
+    ) -> Result<()> {
+        let identity = |logged: &LoggedRun| (logged.run.key(), logged.stamp);
+        if self.known.is_none() {
+            let known = storage.logged_runs().map(|logged| Ok(identity(&logged?)));
+            self.known = Some(known.collect::<Result<_>>()?);
+        }
+        if self.known.as_ref().is_some_and(|known| known.contains(&identity(&logged))) {
+            return Ok(());
+        }
+        let run = &mut logged.run;
+        storage.enter_address(run.term, &run.address)?;
+        if run.status != Status::Suspended {
+            let status = self.status(storage, links, run)?;
+            if ![run.status, Status::Suspended].contains(&status) {
+                let claim = format!("has a job that is {}, but its result is {status}", run.status);
+                return Err(contradiction(storage, run.term, &claim));
+            }
+            run.status = status;
+        }
+        if run.goal != Goal::Head {
+            storage.record_verdict(run.term, run.mode, Verdict::Suspended)?;
+        }
+        storage.append_logged_run(logged)
+    }
+
+    /// What the store bears out of a finished run. Without its result, it is to be resumed.
+    fn status(&mut self, storage: &mut Storage, links: &mut Links, run: &Run) -> Result<Status> {
+        if run.goal == Goal::Head {
+            return if storage.traits(last_value(storage, run.term)?)?.is_head_normal() {
+                Ok(Status::Head)
+            } else if links.is_headless(storage, run.term)? {
+                Ok(Status::Cyclic)
+            } else {
+                self.mend(storage, run)
+            };
+        }
+        Ok(match storage.verdict(run.term, run.mode)? {
+            Some(Verdict::Normal(_)) => Status::Normal,
+            Some(Verdict::Cyclic)
+                if (run.goal, run.status) == (Goal::Rational, Status::Rational) =>
+            {
+                self.mend(storage, run).map(|_| Status::Rational)?
+            }
+            Some(Verdict::Cyclic) => Status::Cyclic,
+            Some(Verdict::Suspended) | None => Status::Suspended,
+        })
+    }
+
+    /// Head and rational results are read off links. Where the store has kept a link of its own,
+    /// the result goes on from another term, and the machine must close the gap.
+    fn mend(&mut self, storage: &mut Storage, run: &Run) -> Result<Status> {
+        if self.budget.timeout == Some(Duration::ZERO) {
+            return Ok(Status::Suspended);
+        }
+        let (started, bytes) = (Instant::now(), storage.bytes());
+        self.budget.mode = run.mode;
+        let mut machine = Machine::new(storage, &mut self.rulebook, &self.budget, None);
+        let ended = match run.goal {
+            Goal::Head => machine.head_normal_form(run.term).map(|_| Status::Head),
+            _ => machine.unfold(run.term).map(|()| Status::Rational),
+        };
+        let (steps, growth) = (machine.statistics.steps(), storage.bytes().saturating_sub(bytes));
+        let budget = &mut self.budget;
+        budget.max_steps = budget.max_steps.map(|left| left.saturating_sub(steps));
+        budget.max_growth = budget.max_growth.map(|left| left.saturating_sub(growth));
+        budget.timeout = budget.timeout.map(|left| left.saturating_sub(started.elapsed()));
+        match ended {
+            Ok(status) => Ok(status),
+            Err(Halt::Cyclic(_)) => Ok(Status::Cyclic),
+            Err(Halt::Stopped(_)) => Ok(Status::Suspended),
+            Err(Halt::Failed(error)) => Err(error),
+        }
+    }
+}

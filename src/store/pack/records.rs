@@ -1,0 +1,129 @@
+//! Nodes and claims as a pack holds them. Every number here is part of the format.
+
+use num_bigint::BigInt;
+
+use super::{Claim, Flags};
+use crate::{
+    store::{Link, Mode, Verdict, node::TOP_BIT},
+    term::{Builtin, Id, Leaf, MAX_DUMMIES, MAX_INTEGER_BITS, Piece},
+};
+
+// A leaf's kind stands in place of its function.
+const BUILTIN: u32 = TOP_BIT | 1;
+const DUMMY: u32 = TOP_BIT | 2;
+const INTEGER: u32 = TOP_BIT | 3;
+const NAME: u32 = TOP_BIT | 4;
+
+#[derive(rkyv::Archive, rkyv::Serialize, rkyv::Deserialize)]
+pub(super) struct NodeRecord {
+    left: u32,
+    /// For an integer or a name, how many bytes of the text are its own.
+    right: u32,
+    flags: u8,
+}
+
+impl NodeRecord {
+    /// Adds the bytes of an integer or a name to `text`.
+    pub(super) fn of(piece: &Piece, mut flags: Flags, text: &mut Vec<u8>) -> NodeRecord {
+        let mut spell = |bytes: &[u8]| {
+            text.extend_from_slice(bytes);
+            bytes.len() as u32
+        };
+        let (left, right) = match piece {
+            Piece::Apply(left, right) => (left.0, right.0),
+            Piece::Leaf(Leaf::Builtin(builtin)) => (BUILTIN, *builtin as u32),
+            Piece::Leaf(Leaf::Dummy(number)) => (DUMMY, *number),
+            Piece::Leaf(Leaf::Integer(value)) => (INTEGER, spell(&value.to_signed_bytes_le())),
+            Piece::Leaf(Leaf::Name(name)) => (NAME, spell(name.as_bytes())),
+        };
+        let flags = flags.bits().into_iter().rfold(0, |byte, bit| byte << 1 | u8::from(*bit));
+        NodeRecord { left, right, flags }
+    }
+
+    /// The node whose number is `id`, or what is wrong with it. Its bytes are taken off `text`.
+    pub(super) fn checked(&self, id: Id, text: &mut &[u8]) -> Result<(Piece, Flags), &'static str> {
+        let mut flags = Flags::default();
+        let rest = flags.bits().into_iter().fold(self.flags, |byte, bit| {
+            *bit = byte & 1 != 0;
+            byte >> 1
+        });
+        if rest != 0 || flags.is_entered && !flags.is_hashed {
+            return Err("has flags that mean nothing");
+        }
+        let NodeRecord { left, right, .. } = *self;
+        if [left, right].iter().all(|part| (1..id.0).contains(part)) {
+            return Ok((Piece::Apply(Id(left), Id(right)), flags));
+        }
+        let mut bytes = || text.split_off(..right as usize).ok_or("lacks its text");
+        let leaf = match left {
+            BUILTIN => Leaf::Builtin(Builtin::at(right as usize).ok_or("is no known builtin")?),
+            DUMMY if right < MAX_DUMMIES => Leaf::Dummy(right),
+            INTEGER => integer(bytes()?).ok_or("is an oversized integer")?,
+            NAME => name(bytes()?).ok_or("is a name that no input can have")?,
+            _ => return Err("is no leaf, nor an application of earlier nodes"),
+        };
+        Ok((Piece::Leaf(leaf), flags))
+    }
+}
+
+fn integer(bytes: &[u8]) -> Option<Leaf> {
+    let is_short = bytes.len() as u64 <= MAX_INTEGER_BITS / 8 + 1;
+    let value = is_short.then(|| BigInt::from_signed_bytes_le(bytes))?;
+    (value.bits() <= MAX_INTEGER_BITS).then_some(Leaf::Integer(value))
+}
+
+/// Any other would not read back when it is printed, and could command a terminal.
+fn name(bytes: &[u8]) -> Option<Leaf> {
+    let is_barred = |letter: char| letter == '"' || letter.is_control() && letter != '\t';
+    str::from_utf8(bytes).ok().filter(|name| !name.contains(is_barred)).map(Leaf::named)
+}
+
+impl Flags {
+    /// From the lowest bit up.
+    fn bits(&mut self) -> [&mut bool; 5] {
+        [
+            &mut self.is_strongly_normal,
+            &mut self.has_rule,
+            &mut self.took_shortcut,
+            &mut self.is_hashed,
+            &mut self.is_entered,
+        ]
+    }
+}
+
+#[derive(rkyv::Archive, rkyv::Serialize, rkyv::Deserialize)]
+pub(super) struct ClaimRecord {
+    term: u32,
+    /// 0 for the kinds that have none.
+    target: u32,
+    kind: u8,
+}
+
+impl ClaimRecord {
+    pub(super) fn of(term: Id, claim: Claim) -> ClaimRecord {
+        let (kind, target) = match claim {
+            Claim::Link(link) => (u8::from(link.is_finished()), link.target()),
+            Claim::Verdict(mode, Verdict::Normal(target)) => (2 + mode as u8, target),
+            Claim::Verdict(mode, Verdict::Cyclic) => (4 + mode as u8, Id::NONE),
+            Claim::Verdict(mode, Verdict::Suspended) => (6 + mode as u8, Id::NONE),
+            Claim::Rule { is_general } => (8 + u8::from(is_general), Id::NONE),
+        };
+        ClaimRecord { term: term.0, target: target.0, kind }
+    }
+
+    /// `None` unless it is well formed where the nodes are those below `end`.
+    pub(super) fn checked(&self, end: u32) -> Option<(Id, Claim)> {
+        let node = |number: u32| (1..end).contains(&number).then_some(Id(number));
+        let mode = Mode::BOTH[usize::from(self.kind % 2)];
+        let claim = match (self.kind, self.target) {
+            (0, target) => Claim::Link(Link::step(node(target)?)),
+            (1, target) => Claim::Link(Link::finished(node(target)?)),
+            (2 | 3, target) => Claim::Verdict(mode, Verdict::Normal(node(target)?)),
+            (4 | 5, 0) => Claim::Verdict(mode, Verdict::Cyclic),
+            (6 | 7, 0) => Claim::Verdict(mode, Verdict::Suspended),
+            (8 | 9, 0) => Claim::Rule { is_general: self.kind == 9 },
+            _ => return None,
+        };
+        Some((node(self.term)?, claim))
+    }
+}
