@@ -1,24 +1,32 @@
 //! `combo compile`.
 
 use clap::Args;
-use combo::Notation;
+use combo::{Notation, Status};
 
-use crate::common::{Exit, Globals, Input, LazyStore, Printing, Result, output};
+use crate::{
+    common::{Exit, Globals, Printing, Result},
+    session::{Answer, Session, Terms},
+};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
-    input: Input,
+    pub terms: Terms,
     #[command(flatten)]
-    printing: Printing,
+    pub printing: Printing,
 }
 
-pub fn run(Arguments { input, printing }: &Arguments, globals: &Globals) -> Result<Exit> {
-    let store = LazyStore::new(globals);
-    if printing.notation == Some(Notation::Blc) {
-        output::line(input.scope.compiler(&store)?.to_blc(&input.source()?, &store)?)?;
-    } else {
-        output::line(printing.term(&input.compile(&store)?)?)?;
-    }
-    Ok(Exit::Done)
+pub fn run(Arguments { terms, printing }: &Arguments, globals: &Globals) -> Result<Exit> {
+    Session::new(globals).serve(terms, |session, compiler, source| {
+        let term = session.compile(compiler, source)?;
+        let mut answer = Answer::new(Status::Unknown);
+        answer.result = Some(match printing.notation {
+            // Another evaluator should get the program as it was written, not its combinators.
+            Some(Notation::Blc) => compiler.to_blc(source, &session.store)?,
+            _ => printing.term(&term)?,
+        });
+        answer.address = globals.json.then(|| term.address());
+        answer.result_address = answer.address;
+        Ok(session.answer(answer))
+    })
 }

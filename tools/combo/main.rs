@@ -1,60 +1,57 @@
-//! The `combo` command.
+//! The `combo` command: a file or folder for each subcommand, on the library's public API alone.
 
+mod arguments;
+mod bare;
 mod census;
 mod check;
-#[allow(dead_code, unused_imports)]
 mod common;
 mod compile;
+mod completions;
 mod dot;
+mod equal;
+mod info;
+mod jobs;
+mod query;
 mod reduce;
+mod repl;
+mod resume;
+mod rules;
+mod session;
 mod transfer;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use arguments::{Arguments, Command};
+use common::{Exit, Result, signals};
 
-use common::{Exit, Globals, Result, signals};
-
-/// Reduces combinators and lambda terms, and remembers every reduction
-#[derive(Parser)]
-#[command(name = "combo", version)]
-struct Arguments {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    globals: Globals,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    /// Print a term's combinator form
-    Compile(compile::Arguments),
-    /// Print a term's normal form
-    Reduce(reduce::Arguments),
-    #[command(flatten)]
-    Dot(dot::Command),
-    #[command(flatten)]
-    Check(check::Command),
-    #[command(flatten)]
-    Transfer(transfer::Command),
-    #[command(flatten)]
-    Census(census::Command),
-}
-
-fn run(command: Command, globals: &Globals) -> Result<Exit> {
-    signals::install()?;
+fn run(command: Option<Command>, bare: bare::Arguments, globals: &common::Globals) -> Result<Exit> {
+    let command = command.or_else(|| bare.dialogue().map(Command::Repl));
+    signals::install(matches!(command, Some(Command::Repl(_))))?;
+    let Some(command) = command else { return bare::run(bare, globals) };
     match command {
         Command::Compile(arguments) => compile::run(&arguments, globals),
-        Command::Reduce(arguments) => reduce::run(&arguments, globals),
+        Command::Reduce(arguments) => reduce::run(arguments, globals),
+        Command::Resume(arguments) => resume::run(arguments, globals),
+        Command::Query(arguments) => query::run(&arguments, globals),
+        Command::Jobs(arguments) => jobs::run(&arguments, globals),
+        Command::Equal(arguments) => equal::run(arguments, globals),
+        Command::Repl(arguments) => repl::run(arguments, globals),
         Command::Dot(command) => dot::run(command, globals),
         Command::Check(command) => check::run(command, globals),
+        Command::Info => info::run(globals),
+        Command::Rules => rules::run(globals),
         Command::Transfer(command) => transfer::run(command, globals),
         Command::Census(command) => census::run(command, globals),
+        Command::Completions(arguments) => completions::run(&arguments),
     }
 }
 
 fn main() -> ExitCode {
-    let Arguments { command, globals } = Arguments::parse();
-    let exit = run(command, &globals).unwrap_or_else(|failure| failure.report(globals.json));
+    let exit = match Arguments::read() {
+        Ok(Arguments { command, bare, globals }) => {
+            run(command, bare, &globals).unwrap_or_else(|failure| failure.report(globals.json))
+        }
+        Err(exit) => exit,
+    };
     ExitCode::from(exit as u8)
 }

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, io, path::Path};
 
-use combo::{RenderError, SourceError};
+use combo::{ErrorKind, RenderError, SourceError};
 use serde_json::{Value, json};
 
 use super::output;
@@ -37,6 +37,8 @@ pub enum Failure {
     Error(String),
     Usage(String),
     Source(SourceError),
+    /// A term that cannot be finished or printed, though others can.
+    Term(String),
     Interrupted,
     /// Nobody reads the output any more.
     ClosedPipe,
@@ -55,7 +57,7 @@ impl Failure {
 
     pub fn exit(&self) -> Exit {
         match self {
-            Failure::Error(_) | Failure::Source(_) => Exit::Failed,
+            Failure::Error(_) | Failure::Source(_) | Failure::Term(_) => Exit::Failed,
             Failure::Usage(_) => Exit::Usage,
             Failure::Interrupted => Exit::Interrupted,
             Failure::ClosedPipe => Exit::Done,
@@ -64,7 +66,7 @@ impl Failure {
 
     pub fn message(&self) -> &str {
         match self {
-            Failure::Error(message) | Failure::Usage(message) => message,
+            Failure::Error(message) | Failure::Usage(message) | Failure::Term(message) => message,
             Failure::Source(error) => error.message(),
             Failure::Interrupted => "interrupted",
             Failure::ClosedPipe => "the output was closed",
@@ -105,7 +107,10 @@ impl Failure {
 
 impl From<combo::Error> for Failure {
     fn from(error: combo::Error) -> Failure {
-        Failure::new(error)
+        match error.kind() {
+            ErrorKind::TooLarge | ErrorKind::AmbiguousAddress => Failure::Term(error.to_string()),
+            _ => Failure::new(error),
+        }
     }
 }
 
@@ -118,8 +123,8 @@ impl From<SourceError> for Failure {
 impl From<RenderError> for Failure {
     fn from(error: RenderError) -> Failure {
         match error {
-            RenderError::TooLarge { .. } => Failure::new(format!("{error}; raise --max-output")),
-            _ => Failure::new(error),
+            RenderError::TooLarge { .. } => Failure::Term(format!("{error}; raise --max-output")),
+            _ => Failure::Term(error.to_string()),
         }
     }
 }

@@ -32,6 +32,11 @@ pub struct Globals {
     pub json: bool,
 }
 
+/// Where the default store and the REPL's history are kept.
+pub fn data_folder() -> Option<PathBuf> {
+    Some(choose_native_strategy().ok()?.data_dir().join("combo"))
+}
+
 impl Globals {
     /// The store's folder, or `None` with `--memory`.
     pub fn folder(&self) -> Result<Option<PathBuf>> {
@@ -42,8 +47,7 @@ impl Globals {
             return Ok(Some(folder));
         }
         let homeless = "cannot find your data directory: name a store with --store or COMBO_STORE";
-        let directories = choose_native_strategy().map_err(|_| Failure::new(homeless))?;
-        Ok(Some(directories.data_dir().join("combo").join("store")))
+        Ok(Some(data_folder().ok_or_else(|| Failure::new(homeless))?.join("store")))
     }
 
     fn named_folder(&self) -> Option<PathBuf> {

@@ -40,7 +40,9 @@ impl<'a> LazyStore<'a> {
         Ok(self.writer.insert(store))
     }
 
+    /// Saves what was written. What is read next includes the commits of others.
     pub fn commit(&mut self) -> Result<()> {
+        self.reader.take();
         Ok(self.writer.as_mut().map_or(Ok(()), Store::commit)?)
     }
 
@@ -48,7 +50,6 @@ impl<'a> LazyStore<'a> {
     pub fn close(&mut self) -> Result<()> {
         let committed = self.commit();
         self.writer.take_if(|store| store.path().is_some());
-        self.reader.take();
         self.deferral = None;
         committed
     }

@@ -11,8 +11,8 @@ pub mod shell;
 pub mod signals;
 
 pub use failure::{Exit, Failure, Result};
-pub use globals::Globals;
-pub use input::{Input, Scope, TermArgument};
+pub use globals::{Globals, data_folder};
+pub use input::{Input, Scope, Stream, TermArgument};
 pub use lazy_store::LazyStore;
 pub use options::{Aim, Limits, Printing};
 pub use progress::Meter;

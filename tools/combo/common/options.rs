@@ -114,7 +114,7 @@ impl Printing {
     pub fn outcome(&self, outcome: &Outcome) -> Result<Option<String>> {
         match (outcome, self.notation.unwrap_or_default()) {
             (Outcome::Rational(term), Notation::Combinators) => Ok(Some(term.to_string())),
-            (Outcome::Rational(_), notation) => Err(Failure::new(format!(
+            (Outcome::Rational(_), notation) => Err(Failure::Term(format!(
                 "cannot write the term as {notation}: it is infinite; leave out --as"
             ))),
             _ => outcome.term().map(|term| self.term(term)).transpose(),

@@ -18,17 +18,28 @@ use super::{Exit, Failure, Result};
 #[derive(Default)]
 struct Flags {
     raised: Arc<AtomicBool>,
+    terminated: Arc<AtomicBool>,
     exits_at_once: Arc<AtomicBool>,
+    is_dialogue: AtomicBool,
 }
 
 static FLAGS: LazyLock<Flags> = LazyLock::new(Flags::default);
 
-pub fn install() -> Result<()> {
+/// In a dialogue, Ctrl-C never does more than raise the flag.
+pub fn install(is_dialogue: bool) -> Result<()> {
     FLAGS.exits_at_once.store(true, SeqCst);
+    FLAGS.is_dialogue.store(is_dialogue, SeqCst);
+    let condition = || Arc::clone(&FLAGS.exits_at_once);
     let register = || {
+        if is_dialogue {
+            // A shell takes the terminal out of raw mode only after a death by signal.
+            flag::register_conditional_default(SIGTERM, condition())?;
+            flag::register(SIGTERM, Arc::clone(&FLAGS.terminated))?;
+        }
         for signal in [SIGINT, SIGTERM] {
-            let condition = Arc::clone(&FLAGS.exits_at_once);
-            flag::register_conditional_shutdown(signal, Exit::Interrupted as i32, condition)?;
+            if !is_dialogue {
+                flag::register_conditional_shutdown(signal, Exit::Interrupted as i32, condition())?;
+            }
             flag::register(signal, interrupt_flag())?;
         }
         // Once this is handled, a file that outgrows `ulimit -f` gives an error with a name.
@@ -64,10 +75,21 @@ pub fn is_raised() -> bool {
 
 /// Whether a signal would break a call that blocks, and none has been put off.
 pub fn may_block() -> bool {
-    FLAGS.exits_at_once.load(SeqCst) && !is_raised()
+    FLAGS.exits_at_once.load(SeqCst) && !FLAGS.is_dialogue.load(SeqCst) && !is_raised()
 }
 
 /// Fails if a signal has been put off.
 pub fn check() -> Result<()> {
     if is_raised() { Err(Failure::Interrupted) } else { Ok(()) }
+}
+
+/// Stops the running reduction, as a signal would.
+pub fn raise() {
+    FLAGS.raised.store(true, SeqCst);
+}
+
+/// Forgets a Ctrl-C, so that a dialogue can go on. It fails after SIGTERM.
+pub fn lower() -> Result<()> {
+    FLAGS.raised.store(false, SeqCst);
+    if FLAGS.terminated.load(SeqCst) { Err(Failure::Interrupted) } else { Ok(()) }
 }

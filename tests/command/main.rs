@@ -1,0 +1,14 @@
+//! The `combo` command, run as a user runs it.
+
+mod bare;
+mod depth;
+mod docs;
+mod examples;
+mod lines;
+mod lookup;
+mod reduce;
+mod repl;
+mod signals;
+mod support;
+mod usage;
+mod workloads;

@@ -1,0 +1,77 @@
+//! Signals and other writers, with real processes.
+
+use std::io::Read;
+
+use rustix::process::Signal;
+
+use crate::support::{ENDLESS, Place};
+
+#[test]
+fn a_signal_saves_the_work_and_says_how_to_go_on() {
+    for signal in [Signal::INT, Signal::TERM] {
+        let place = Place::new();
+        let running = place.start_endless();
+        running.signal(signal);
+        running.signal(signal);
+        let stopped = running.wait().exits(130).says("interrupted after");
+        let job = place.run(&["jobs", "--json"]).json();
+        assert!(job["status"] == "suspended" && job["steps"].as_u64().unwrap() > 0);
+
+        place.shell(&format!("{} --max-steps 5", stopped.way_on())).exits(4);
+        let steps = place.run(&["jobs", "--json"]).json()["steps"].as_u64();
+        assert_eq!(steps, job["steps"].as_u64().map(|steps| steps + 5));
+    }
+}
+
+#[test]
+fn a_second_writer_waits_and_readers_do_not() {
+    let place = Place::new();
+    place.run(&["reduce", "I a"]).gives("a");
+    let first = place.start_endless();
+    place.run(&["reduce", "--no-wait", "I b"]).exits(1).says("another process is writing");
+    place.run(&["query", "I a"]).gives("a");
+    assert_eq!(place.run(&["jobs", "--json"]).exits(0).objects()[0]["input"], "I a");
+
+    let [second, third] = ["I b", "I c"].map(|term| place.start(&["reduce", term]));
+    assert!(second.note().contains("waiting") && third.note().contains("waiting"));
+    third.signal(Signal::INT);
+    third.wait().exits(130).prints("");
+    first.signal(Signal::TERM);
+    second.wait().gives("b");
+}
+
+#[test]
+fn a_signal_ends_a_wait_for_input() {
+    let place = Place::new();
+    let mut whole = place.start(&["reduce"]);
+    // More than a pipe holds, so the process has begun to read.
+    whole.send(&" ".repeat(1 << 20));
+    let mut lines = place.start(&["reduce", "--lines"]);
+    lines.send("I a\n");
+    lines.line();
+    for running in [whole, lines] {
+        running.signal(Signal::TERM);
+        running.wait().exits(130).prints("");
+    }
+    place.run(&["query", "I a"]).gives("a");
+}
+
+#[test]
+fn a_signal_ends_a_wait_for_the_reader_of_the_output() {
+    let place = Place::new();
+    let wide = format!("f{}", " a".repeat(200_000));
+    place.write("wide", format!("I {wide}"));
+    place.write("traced", format!("K ({ENDLESS}) ({wide})"));
+    for words in [
+        &["reduce", "-f", "wide"][..],
+        &["reduce", "--lines", "-f", "wide"],
+        &["reduce", "--trace", "-f", "traced"],
+    ] {
+        let mut running = place.start_unread(words);
+        running.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        running.signal(Signal::TERM);
+        let ran = running.wait().exits(130);
+        assert_eq!(ran.err.contains("combo resume"), words.contains(&"--trace"), "{}", ran.err);
+    }
+    assert_eq!(place.run(&["jobs", "--json"]).objects().len(), 2);
+}

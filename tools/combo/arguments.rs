@@ -1,0 +1,177 @@
+//! The command line.
+
+use std::{env, ffi::OsString, os::unix::ffi::OsStrExt};
+
+use clap::{
+    ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand, error::ErrorKind,
+    parser::ValueSource,
+};
+
+use crate::{
+    bare, census, check,
+    common::{Exit, Failure, Globals, TermArgument, output},
+    compile, completions, dot, equal, jobs, query, reduce, repl, resume, transfer,
+};
+
+const EXAMPLES: &str = r"Examples:
+  combo reduce 'S K K x'
+  combo reduce --prelude --as number 'fact five'
+  echo '(\x y. y x) a f' | combo
+
+Exit codes:
+  0 done, 1 error, 2 bad usage, 3 cyclic, 4 stopped at a limit, 5 no, 130 interrupted";
+
+/// Reduces combinators and lambda terms, and remembers every reduction.
+///
+/// With no command it reports on one term: the compiled form, each step, the normal form and the
+/// statistics. With no input on a terminal, it starts the REPL.
+#[derive(Parser)]
+#[command(name = "combo", bin_name = "combo", version, after_help = EXAMPLES)]
+#[command(args_override_self = true)]
+#[command(override_usage = "combo <COMMAND> [OPTIONS]\n       combo [OPTIONS] [TERM]")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub bare: bare::Arguments,
+    #[command(flatten)]
+    pub globals: Globals,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print a term's combinator form
+    Compile(compile::Arguments),
+    /// Print a term's normal form
+    Reduce(reduce::Arguments),
+    /// Go on with a stopped reduction
+    Resume(resume::Arguments),
+    /// Say what the store knows of a term, without reducing it
+    Query(query::Arguments),
+    /// List past reductions
+    Jobs(jobs::Arguments),
+    /// Say whether two terms have the same normal form
+    Equal(equal::Arguments),
+    /// Reduce terms in a dialogue
+    Repl(repl::Arguments),
+    #[command(flatten)]
+    Dot(dot::Command),
+    #[command(flatten)]
+    Check(check::Command),
+    /// Print the store's sizes and counts
+    Info,
+    /// List the learned rules
+    Rules,
+    #[command(flatten)]
+    Transfer(transfer::Command),
+    #[command(flatten)]
+    Census(census::Command),
+    /// Print a shell's completion script
+    Completions(completions::Arguments),
+}
+
+impl Arguments {
+    /// Reads the process's arguments. Help and bad usage are printed here, and give an exit code.
+    pub fn read() -> Result<Arguments, Exit> {
+        let mut words: Vec<OsString> = env::args_os().collect();
+        let mut grammar = Arguments::command();
+        mark_terms(&mut words, &grammar);
+        parse(&mut grammar, &words).map_err(|error| report(&error, &words))
+    }
+}
+
+fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, clap::Error> {
+    let mut matches =
+        grammar.try_get_matches_from_mut(words).map_err(|error| match error.kind() {
+            ErrorKind::UnknownArgument => misspelt_command(words).unwrap_or(error),
+            _ => error,
+        })?;
+    if let Some(message) = misplaced(grammar, &matches) {
+        return Err(grammar.error(ErrorKind::ArgumentConflict, message));
+    }
+    let arguments = Arguments::from_arg_matches_mut(&mut matches)?;
+    let term = arguments.bare.term().map(|term| term.as_os_str().as_bytes());
+    if term.is_some_and(looks_like_command) {
+        return misspelt_command(words).map_or(Ok(arguments), Err);
+    }
+    Ok(arguments)
+}
+
+fn looks_like_command(word: &[u8]) -> bool {
+    word.len() > 1 && word[0] != b'-' && word.iter().all(|&c| c.is_ascii_lowercase() || c == b'-')
+}
+
+/// The error, with suggestions, that the words would give if bare `combo` took no term.
+fn misspelt_command(words: &[OsString]) -> Option<clap::Error> {
+    #[derive(Parser)]
+    #[command(name = "combo", bin_name = "combo")]
+    struct WithCommand {
+        #[command(subcommand)]
+        command: Command,
+        #[command(flatten)]
+        globals: Globals,
+    }
+    WithCommand::try_parse_from(words).err().filter(|e| e.kind() == ErrorKind::InvalidSubcommand)
+}
+
+/// Bare `combo` takes options that would do nothing in front of a command.
+fn misplaced(grammar: &clap::Command, matches: &ArgMatches) -> Option<String> {
+    let command = matches.subcommand_name()?;
+    let is_given = |id: &str| {
+        matches.try_contains_id(id).is_ok()
+            && matches.value_source(id) == Some(ValueSource::CommandLine)
+    };
+    let mut local = grammar.get_arguments().filter(|option| !option.is_global_set());
+    let option = local.find(|option| is_given(option.get_id().as_str()))?;
+    Some(format!("'{option}' cannot come before the command '{command}'"))
+}
+
+/// Marks the words that start with `-` but can be no option, such as `-1 + 2` or a comment.
+fn mark_terms(words: &mut [OsString], grammar: &clap::Command) {
+    for at in 1..words.len() {
+        let is_term = match words[at].as_bytes() {
+            [b'-', b'-', name @ ..] => {
+                name.iter().take_while(|&&c| c != b'=').any(u8::is_ascii_whitespace)
+            }
+            [b'-', next, ..] => !next.is_ascii_alphabetic() && *next != b'?',
+            _ => false,
+        };
+        if is_term && !words[at - 1].to_str().is_some_and(|word| takes_value(grammar, word)) {
+            let term = std::mem::replace(&mut words[at], TermArgument::MARK.into());
+            words[at].push(term);
+        }
+    }
+}
+
+fn takes_value(grammar: &clap::Command, word: &str) -> bool {
+    let is_named = |option: &clap::Arg| {
+        option.get_long().is_some_and(|long| word == format!("--{long}"))
+            || option.get_short().is_some_and(|short| word == format!("-{short}"))
+    };
+    grammar.get_arguments().any(|option| is_named(option) && option.get_action().takes_values())
+        || grammar.get_subcommands().any(|command| takes_value(command, word))
+}
+
+fn report(error: &clap::Error, words: &[OsString]) -> Exit {
+    // Help that nobody reads is no error.
+    let _ = error.print();
+    if !error.use_stderr() {
+        return Exit::Done;
+    }
+    if words.iter().any(|word| word == "--json") {
+        let text = error.to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let _ = output::line(Failure::Usage(cause.to_owned()).to_json());
+    }
+    Exit::Usage
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_two_options_clash() {
+        super::Arguments::command().debug_assert();
+    }
+}

@@ -1,0 +1,88 @@
+//! `combo jobs`.
+
+use std::{
+    io::{self, IsTerminal},
+    time::Duration,
+};
+
+use clap::Args;
+use combo::{Goal, Job, Status};
+use serde_json::{Value, json};
+
+use crate::common::{Exit, Globals, Result, output};
+
+const HEADINGS: [&str; 6] = ["ADDRESS", "MODE", "STATUS", "STEPS", "TIME", "INPUT"];
+
+#[derive(Args)]
+pub struct Arguments {
+    /// List only the jobs that can be resumed
+    #[arg(long)]
+    suspended: bool,
+    /// List only the latest N
+    #[arg(long, value_name = "N")]
+    last: Option<usize>,
+}
+
+pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
+    let mut jobs = globals.reader_or_empty()?.jobs()?;
+    jobs.retain(|job| !arguments.suspended || job.status == Status::Suspended);
+    let jobs = &jobs[arguments.last.map_or(0, |last| jobs.len().saturating_sub(last))..];
+    if globals.json {
+        output::lines(jobs.iter().map(to_json))?;
+        return Ok(Exit::Done);
+    }
+    let headings = io::stdout().is_terminal().then(|| HEADINGS.map(str::to_owned));
+    let rows: Vec<[String; 6]> = headings.into_iter().chain(jobs.iter().map(row)).collect();
+    let widest = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    let [w0, w1, w2, w3, w4] = [0, 1, 2, 3, 4].map(widest);
+    output::lines(rows.iter().map(|[address, mode, status, steps, time, input]| {
+        format!("{address:w0$}  {mode:w1$}  {status:w2$}  {steps:>w3$}  {time:>w4$}  {input}")
+    }))?;
+    Ok(Exit::Done)
+}
+
+fn row(job: &Job) -> [String; 6] {
+    [
+        format!("@{:.16}", job.address),
+        match job.goal {
+            Goal::Normal => job.mode.to_string(),
+            goal => format!("{},{}", job.mode, goal_name(goal)),
+        },
+        job.status.to_string(),
+        job.steps.to_string(),
+        spell_time(job.time),
+        // A label from somebody else's pack could hold a terminal's control codes.
+        job.label.replace(char::is_control, " "),
+    ]
+}
+
+fn to_json(job: &Job) -> Value {
+    let ended = job.ended.duration_since(std::time::UNIX_EPOCH).unwrap_or_default();
+    json!({
+        "address": job.address.to_string(),
+        "mode": job.mode.to_string(),
+        "goal": goal_name(job.goal),
+        "status": job.status.to_string(),
+        "steps": job.steps,
+        "seconds": job.time.as_secs_f64(),
+        "ended": ended.as_secs(),
+        "input": job.label,
+    })
+}
+
+fn goal_name(goal: Goal) -> &'static str {
+    match goal {
+        Goal::Head => "head",
+        Goal::Rational => "rational",
+        _ => "normal",
+    }
+}
+
+fn spell_time(time: Duration) -> String {
+    match time.as_secs() {
+        0 => format!("{:.1}ms", time.as_secs_f64() * 1e3),
+        1..60 => format!("{:.2}s", time.as_secs_f64()),
+        seconds @ 60..3600 => format!("{}m{:02}s", seconds / 60, seconds % 60),
+        seconds => format!("{}h{:02}m", seconds / 3600, seconds / 60 % 60),
+    }
+}

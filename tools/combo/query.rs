@@ -1,0 +1,107 @@
+//! `combo query`.
+
+use std::ffi::OsStr;
+
+use clap::Args;
+use combo::{Address, AddressPrefix, Compiler, ErrorKind, Outcome, Source, Status, Term};
+
+use crate::{
+    common::{Aim, Exit, Globals, Printing, Result, TermArgument},
+    session::{Answer, Session, Terms},
+};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    terms: Terms,
+    #[command(flatten)]
+    aim: Aim,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
+    let mut terms = arguments.terms.clone();
+    terms.input.term = terms.input.term.map(with_address_sign);
+    Session::new(globals).serve(&terms, |session, compiler, source| {
+        let answer = ask(arguments, session, compiler, source)?;
+        Ok(session.answer(answer))
+    })
+}
+
+/// JSON has addresses without the `@`, and scripts pass them on as they are.
+fn with_address_sign(term: TermArgument) -> TermArgument {
+    let is_address = |text: &&str| {
+        text.len() == 64
+            && text.bytes().all(|digit| digit.is_ascii_hexdigit())
+            && text.bytes().any(|digit| !b"01".contains(&digit))
+    };
+    let signed = term.as_os_str().to_str().filter(is_address).map(|hex| format!("@{hex}"));
+    signed.map_or(term, |signed| OsStr::new(&signed).into())
+}
+
+fn ask(
+    arguments: &Arguments,
+    session: &mut Session<'_>,
+    compiler: &Compiler,
+    source: &Source,
+) -> Result<Answer> {
+    let compiled = session.compile(compiler, source);
+    let Some(prefix) = lone_address(source) else { return look_up(arguments, session, &compiled?) };
+    if compiled.is_err()
+        && let Err(error) = session.store.reader()?.find(&prefix)
+        && error.kind() == ErrorKind::UnknownAddress
+    {
+        let mut answer = Answer::new(Status::Unknown);
+        (answer.exit, answer.remark) = (Exit::No, Some(format!("unknown: {error}")));
+        return Ok(answer);
+    }
+    let term = compiled?;
+    // Whoever asks by address has not seen the term.
+    let mut answer = look_up(arguments, session, &term)?;
+    answer.remark = answer.remark.map(|remark| format!("{remark}\n  = the term is {term:.200}"));
+    if session.store.globals.json {
+        answer.details.insert("term".to_owned(), term.to_string().into());
+    }
+    Ok(answer)
+}
+
+/// The start of the address that is the whole input.
+fn lone_address(source: &Source) -> Option<AddressPrefix> {
+    source.excerpt().strip_prefix('@')?.trim_end_matches('…').parse().ok()
+}
+
+fn look_up(arguments: &Arguments, session: &Session<'_>, term: &Term) -> Result<Answer> {
+    let (aim, globals) = (arguments.aim, session.store.globals);
+    let outcome = session.store.reader()?.query(term, aim.mode(), aim.goal())?;
+    let mut answer = Answer::new(outcome.status());
+    if globals.json {
+        answer.address = Some(term.address());
+        answer.result_address = outcome.term().map(Term::address);
+    }
+    match arguments.printing.outcome(&outcome) {
+        Ok(result) => answer.result = result,
+        Err(failure) => answer.fail(&failure),
+    }
+    let remark = match outcome {
+        Outcome::Cyclic => {
+            answer.say_cyclic(aim.goal(), "");
+            return Ok(answer);
+        }
+        Outcome::Suspended => {
+            suspended(answer.address.unwrap_or_else(|| term.address()), aim, globals)
+        }
+        Outcome::Unknown => format!("unknown: the store has no {} result for the term", aim.mode()),
+        _ => return Ok(answer),
+    };
+    (answer.exit, answer.remark) = (Exit::No, Some(remark));
+    Ok(answer)
+}
+
+/// The term may be a part of a job, and no job itself, so `reduce` goes on where `resume` cannot.
+fn suspended(address: Address, aim: Aim, globals: &Globals) -> String {
+    let flags = globals.store_flag() + &aim.flags();
+    format!(
+        "suspended: its reduction is not finished; to go on: combo reduce @{address:.16}{flags}"
+    )
+}

@@ -1,0 +1,90 @@
+//! The commands that start with a colon.
+
+use crate::common::{Failure, Result};
+
+#[derive(Clone, Copy)]
+pub enum Verb {
+    Load,
+    Prelude,
+    Names,
+    Compile,
+    Step,
+    Resume,
+    Dot,
+    As,
+    Switch(Switch),
+    Help,
+    Quit,
+}
+
+/// A setting that is on or off.
+#[derive(Clone, Copy)]
+pub enum Switch {
+    Trace,
+    Stats,
+    Weak,
+    Head,
+    Rational,
+}
+
+pub struct Command {
+    pub name: &'static str,
+    operands: &'static str,
+    verb: Verb,
+    purpose: &'static str,
+}
+
+const fn row(
+    name: &'static str,
+    operands: &'static str,
+    verb: Verb,
+    purpose: &'static str,
+) -> Command {
+    Command { name, operands, verb, purpose }
+}
+
+pub const COMMANDS: [Command; 15] = [
+    row("load", "FILE", Verb::Load, "Put a file's definitions in scope"),
+    row("prelude", "", Verb::Prelude, "Put booleans, pairs, lists and numerals in scope"),
+    row("names", "", Verb::Names, "List the names that are defined"),
+    row("compile", "[TERM]", Verb::Compile, "Print a term's combinator form"),
+    row("step", "[TERM | N]", Verb::Step, "Take a term's first step, or the next N"),
+    row("resume", "", Verb::Resume, "Go on with the last term"),
+    row("dot", "[-o FILE] [TERM]", Verb::Dot, "Draw a term, with what it is known to reduce to"),
+    row("as", "[NOTATION]", Verb::As, "Print combinators, lambda, number, bool, list or blc"),
+    row("trace", "[on | off]", Verb::Switch(Switch::Trace), "Print each step"),
+    row("stats", "[on | off]", Verb::Switch(Switch::Stats), "Count the steps of each rule"),
+    row("weak", "[on | off]", Verb::Switch(Switch::Weak), "Use the combinators' rules only"),
+    row("head", "[on | off]", Verb::Switch(Switch::Head), "Stop at head normal form"),
+    row("rational", "[on | off]", Verb::Switch(Switch::Rational), "Find infinite normal forms"),
+    row("help", "", Verb::Help, "Print this"),
+    row("quit", "", Verb::Quit, "Leave; so does Ctrl-D"),
+];
+
+/// The verb and the operands in what follows a colon. A name may be cut short.
+pub fn parse(text: &str) -> Result<(Verb, &str)> {
+    let (word, operands) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    let word = if ["", "?", "h"].contains(&word) { "help" } else { word };
+    let fitting: Vec<&Command> = COMMANDS.iter().filter(|row| row.name.starts_with(word)).collect();
+    match (&fitting[..], operands.trim()) {
+        ([], _) => Err(Failure::new(format!("there is no command :{word}; :help lists them"))),
+        ([command], operands) if command.operands.is_empty() && !operands.is_empty() => {
+            Err(Failure::new(format!(":{} takes nothing after it", command.name)))
+        }
+        ([command], operands) => Ok((command.verb, operands)),
+        _ => {
+            let names: Vec<String> = fitting.iter().map(|row| format!(":{}", row.name)).collect();
+            Err(Failure::new(format!(":{word} could be {}", names.join(" or "))))
+        }
+    }
+}
+
+pub fn help() -> impl Iterator<Item = String> {
+    let entries = [("TERM", "Reduce a term"), ("NAME = TERM, …", "Define names, which last")];
+    let entries = entries.into_iter().map(|(usage, purpose)| (usage.to_owned(), purpose));
+    let commands =
+        COMMANDS.iter().map(|row| (format!(":{} {}", row.name, row.operands), row.purpose));
+    let last = "Where TERM is left out, it is the last one. Ctrl-C stops a reduction.";
+    (entries.chain(commands).map(|(usage, purpose)| format!("{usage:22} {purpose}")))
+        .chain([last.to_owned()])
+}

@@ -1,0 +1,127 @@
+//! `combo repl`, which is also bare `combo` on a terminal.
+
+mod commands;
+mod completion;
+mod dialogue;
+
+use std::{
+    fs,
+    io::{self, IsTerminal},
+    path::PathBuf,
+};
+
+use clap::Args;
+use rustyline::{CompletionType, Config, Editor, error::ReadlineError, history::DefaultHistory};
+
+use crate::{
+    common::{Aim, Exit, Failure, Globals, Limits, Result, Scope, data_folder, output, signals},
+    session::Reporting,
+};
+use completion::Completion;
+use dialogue::{Dialogue, Reply};
+
+const GREETING: &str = concat!("combo ", env!("CARGO_PKG_VERSION"), ". Type a term, or :help.");
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub scope: Scope,
+    #[command(flatten)]
+    pub aim: Aim,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub reporting: Reporting,
+}
+
+pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
+    let mut dialogue = Dialogue::new(arguments, globals)?;
+    let mut keyboard = Keyboard::open()?;
+    let mut entry = String::new();
+    loop {
+        let (line, has_ended) = match keyboard.read(entry.is_empty(), &dialogue) {
+            Ok(line) => (line, false),
+            Err(ReadlineError::Eof) => (String::new(), true),
+            Err(ReadlineError::Interrupted) => {
+                entry.clear();
+                continue;
+            }
+            Err(ReadlineError::Io(cause)) if cause.kind() == io::ErrorKind::InvalidData => {
+                Failure::new("the line is not valid UTF-8").report(globals.json);
+                continue;
+            }
+            Err(cause) => return Err(unreadable(&cause)),
+        };
+        signals::lower()?;
+        // An empty line ends an entry that will not end by itself, and so shows its error.
+        let is_last_line = line.trim().is_empty();
+        if !is_last_line {
+            entry = if entry.is_empty() { line } else { format!("{entry}\n{line}") };
+        }
+        let reply = dialogue.enter(&entry, is_last_line);
+        if !matches!(reply, Ok(Reply::WantsMore)) {
+            keyboard.remember(&std::mem::take(&mut entry));
+        }
+        match reply {
+            Ok(Reply::Quit) | Err(Failure::ClosedPipe) => return Ok(Exit::Done),
+            Ok(_) => {}
+            Err(failure) => _ = failure.report(globals.json),
+        }
+        if signals::lower().is_err() {
+            return Ok(Exit::Interrupted);
+        }
+        if has_ended {
+            return Ok(Exit::Done);
+        }
+    }
+}
+
+fn unreadable(cause: &ReadlineError) -> Failure {
+    Failure::new(format!("cannot read the input: {cause}"))
+}
+
+/// The line editor. Input from a pipe gets no prompts, and is kept in no history.
+struct Keyboard {
+    editor: Editor<Completion, DefaultHistory>,
+    is_terminal: bool,
+    history: Option<PathBuf>,
+}
+
+impl Keyboard {
+    fn open() -> Result<Keyboard> {
+        let editor = (Config::builder().completion_type(CompletionType::List))
+            .max_history_size(1000)
+            .and_then(|config| Editor::with_config(config.build()));
+        let mut editor = editor.map_err(|cause| unreadable(&cause))?;
+        let is_terminal = io::stdin().is_terminal();
+        let folder =
+            data_folder().filter(|folder| is_terminal && fs::create_dir_all(folder).is_ok());
+        let history = folder.map(|folder| folder.join("history"));
+        if let Some(history) = &history {
+            // There is none at first.
+            let _ = editor.load_history(history);
+        }
+        if is_terminal {
+            output::note(GREETING);
+        }
+        Ok(Keyboard { editor, is_terminal, history })
+    }
+
+    fn read(&mut self, is_first_line: bool, dialogue: &Dialogue<'_>) -> rustyline::Result<String> {
+        if !self.is_terminal {
+            return self.editor.readline("");
+        }
+        self.editor.set_helper(Some(Completion::new(dialogue.names())));
+        self.editor.readline(if is_first_line { "combo> " } else { "   ... " })
+    }
+
+    fn remember(&mut self, entry: &str) {
+        if self.editor.add_history_entry(entry).is_ok_and(|is_new| is_new)
+            && let Some(history) = &self.history
+            && let Err(cause) = self.editor.append_history(history)
+        {
+            output::note(format_args!("warning: cannot save {}: {cause}", history.display()));
+            self.history = None;
+        }
+    }
+}

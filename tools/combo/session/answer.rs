@@ -1,0 +1,86 @@
+//! What a command has to say of one term.
+
+use combo::{Address, Goal, Statistics, Status};
+use serde_json::{Map, Value};
+
+use crate::common::{Exit, Failure};
+
+pub struct Answer {
+    /// `None` after an error.
+    status: Option<Status>,
+    pub address: Option<Address>,
+    pub result: Option<String>,
+    pub result_address: Option<Address>,
+    pub statistics: Statistics,
+    pub new_nodes: u64,
+    /// More fields for `--json`.
+    pub details: Map<String, Value>,
+    /// For standard error: why there is no result.
+    pub remark: Option<String>,
+    /// Whether the remark shows its own place in the input.
+    pub(super) is_placed: bool,
+    pub exit: Exit,
+}
+
+impl Answer {
+    pub fn new(status: Status) -> Answer {
+        Answer {
+            status: Some(status),
+            address: None,
+            result: None,
+            result_address: None,
+            statistics: Statistics::default(),
+            new_nodes: 0,
+            details: Map::new(),
+            remark: None,
+            is_placed: false,
+            exit: Exit::Done,
+        }
+    }
+
+    pub fn failed(failure: &Failure) -> Answer {
+        let mut answer = Answer::new(Status::Unknown);
+        answer.fail(failure);
+        answer
+    }
+
+    /// Makes it an error. What it says of the run stays true, and is kept.
+    pub fn fail(&mut self, failure: &Failure) {
+        (self.status, self.exit, self.remark) = (None, failure.exit(), Some(failure.text()));
+        self.is_placed = matches!(failure, Failure::Source(_));
+        if let Value::Object(fields) = failure.to_json() {
+            self.details.extend(fields);
+        }
+    }
+
+    /// Says that there is no normal form, and why if that is known.
+    pub fn say_cyclic(&mut self, goal: Goal, reason: &str) {
+        let (form, help) = match goal {
+            Goal::Head => ("head normal form", ""),
+            Goal::Normal => ("normal form", "\n  = help: --rational looks for an infinite one"),
+            _ => ("normal form", ""),
+        };
+        self.remark = Some(format!("cyclic: the term has no {form}{reason}{help}"));
+        self.exit = Exit::Cyclic;
+    }
+
+    pub fn status(&self) -> String {
+        self.status.map_or_else(|| "error".to_owned(), |status| status.to_string())
+    }
+
+    pub fn into_json(self) -> Value {
+        let by_rule = self.statistics.by_rule().map(|(rule, steps)| (rule.to_owned(), steps));
+        let fields = [
+            ("status", Some(self.status().into())),
+            ("address", self.address.map(|address| address.to_string().into())),
+            ("result", self.result.map(Value::from)),
+            ("result_address", self.result_address.map(|address| address.to_string().into())),
+            ("steps", Some(self.statistics.steps().into())),
+            ("new_nodes", Some(self.new_nodes.into())),
+            ("by_rule", Some(by_rule.collect())),
+        ];
+        let present =
+            fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
+        present.chain(self.details).collect()
+    }
+}

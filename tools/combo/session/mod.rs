@@ -1,0 +1,163 @@
+//! Answering for one term or for many: the part of the commands that reduces and reports.
+
+mod answer;
+mod held;
+mod lines;
+mod reducer;
+mod watcher;
+
+use std::time::Duration;
+
+use clap::Args;
+use combo::{Compiler, Source, Term};
+
+use crate::common::{Exit, Failure, Globals, Input, LazyStore, Result, signals};
+pub use answer::Answer;
+use held::Held;
+use lines::Pieces;
+pub use reducer::{Reducer, Reporting, Style};
+
+/// How long the input may be idle before other writers are let in.
+const IDLE: Duration = Duration::from_millis(100);
+
+/// One term, or with `--lines` many.
+#[derive(Args, Clone)]
+pub struct Terms {
+    #[command(flatten)]
+    pub input: Input,
+    /// Read a term from each line, and print a line for each
+    #[arg(long, help_heading = "Input")]
+    pub lines: bool,
+}
+
+/// The store, and the output that waits for its next commit.
+pub struct Session<'a> {
+    pub store: LazyStore<'a>,
+    held: Held,
+    /// With `--lines`, the start of the line that is being answered.
+    line: Option<String>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(globals: &'a Globals) -> Session<'a> {
+        Session { store: LazyStore::new(globals), held: Held::default(), line: None }
+    }
+
+    /// Calls `respond` for each term, and gives the first exit code that is not 0.
+    pub fn serve(
+        mut self,
+        terms: &Terms,
+        mut respond: impl FnMut(&mut Session<'a>, &Compiler, &Source) -> Result<Exit>,
+    ) -> Result<Exit> {
+        let compiler = terms.input.scope.compiler(&self.store)?;
+        let mut respond = |session: &mut Self, source: &Source| respond(session, &compiler, source);
+        let exit = if !terms.lines {
+            respond(&mut self, &terms.input.source()?)
+        } else if let Some(stream) = terms.input.stream()? {
+            self.serve_stream(Pieces::new(stream), &mut respond)
+        } else {
+            self.serve_lines(&terms.input.source()?, &mut respond)
+        };
+        self.finish(exit)
+    }
+
+    fn serve_stream(
+        &mut self,
+        mut pieces: Pieces,
+        respond: &mut impl FnMut(&mut Self, &Source) -> Result<Exit>,
+    ) -> Result<Exit> {
+        let mut exit = Exit::Done;
+        while !pieces.has_ended() {
+            // Whoever writes the next line may be waiting for the last answer.
+            if !pieces.is_ready(Duration::ZERO) {
+                self.flush()?;
+                if !pieces.is_ready(IDLE) {
+                    self.store.close()?;
+                }
+            }
+            signals::check()?;
+            match self.serve_lines(&pieces.read()?, respond)? {
+                Exit::Interrupted => return Ok(Exit::Interrupted),
+                later => exit = exit.or(later),
+            }
+        }
+        Ok(exit)
+    }
+
+    fn serve_lines(
+        &mut self,
+        source: &Source,
+        respond: &mut impl FnMut(&mut Self, &Source) -> Result<Exit>,
+    ) -> Result<Exit> {
+        let mut exit = Exit::Done;
+        for line in source.lines() {
+            signals::check()?;
+            self.line = Some(line.excerpt());
+            exit = exit.or(match respond(self, &line) {
+                Ok(Exit::Interrupted) => return Ok(Exit::Interrupted),
+                Err(failure @ (Failure::Source(_) | Failure::Term(_))) => {
+                    self.answer(Answer::failed(&failure))
+                }
+                answered => answered?,
+            });
+            if self.held.is_due() {
+                self.flush()?;
+            }
+        }
+        Ok(exit)
+    }
+
+    /// Compiles a term, and prints any warnings after the answers before it.
+    pub fn compile(&mut self, compiler: &Compiler, source: &Source) -> Result<Term> {
+        let compiled = compiler.compile(source, &self.store)?;
+        compiled.warnings.iter().for_each(|warning| self.held.note(warning.to_string()));
+        if self.line.is_none() {
+            self.flush()?;
+        }
+        Ok(compiled.term)
+    }
+
+    /// Holds a line of standard output until the next commit.
+    pub fn print(&mut self, line: String) {
+        self.held.print(line);
+    }
+
+    /// Holds a line of standard error until the next commit.
+    pub fn note(&mut self, line: String) {
+        self.held.note(line);
+    }
+
+    /// Holds an answer until the next commit, and gives its exit code.
+    pub fn answer(&mut self, mut answer: Answer) -> Exit {
+        let (exit, remark, is_placed) = (answer.exit, answer.remark.take(), answer.is_placed);
+        if self.store.globals.json {
+            self.print(answer.into_json().to_string());
+        } else if let Some(result) = answer.result {
+            self.print(result);
+        } else if self.line.is_some() {
+            // A comment keeps each result on the line of its term.
+            self.print(format!("-- {}", answer.status()));
+        }
+        match (remark, &self.line) {
+            (Some(remark), Some(line)) if !is_placed => {
+                self.note(format!("`{line}`: {remark}"));
+            }
+            (Some(remark), _) => self.note(remark),
+            (None, _) => {}
+        }
+        exit
+    }
+
+    /// Commits, and only then prints what was held: a result once reported is never lost.
+    fn flush(&mut self) -> Result<()> {
+        self.store.commit().inspect_err(|_| self.held = Held::default())?;
+        self.held.release()
+    }
+
+    /// Commits, lets other writers in, and prints what was held. The first failure is the cause.
+    pub fn finish<T>(&mut self, ending: Result<T>) -> Result<T> {
+        let closed = self.store.close().inspect_err(|_| self.held = Held::default());
+        let released = closed.and_then(|()| self.held.release());
+        ending.and_then(|value| released.map(|()| value))
+    }
+}

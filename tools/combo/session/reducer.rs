@@ -1,0 +1,192 @@
+//! Reducing a term, and putting what came of it into words.
+
+use clap::Args;
+use combo::{Address, Outcome, Reduction, Statistics, Stop, Term};
+
+use super::{
+    Answer, Session,
+    watcher::{Trace, Watcher},
+};
+use crate::common::{Aim, Exit, Failure, Globals, Limits, Printing, Result, output};
+
+const MOST_TRACED: u64 = 1024;
+/// The most characters of a term that a message quotes.
+const QUOTED: usize = 200;
+
+/// What to print of a reduction.
+#[derive(Args, Clone, Default)]
+pub struct Reporting {
+    #[command(flatten)]
+    pub printing: Printing,
+    /// Print each step
+    #[arg(long, help_heading = "Output")]
+    pub trace: bool,
+    /// The most steps that a trace prints [default: 1024]
+    #[arg(long, value_name = "N", help_heading = "Output")]
+    pub max_trace: Option<u64>,
+    /// Count the steps of each rule, on standard error
+    #[arg(long, help_heading = "Output")]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    /// The compiled term comes first, and the statistics go to standard output.
+    Report,
+    /// As the paper's C program prints.
+    Classic,
+    /// In the REPL.
+    Dialogue,
+    /// A few steps at a time, in the REPL.
+    Stepping,
+}
+
+#[derive(Clone)]
+pub struct Reducer {
+    pub aim: Aim,
+    pub limits: Limits,
+    pub reporting: Reporting,
+    pub style: Style,
+    /// The bytes by which its reductions have grown the store, which share one limit.
+    grown: u64,
+}
+
+impl Reducer {
+    pub fn new(aim: Aim, limits: Limits, reporting: Reporting, style: Style) -> Reducer {
+        Reducer { aim, limits, reporting, style, grown: 0 }
+    }
+
+    /// Reduces a term, and leaves all that there is to say of it with the session.
+    pub fn respond(
+        &mut self,
+        session: &mut Session<'_>,
+        term: &Term,
+        label: Option<String>,
+    ) -> Result<Exit> {
+        let globals = session.store.globals;
+        let style = if globals.json { Style::Plain } else { self.style };
+        if style == Style::Report {
+            session.print(format!("{term}:"));
+        }
+        let reduction = self.reduce(session, term, label)?;
+        if session.line.is_none() {
+            // A large result takes time to print, which no other writer should wait for.
+            session.store.close()?;
+        }
+        if let (Style::Classic, Some(met_again)) = (style, &reduction.met_again) {
+            session.print(format!("Cyclic term: {met_again}"));
+            return Ok(Exit::Failed);
+        }
+        let exit = session.answer(self.describe(&reduction, globals));
+        match style {
+            _ if !self.reporting.stats => {}
+            Style::Plain => session.note(reduction.statistics.to_string()),
+            Style::Classic => {
+                session.print(Reducer::classic_statistics(&reduction.statistics, self.aim))
+            }
+            _ => session.print(reduction.statistics.to_string()),
+        }
+        Ok(exit)
+    }
+
+    /// Reduces a term, and leaves the commit to the session.
+    pub fn reduce(
+        &mut self,
+        session: &mut Session<'_>,
+        term: &Term,
+        label: Option<String>,
+    ) -> Result<Reduction> {
+        let globals = session.store.globals;
+        let mut options = self.limits.options(self.aim);
+        options.max_growth = options.max_growth.map(|most| most.saturating_sub(self.grown));
+        (options.label, options.address_result, options.defer_commit) = (label, globals.json, true);
+        let trace = self.reporting.trace.then(|| Trace {
+            arrow: if self.style == Style::Classic { "=>" } else { "→" },
+            most_steps: self.reporting.max_trace.unwrap_or(MOST_TRACED),
+            is_on_stderr: globals.json,
+            tells_of_remembering: !matches!(self.style, Style::Classic | Style::Stepping),
+        });
+        if trace.is_some() {
+            session.flush()?;
+        }
+        let store = session.store.writer()?;
+        let bytes_before = store.bytes();
+        let mut watcher = Watcher::new(trace, &mut session.held, globals.memory);
+        let reduction = store.reduce_observed(term, &options, &mut watcher);
+        self.grown += store.bytes().saturating_sub(bytes_before);
+        match watcher.finish() {
+            // The reduction says so too, with the way to resume.
+            Ok(()) | Err(Failure::Interrupted) => Ok(reduction?),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    pub fn describe(&self, reduction: &Reduction, globals: &Globals) -> Answer {
+        let mut answer = Answer::new(reduction.outcome.status());
+        (answer.address, answer.result_address) =
+            (Some(reduction.address), reduction.result_address);
+        (answer.statistics, answer.new_nodes) = (reduction.statistics.clone(), reduction.new_nodes);
+        match self.reporting.printing.outcome(&reduction.outcome) {
+            Ok(result) => answer.result = result,
+            Err(failure) => answer.fail(&failure),
+        }
+        if reduction.outcome == Outcome::Cyclic {
+            let met_again = reduction.met_again.as_ref();
+            let reason = met_again.map(|term| format!("; it comes back to {term:.QUOTED$}"));
+            answer.say_cyclic(self.aim.goal(), &reason.unwrap_or_default());
+            if matches!(self.style, Style::Dialogue | Style::Stepping) {
+                answer.remark = answer.remark.map(|text| text.replace("--rational", ":rational"));
+            }
+        }
+        if let Some(stop) = reduction.stop {
+            let command = self.resume_command(reduction.address, globals);
+            self.say_stopped(&mut answer, stop, command);
+        }
+        answer
+    }
+
+    /// Says why the run stopped, and that `command` goes on with it. There is none in memory.
+    pub fn say_stopped(&self, answer: &mut Answer, stop: Stop, command: Option<String>) {
+        answer.exit = if stop == Stop::Interrupt { Exit::Interrupted } else { Exit::Stopped };
+        let steps = output::counted(answer.statistics.steps(), "step");
+        let way_on = match (self.style, &command) {
+            (Style::Stepping, _) => return,
+            (Style::Dialogue, _) => "to go on: :resume".to_owned(),
+            (_, Some(command)) => format!("to go on: {command}"),
+            (_, None) => "nothing is saved, as the store is in memory".to_owned(),
+        };
+        let limit = if stop == Stop::Growth { " (--max-growth)" } else { "" };
+        answer.remark = Some(format!("{stop}{limit} after {steps}; {way_on}"));
+        let name = match stop {
+            Stop::Steps => "steps",
+            Stop::Timeout => "timeout",
+            Stop::Growth => "growth",
+            _ => "interrupt",
+        };
+        answer.details.insert("stop".to_owned(), name.into());
+        answer.details.extend(command.map(|command| ("resume".to_owned(), command.into())));
+    }
+
+    fn resume_command(&self, address: Address, globals: &Globals) -> Option<String> {
+        self.command(&format!("resume {address:.16}"), globals)
+    }
+
+    /// A command that starts with `words`, and has the store and the flags of this one.
+    pub fn command(&self, words: &str, globals: &Globals) -> Option<String> {
+        let flags = [
+            globals.store_flag(),
+            self.aim.flags(),
+            self.limits.lasting_flags(),
+            self.reporting.printing.flags(),
+            if globals.json { " --json" } else { "" }.to_owned(),
+        ];
+        (!globals.memory).then(|| format!("combo {words}{}", flags.concat()))
+    }
+
+    /// The C program has no F when it is extensional.
+    pub fn classic_statistics(statistics: &Statistics, aim: Aim) -> String {
+        let line = statistics.to_string();
+        if aim.weak { line } else { line.replace(", F 0", "") }
+    }
+}

@@ -1,0 +1,93 @@
+//! What is printed while a reduction runs: its steps, its progress, and earlier terms' answers.
+
+use combo::{Observer, Progress, Step};
+
+use super::Held;
+use crate::common::{Meter, Result, output, signals};
+
+/// How to print steps.
+pub struct Trace {
+    pub arrow: &'static str,
+    pub most_steps: u64,
+    /// Standard output is taken by JSON.
+    pub is_on_stderr: bool,
+    pub tells_of_remembering: bool,
+}
+
+pub struct Watcher<'a> {
+    trace: Option<Trace>,
+    steps: u64,
+    meter: Meter,
+    held: &'a mut Held,
+    is_in_memory: bool,
+    printed: Result<()>,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(trace: Option<Trace>, held: &'a mut Held, is_in_memory: bool) -> Watcher<'a> {
+        Watcher { trace, steps: 0, meter: Meter::start(), held, is_in_memory, printed: Ok(()) }
+    }
+
+    /// Wipes the progress line, and gives the failure to print that stopped the run, if any.
+    pub fn finish(self) -> Result<()> {
+        self.printed
+    }
+
+    fn print(&mut self, line: &str) {
+        self.meter.clear();
+        if self.trace.as_ref().is_some_and(|trace| trace.is_on_stderr) {
+            output::note(line);
+        } else {
+            self.stop_unless(output::line(line));
+        }
+    }
+
+    fn stop_unless(&mut self, printed: Result<()>) {
+        if printed.is_err() {
+            self.printed = printed;
+            signals::raise();
+        }
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn wants_steps(&self) -> bool {
+        self.trace.as_ref().is_some_and(|trace| self.steps <= trace.most_steps)
+            && !signals::is_raised()
+    }
+
+    fn step(&mut self, step: &Step) {
+        let Some(Trace { arrow, most_steps, .. }) = self.trace else { return };
+        self.steps += 1;
+        self.print(&if self.steps <= most_steps {
+            let comment = if step.is_learned { "  -- a learned rule" } else { "" };
+            format!("{} {arrow} {}{comment}", step.redex, step.contractum)
+        } else {
+            let steps = output::counted(most_steps, "step");
+            format!("-- the trace stops after {steps} (--max-trace); the reduction goes on")
+        });
+    }
+
+    fn remembered(&mut self) {
+        if self.wants_steps() && self.trace.as_ref().is_some_and(|t| t.tells_of_remembering) {
+            self.print(
+                "-- remembered work is used here, and takes no steps (--memory shows them all)",
+            );
+        }
+    }
+
+    fn progress(&mut self, progress: &Progress) {
+        if self.is_in_memory {
+            self.committed();
+        }
+        self.meter.progress(progress);
+    }
+
+    fn committed(&mut self) {
+        if !self.held.is_empty() {
+            self.meter.clear();
+            let released = self.held.release();
+            self.stop_unless(released);
+        }
+    }
+}
