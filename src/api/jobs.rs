@@ -30,7 +30,7 @@ pub struct Job {
     pub time: Duration,
     /// When its last run ended, to the second.
     pub ended: SystemTime,
-    /// The start of the input.
+    /// The start of the input, on one line.
     pub label: String,
 }
 
@@ -50,7 +50,8 @@ impl Store {
                 steps: run.steps,
                 time: Duration::from_micros(run.microseconds),
                 ended: ended.unwrap_or(SystemTime::UNIX_EPOCH),
-                label: run.label,
+                // A label from somebody else's pack could hold a terminal's control codes.
+                label: run.label.replace(char::is_control, " "),
             })
         };
         self.storage.jobs()?.into_iter().map(job).collect()

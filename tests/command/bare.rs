@@ -31,6 +31,8 @@ fn a_trace_stops_and_the_reduction_goes_on() {
 
     let whole = place.run(&["reduce", "--trace", "--max-trace", "2", "S K I x"]);
     whole.gives("S K I x → K x (I x)\nK x (I x) → x\nx");
+    let wide = place.run(&["reduce", "--trace", "--max-output", "5", "S K I y"]).exits(0).out;
+    assert!(wide.ends_with("after 1 step (--max-output); the reduction goes on\ny\n"), "{wide}");
 }
 
 #[test]

@@ -104,3 +104,26 @@ fn learned_rules_show_in_traces_statistics_and_their_list() {
     let listed = place.run(&["rules"]).out;
     assert_eq!(listed.lines().filter(|line| line.contains(" → ")).count(), rules.len());
 }
+
+#[test]
+fn an_ambiguous_address_lists_its_candidates() {
+    let place = Place::new();
+    // The addresses of these two names share their first eight digits.
+    place.feed(&["reduce", "--lines"], "x27131\nx65450").exits(0);
+    for command in ["query", "reduce", "resume"] {
+        place.run(&[command, "@6a47f43f"]).exits(1).says("ambiguous").says("x27131").says("x65450");
+    }
+}
+
+#[test]
+fn a_damaged_store_is_named_with_the_command_that_checks_it() {
+    let place = Place::new();
+    place.run(&["reduce", "I a"]).gives("a");
+    place.write("store/header", "garbled");
+    for words in [&["reduce", "a"][..], &["query", "a"], &["resume"], &["jobs"], &["info"]] {
+        place.run(words).exits(1).prints("").says("damaged").says("combo check --store");
+    }
+    // The store's failure is no fault of a line, so the other lines are not tried.
+    let lines = place.feed(&["reduce", "--lines", "--json"], "a\nb").exits(1);
+    assert_eq!(lines.json()["status"], "error");
+}

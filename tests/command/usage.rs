@@ -15,6 +15,7 @@ fn bad_usage_exits_2_and_does_nothing() {
         ("reduce a -f b", "cannot be used with"),
         ("reduce --head --rational a", "cannot be used with"),
         ("reduce --memory --store s a", "cannot be used with"),
+        ("--memory reduce --store s a", "cannot be used with"),
         ("reduce --as roman a", "lambda"),
         ("reduce --from c a", "blc8"),
         ("reduce --learn maybe a", "always"),

@@ -21,10 +21,9 @@ const EXAMPLES: &str = r"Examples:
 Exit codes:
   0 done, 1 error, 2 bad usage, 3 cyclic, 4 stopped at a limit, 5 no, 130 interrupted";
 
-/// Reduces combinators and lambda terms, and remembers every reduction.
-///
-/// With no command it reports on one term: the compiled form, each step, the normal form and the
-/// statistics. With no input on a terminal, it starts the REPL.
+/// Reduces combinators and lambda terms, and remembers every reduction. With no command, it
+/// prints a term's compiled form, steps, normal form and statistics; on a terminal with no term, it
+/// starts the REPL.
 #[derive(Parser)]
 #[command(name = "combo", bin_name = "combo", version, after_help = EXAMPLES)]
 #[command(args_override_self = true)]
@@ -90,6 +89,11 @@ fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, c
         return Err(grammar.error(ErrorKind::ArgumentConflict, message));
     }
     let arguments = Arguments::from_arg_matches_mut(&mut matches)?;
+    // clap misses the conflict when the command stands between the two.
+    if arguments.globals.memory && arguments.globals.store.is_some() {
+        let message = "the argument '--memory' cannot be used with '--store <DIR>'";
+        return Err(grammar.error(ErrorKind::ArgumentConflict, message));
+    }
     let term = arguments.bare.term().map(|term| term.as_os_str().as_bytes());
     if term.is_some_and(looks_like_command) {
         return misspelt_command(words).map_or(Ok(arguments), Err);

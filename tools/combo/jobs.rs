@@ -51,8 +51,7 @@ fn row(job: &Job) -> [String; 6] {
         job.status.to_string(),
         job.steps.to_string(),
         spell_time(job.time),
-        // A label from somebody else's pack could hold a terminal's control codes.
-        job.label.replace(char::is_control, " "),
+        job.label.clone(),
     ]
 }
 

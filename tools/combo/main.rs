@@ -22,9 +22,9 @@ mod transfer;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
-use common::{Exit, Result, signals};
+use common::{Exit, Failure, Globals, Result, output, signals};
 
-fn run(command: Option<Command>, bare: bare::Arguments, globals: &common::Globals) -> Result<Exit> {
+fn run(command: Option<Command>, bare: bare::Arguments, globals: &Globals) -> Result<Exit> {
     let command = command.or_else(|| bare.dialogue().map(Command::Repl));
     signals::install(matches!(command, Some(Command::Repl(_))))?;
     let Some(command) = command else { return bare::run(bare, globals) };
@@ -46,12 +46,17 @@ fn run(command: Option<Command>, bare: bare::Arguments, globals: &common::Global
     }
 }
 
-fn main() -> ExitCode {
-    let exit = match Arguments::read() {
-        Ok(Arguments { command, bare, globals }) => {
-            run(command, bare, &globals).unwrap_or_else(|failure| failure.report(globals.json))
+fn run_and_report(Arguments { command, bare, globals }: Arguments) -> Exit {
+    let is_check = matches!(command, Some(Command::Check(_)));
+    run(command, bare, &globals).unwrap_or_else(|failure| {
+        let exit = failure.report(globals.json);
+        if matches!(failure, Failure::Damaged(_)) && !is_check {
+            output::note(format_args!("  = help: run combo check{}", globals.store_flag()));
         }
-        Err(exit) => exit,
-    };
-    ExitCode::from(exit as u8)
+        exit
+    })
+}
+
+fn main() -> ExitCode {
+    ExitCode::from(Arguments::read().map_or_else(|exit| exit, run_and_report) as u8)
 }

@@ -35,6 +35,7 @@ impl Exit {
 #[derive(Debug)]
 pub enum Failure {
     Error(String),
+    Damaged(String),
     Usage(String),
     Source(SourceError),
     /// A term that cannot be finished or printed, though others can.
@@ -57,7 +58,9 @@ impl Failure {
 
     pub fn exit(&self) -> Exit {
         match self {
-            Failure::Error(_) | Failure::Source(_) | Failure::Term(_) => Exit::Failed,
+            Failure::Error(_) | Failure::Damaged(_) | Failure::Source(_) | Failure::Term(_) => {
+                Exit::Failed
+            }
             Failure::Usage(_) => Exit::Usage,
             Failure::Interrupted => Exit::Interrupted,
             Failure::ClosedPipe => Exit::Done,
@@ -66,7 +69,10 @@ impl Failure {
 
     pub fn message(&self) -> &str {
         match self {
-            Failure::Error(message) | Failure::Usage(message) | Failure::Term(message) => message,
+            Failure::Error(message)
+            | Failure::Damaged(message)
+            | Failure::Usage(message)
+            | Failure::Term(message) => message,
             Failure::Source(error) => error.message(),
             Failure::Interrupted => "interrupted",
             Failure::ClosedPipe => "the output was closed",
@@ -109,6 +115,7 @@ impl From<combo::Error> for Failure {
     fn from(error: combo::Error) -> Failure {
         match error.kind() {
             ErrorKind::TooLarge | ErrorKind::AmbiguousAddress => Failure::Term(error.to_string()),
+            ErrorKind::Damaged => Failure::Damaged(error.to_string()),
             _ => Failure::new(error),
         }
     }

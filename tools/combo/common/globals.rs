@@ -22,7 +22,7 @@ pub struct Globals {
     #[arg(long, global = true, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub store: Option<PathBuf>,
     /// Use an empty store that is not saved
-    #[arg(long, global = true, conflicts_with = "store")]
+    #[arg(long, global = true)]
     pub memory: bool,
     /// Fail, rather than wait, if another process is writing to the store
     #[arg(long, global = true)]

@@ -99,15 +99,18 @@ pub struct Printing {
     /// How to print the result [default: combinators]
     #[arg(long = "as", value_name = "NOTATION", value_parser = notations(), help_heading = "Output")]
     pub notation: Option<Notation>,
-    /// The most text that --as lambda, list or blc may take [default: 64MiB]
+    /// The most text that a trace, or --as lambda, list or blc, may take [default: 64MiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Output")]
     pub max_output: Option<u64>,
 }
 
 impl Printing {
+    pub fn most_bytes(&self) -> u64 {
+        self.max_output.unwrap_or(DEFAULT_MAX_OUTPUT)
+    }
+
     pub fn term(&self, term: &Term) -> Result<String> {
-        let most_bytes = self.max_output.unwrap_or(DEFAULT_MAX_OUTPUT);
-        Ok(term.render(self.notation.unwrap_or_default(), most_bytes)?)
+        Ok(term.render(self.notation.unwrap_or_default(), self.most_bytes())?)
     }
 
     /// The result's text, if there is a result.

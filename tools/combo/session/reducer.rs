@@ -104,6 +104,7 @@ impl Reducer {
         let trace = self.reporting.trace.then(|| Trace {
             arrow: if self.style == Style::Classic { "=>" } else { "→" },
             most_steps: self.reporting.max_trace.unwrap_or(MOST_TRACED),
+            most_bytes: self.reporting.printing.most_bytes(),
             is_on_stderr: globals.json,
             tells_of_remembering: !matches!(self.style, Style::Classic | Style::Stepping),
         });

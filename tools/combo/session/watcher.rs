@@ -9,6 +9,8 @@ use crate::common::{Meter, Result, output, signals};
 pub struct Trace {
     pub arrow: &'static str,
     pub most_steps: u64,
+    /// Each step of a huge term is a huge line.
+    pub most_bytes: u64,
     /// Standard output is taken by JSON.
     pub is_on_stderr: bool,
     pub tells_of_remembering: bool,
@@ -17,6 +19,7 @@ pub struct Trace {
 pub struct Watcher<'a> {
     trace: Option<Trace>,
     steps: u64,
+    bytes: u64,
     meter: Meter,
     held: &'a mut Held,
     is_in_memory: bool,
@@ -25,7 +28,15 @@ pub struct Watcher<'a> {
 
 impl<'a> Watcher<'a> {
     pub fn new(trace: Option<Trace>, held: &'a mut Held, is_in_memory: bool) -> Watcher<'a> {
-        Watcher { trace, steps: 0, meter: Meter::start(), held, is_in_memory, printed: Ok(()) }
+        Watcher {
+            trace,
+            steps: 0,
+            bytes: 0,
+            meter: Meter::start(),
+            held,
+            is_in_memory,
+            printed: Ok(()),
+        }
     }
 
     /// Wipes the progress line, and gives the failure to print that stopped the run, if any.
@@ -52,24 +63,25 @@ impl<'a> Watcher<'a> {
 
 impl Observer for Watcher<'_> {
     fn wants_steps(&self) -> bool {
-        self.trace.as_ref().is_some_and(|trace| self.steps <= trace.most_steps)
-            && !signals::is_raised()
+        self.trace.is_some() && !signals::is_raised()
     }
 
     fn step(&mut self, step: &Step) {
-        let Some(Trace { arrow, most_steps, .. }) = self.trace else { return };
-        self.steps += 1;
-        self.print(&if self.steps <= most_steps {
+        let Some(Trace { arrow, most_steps, most_bytes, .. }) = self.trace else { return };
+        if self.steps < most_steps && self.bytes < most_bytes {
             let comment = if step.is_learned { "  -- a learned rule" } else { "" };
-            format!("{} {arrow} {}{comment}", step.redex, step.contractum)
-        } else {
-            let steps = output::counted(most_steps, "step");
-            format!("-- the trace stops after {steps} (--max-trace); the reduction goes on")
-        });
+            let line = format!("{} {arrow} {}{comment}", step.redex, step.contractum);
+            (self.steps, self.bytes) = (self.steps + 1, self.bytes + line.len() as u64);
+            return self.print(&line);
+        }
+        let steps = output::counted(self.steps, "step");
+        let limit = if self.steps < most_steps { "--max-output" } else { "--max-trace" };
+        self.print(&format!("-- the trace stops after {steps} ({limit}); the reduction goes on"));
+        self.trace = None;
     }
 
     fn remembered(&mut self) {
-        if self.wants_steps() && self.trace.as_ref().is_some_and(|t| t.tells_of_remembering) {
+        if self.trace.as_ref().is_some_and(|trace| trace.tells_of_remembering) {
             self.print(
                 "-- remembered work is used here, and takes no steps (--memory shows them all)",
             );
