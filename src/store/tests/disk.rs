@@ -37,7 +37,8 @@ type Names = BTreeMap<String, u64>;
 
 fn list(folder: &Path) -> Names {
     let entries = fs::read_dir(folder).into_iter().flatten().map(Result::unwrap);
-    entries.map(|entry| (entry.file_name().into_string().unwrap(), entry.ino())).collect()
+    let files = entries.filter(|entry| entry.file_type().unwrap().is_file());
+    files.map(|entry| (entry.file_name().into_string().unwrap(), entry.ino())).collect()
 }
 
 struct Inode {

@@ -5,5 +5,6 @@ mod failures;
 mod opening;
 mod overwrites;
 mod power_loss;
+mod repairs;
 pub(super) mod rig;
 pub(super) mod workload;

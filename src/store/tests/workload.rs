@@ -95,7 +95,7 @@ pub static STARTS: LazyLock<Vec<State>> = LazyLock::new(|| {
 pub struct Report {
     case: &'static Case,
     outcome: Outcome,
-    result_address: Option<Address>,
+    pub result_address: Option<Address>,
 }
 
 impl Action {
