@@ -111,6 +111,25 @@ impl Folder {
         self.names()?.unwrap_or_default().iter().map(bytes).sum()
     }
 
+    /// On tmpfs even reading a hole through a map takes a page, and raises SIGBUS if there is none.
+    pub(super) fn see_that_holes_can_be_read(&self, names: &[String]) -> Result<()> {
+        const TMPFS: i128 = 0x0102_1994;
+        self.call(Call::Read, &self.path, |path| {
+            let system = rustix::fs::statfs(path)?;
+            if i128::from(system.f_type) != TMPFS || system.f_blocks == 0 {
+                return Ok(());
+            }
+            let files = names.iter().filter_map(|name| fs::metadata(path.join(name)).ok());
+            let page = system.f_bsize as u64;
+            let holes = files.map(|file| file.len().saturating_sub(512 * file.blocks()));
+            if holes.map(|bytes| bytes.div_ceil(page)).sum::<u64>() <= system.f_bavail {
+                return Ok(());
+            }
+            let cause = io::Error::from(Errno::NOSPC);
+            Err(io::Error::other(format!("it is a sparse copy, whose holes need room: {cause}")))
+        })
+    }
+
     /// Opens the file for writing, and makes it if need be.
     pub(super) fn create(&self, name: &str, truncate: bool) -> Result<DiskFile> {
         let path = self.path.join(name);

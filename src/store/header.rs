@@ -10,7 +10,6 @@ pub(super) const SEMANTICS_VERSION: u64 = 1;
 
 const MAGIC: &[u8; 8] = b"combo\0st";
 const FIELDS: usize = 17;
-const BODY: usize = MAGIC.len() + 8 * FIELDS;
 /// Each copy has a page of its own, so that a torn write spoils only one.
 const SLOT: usize = 4096;
 
@@ -73,7 +72,7 @@ impl Header {
 
     /// The copy's fields if it starts as a header does, and whether it is whole.
     fn decode(slot: &[u8]) -> Option<(Header, bool)> {
-        let (words, _) = slot.get(..BODY)?.strip_prefix(MAGIC)?.as_chunks();
+        let (words, _) = slot.strip_prefix(MAGIC)?.as_chunks();
         let mut header = Header::default();
         for (field, word) in header.fields().into_iter().zip(words) {
             *field = u64::from_le_bytes(*word);
@@ -94,14 +93,19 @@ impl Header {
         let latest = whole.iter().max_by_key(|header| header.sequence);
         let path = file.path().display();
         // A later format may have other fields, so its copies need not be whole to us.
-        if let Some(header) = latest.or(copies.first().map(|copy| &copy.0))
+        let oldest_format = copies.iter().map(|copy| &copy.0).min_by_key(|header| header.format);
+        if let Some(header) = latest.or(oldest_format)
             && (header.format > FORMAT_VERSION
                 || latest.is_some() && header.semantics > SEMANTICS_VERSION)
         {
-            let Header { format, semantics, .. } = header;
+            let (kind, its, ours) = if header.format > FORMAT_VERSION {
+                ("format", header.format, FORMAT_VERSION)
+            } else {
+                ("semantics", header.semantics, SEMANTICS_VERSION)
+            };
             let message = format!(
-                "{path} is from a newer release (format {format}, semantics {semantics}; this one \
-                 reads up to format {FORMAT_VERSION}, semantics {SEMANTICS_VERSION}): upgrade combo"
+                "{path} is from a newer release ({kind} {its}; this one reads up to {kind} {ours}): \
+                 upgrade combo"
             );
             return Err(Error::new(ErrorKind::NewerFormat, message));
         }

@@ -137,7 +137,10 @@ impl Storage {
         loop {
             // A commit may remove a file between our reading its name and opening it.
             let error = match Storage::at_commit(folder, header, false) {
-                Ok(storage) => return Ok(storage),
+                Ok(storage) => {
+                    folder.see_that_holes_can_be_read(&storage.file_names())?;
+                    return Ok(storage);
+                }
                 Err(error) => error,
             };
             if std::mem::replace(&mut header, read_header(&file)?) == header {

@@ -57,7 +57,13 @@ fn either_copy_of_the_header_holds_the_last_commit() {
         drop(Store::open(&folder).unwrap());
         assert!(read_image(folder.path()) == finished().image, "a writer mends the other");
     }
-    assert_refused(&garbled(finished(), &[48, 4096 + 48]), ErrorKind::Damaged, "both copies");
+    for place in [8, 48] {
+        assert_refused(
+            &garbled(finished(), &[place, 4096 + 48]),
+            ErrorKind::Damaged,
+            "both copies",
+        );
+    }
 }
 
 #[test]

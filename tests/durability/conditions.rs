@@ -1,0 +1,283 @@
+//! Bad conditions: each gives a message that names the cause, and nothing is lost.
+
+use std::{
+    fs::{self, Permissions},
+    os::unix::{
+        fs::{FileExt, MetadataExt, PermissionsExt},
+        process::CommandExt,
+    },
+    path::Path,
+    process::Command,
+};
+
+use tempfile::{TempDir, tempdir};
+
+use crate::support::{COMBO, Ended, Process, Sum, combo, copy_of, files_in, node_bytes, run};
+
+const SAVED: Sum = Sum { first: 1, count: 100 };
+const LARGE: Sum = Sum { first: 1000, count: 20_000 };
+const NO_SPACE: &str = "No space left on device";
+const COMMANDS: [&[&str]; 5] =
+    [&["reduce", "K a b"], &["query", "a"], &["jobs"], &["info"], &["check"]];
+
+/// Something in every file.
+fn fill(store: &Path) {
+    SAVED.is_given_by(store, "reduce");
+    run(store, &["reduce", "--weak", "--learn=always", "S (K f) (C g x) y"]).succeeds();
+    assert_eq!(run(store, &["query", "@0123456789abcdef"]).status.code(), Some(5));
+}
+
+fn filled() -> TempDir {
+    let folder = tempdir().unwrap();
+    fill(folder.path());
+    folder
+}
+
+fn assert_intact(store: &Path) {
+    SAVED.is_given_by(store, "query");
+    run(store, &["check", "--deep"]).succeeds();
+}
+
+fn assert_refused(store: &Path, causes: &[&str]) {
+    let before = files_in(store);
+    COMMANDS.iter().for_each(|command| run(store, command).fails_naming(causes));
+    assert!(files_in(store) == before, "{causes:?}: the folder has changed");
+}
+
+/// A tmpfs on a temporary folder.
+struct SmallDisk(TempDir);
+
+impl SmallDisk {
+    fn mount(size: &str) -> Option<SmallDisk> {
+        let folder = tempdir().unwrap();
+        let mut mount = Command::new("mount");
+        mount.args(["-t", "tmpfs", "-o", &format!("size={size}"), "tmpfs"]).arg(folder.path());
+        if mount.output().is_ok_and(|output| output.status.success()) {
+            return Some(SmallDisk(folder));
+        }
+        // Unlike `eprintln!`, this is shown when the test passes.
+        let skipped = b"skipped a test on a small disk: this user may not mount a tmpfs\n";
+        std::io::Write::write_all(&mut std::io::stderr(), skipped).unwrap();
+        None
+    }
+
+    fn remount(&self, option: &str) {
+        let mut mount = Command::new("mount");
+        mount.args(["-o", &format!("remount,{option}")]).arg(self.0.path());
+        assert!(mount.status().unwrap().success());
+    }
+
+    /// Takes all its space but `spare` bytes.
+    fn leave(&self, spare: u64) {
+        let path = self.0.path().join("ballast");
+        let mut ballast = fs::File::create(path).unwrap();
+        std::io::copy(&mut std::io::repeat(1), &mut ballast).unwrap_err();
+        ballast.set_len(ballast.metadata().unwrap().len().saturating_sub(spare)).unwrap();
+    }
+}
+
+impl Drop for SmallDisk {
+    fn drop(&mut self) {
+        let _ = Command::new("umount").arg(self.0.path()).status();
+    }
+}
+
+#[test]
+fn a_full_disk_keeps_the_work_so_far() {
+    let Some(disk) = SmallDisk::mount("3m") else { return };
+    let store = &disk.0.path().join("store");
+    fill(store);
+    let reduce = || run(store, &["reduce", "--learn=never", "--json", &LARGE.text()]);
+    let steps = |json: &str| {
+        let last = json.lines().last().unwrap();
+        serde_json::from_str::<serde_json::Value>(last).unwrap()["steps"].as_u64().unwrap()
+    };
+    for _ in 0..2 {
+        reduce().fails_naming(&[NO_SPACE]);
+        assert_intact(store);
+    }
+    let saved = steps(&run(store, &["jobs", "--json"]).succeeds());
+    disk.remount("size=200m");
+    let rest = steps(&reduce().succeeds());
+    LARGE.is_given_by(store, "query");
+
+    let alone = filled();
+    let whole = run(alone.path(), &["reduce", "--learn=never", "--json", &LARGE.text()]);
+    assert!(saved > 0);
+    assert_eq!(saved + rest, steps(&whole.succeeds()));
+}
+
+#[test]
+fn a_disk_may_fill_at_any_point_of_making_a_store() {
+    let Some(disk) = SmallDisk::mount("1m") else { return };
+    for pages in 0..16 {
+        let store = &disk.0.path().join(format!("store-{pages}"));
+        disk.leave(pages * 4096);
+        run(store, &["reduce", &LARGE.text()]).fails_naming(&[NO_SPACE]);
+        disk.leave(1 << 20);
+        SAVED.is_given_by(store, "reduce");
+        assert_intact(store);
+        fs::remove_dir_all(store).unwrap();
+    }
+}
+
+#[test]
+fn a_sparse_copy_on_a_full_disk_raises_no_signal() {
+    let Some(disk) = SmallDisk::mount("8m") else { return };
+    let (original, store) = (filled(), &disk.0.path().join("store"));
+    // The weak verdict of a late node leaves zeros for all the nodes before it.
+    Sum { first: 500, count: 300 }.is_given_by(original.path(), "reduce");
+    run(original.path(), &["reduce", "--weak", "I late"]).succeeds();
+    fs::create_dir(store).unwrap();
+    for (name, bytes) in files_in(original.path()) {
+        let file = fs::File::create(store.join(name)).unwrap();
+        file.set_len(bytes.len() as u64).unwrap();
+        for (start, page) in (0..).step_by(4096).zip(bytes.chunks(4096)) {
+            if page.iter().any(|&byte| byte != 0) {
+                file.write_all_at(page, start).unwrap();
+            }
+        }
+    }
+    let weak = fs::metadata(store.join("1.weak")).unwrap();
+    assert!(512 * weak.blocks() < weak.len(), "it has holes");
+    disk.leave(0);
+    let in_a_hole = Sum { first: 500, count: 300 }.text();
+    for command in
+        [&["reduce", "--weak", &in_a_hole][..], &["query", "--weak", &in_a_hole], &["check"]]
+    {
+        run(store, command).fails_naming(&[NO_SPACE]);
+    }
+    disk.leave(4 << 20);
+    run(store, &["reduce", "--weak", &in_a_hole]).succeeds();
+    assert_intact(store);
+}
+
+#[test]
+fn a_read_only_disk_can_be_queried_even_after_a_crash() {
+    let Some(disk) = SmallDisk::mount("200m") else { return };
+    let store = &disk.0.path().join("store");
+    fill(store);
+    let (endless, before) = (Sum { first: 0, count: 1 << 40 }, node_bytes(store));
+    let mut writer = Process::start(&mut combo(store, &["reduce", &endless.text()]));
+    writer.freeze_at_work(store, before);
+    drop(writer);
+    disk.remount("ro");
+    assert_intact(store);
+    run(store, &["reduce", "K a b"]).fails_naming(&["Read-only file system"]);
+}
+
+#[test]
+fn a_file_size_limit() {
+    let (old, new) = (filled(), tempdir().unwrap());
+    // In blocks of 512 bytes: within the header, within the nodes, and past them.
+    for (store, blocks) in [&old, &new].into_iter().flat_map(|s| [1, 9, 17, 2000].map(|b| (s, b))) {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("ulimit -f {blocks} && exec \"$@\""), "sh", COMBO]);
+        shell.args(["reduce", &LARGE.text()]).env("COMBO_STORE", store.path());
+        Process::start(&mut shell).finish().fails_naming(&["file size limit"]);
+    }
+    assert_intact(old.path());
+    SAVED.is_given_by(new.path(), "reduce");
+}
+
+/// Runs the command as a user whom permissions bind.
+struct Stranger(TempDir);
+
+impl Stranger {
+    fn new() -> Stranger {
+        let folder = tempdir().unwrap();
+        set_mode(folder.path(), 0o755);
+        // The build folder may be closed to other users. A copy that this process wrote could not
+        // be run while another thread's child still had it open.
+        assert!(Command::new("cp").arg(COMBO).arg(folder.path()).status().unwrap().success());
+        set_mode(&folder.path().join("combo"), 0o755);
+        Stranger(folder)
+    }
+
+    fn run(&self, store: &Path, arguments: &[&str]) -> Ended {
+        const NOBODY: u32 = 65534;
+        let mut command = Command::new(self.0.path().join("combo"));
+        command.args(arguments).env("COMBO_STORE", store).current_dir(self.0.path());
+        if rustix::process::geteuid().is_root() {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        Process::start(&mut command).finish()
+    }
+}
+
+fn set_mode(path: &Path, mode: u32) {
+    fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
+}
+
+#[test]
+fn missing_permissions() {
+    const DENIED: &str = "Permission denied";
+    let (stranger, folder) = (Stranger::new(), filled());
+    let (store, before) = (folder.path(), files_in(folder.path()));
+    let set_modes = |mode| before.keys().for_each(|name| set_mode(&store.join(name), mode));
+
+    set_modes(0o444);
+    set_mode(store, 0o555);
+    assert_eq!(stranger.run(store, &["query", &SAVED.text()]).succeeds(), SAVED.answer() + "\n");
+    for command in [&["jobs"][..], &["info"], &["check", "--deep"]] {
+        stranger.run(store, command).succeeds();
+    }
+    stranger.run(store, &["reduce", "K a b"]).fails_naming(&[DENIED]);
+    stranger.run(&store.join("inner"), &["reduce", "K a b"]).fails_naming(&[DENIED, "inner"]);
+
+    for name in before.keys() {
+        set_modes(0o666);
+        set_mode(&store.join(name), 0o000);
+        stranger.run(store, &["reduce", "K a b"]).fails_naming(&[DENIED, name]);
+        if name != "lock" {
+            stranger.run(store, &["query", "a"]).fails_naming(&[DENIED, name]);
+        }
+    }
+    set_mode(store, 0o000);
+    COMMANDS.iter().for_each(|command| stranger.run(store, command).fails_naming(&[DENIED]));
+
+    set_mode(store, 0o700);
+    set_modes(0o600);
+    assert!(files_in(store) == before);
+}
+
+#[test]
+fn a_newer_format() {
+    // Only the magic and the number after it are sure to stay.
+    let header = [b"combo\0st".as_slice(), &2_u64.to_le_bytes(), b"whatever follows"].concat();
+    let store = filled();
+    fs::write(store.path().join("header"), header).unwrap();
+    assert_refused(store.path(), &["newer release", "format 2"]);
+}
+
+#[test]
+fn a_folder_that_is_not_a_store() {
+    for name in ["thesis.tex", "header"] {
+        let folder = tempdir().unwrap();
+        fs::write(folder.path().join(name), "years of work").unwrap();
+        assert_refused(folder.path(), &["not a combo store", name]);
+        for command in COMMANDS {
+            run(&folder.path().join(name), command).fails_naming(&["is a file"]);
+        }
+        assert_eq!(fs::read(folder.path().join(name)).unwrap(), b"years of work");
+    }
+}
+
+#[test]
+fn a_cut_or_missing_file() {
+    let original = filled();
+    for (name, bytes) in files_in(original.path()).iter().filter(|file| file.0 != "lock") {
+        let store = copy_of(original.path());
+        let path = store.path().join(name);
+        // Either half of the header is enough.
+        let most = if name == "header" { 4095 } else { bytes.len() - 1 };
+        for len in [most, most / 2, 0] {
+            fs::write(&path, &bytes[..len]).unwrap();
+            assert_refused(store.path(), &[name, "cut"]);
+        }
+        fs::remove_file(&path).unwrap();
+        assert_refused(store.path(), &[name, "missing"]);
+        fs::write(&path, bytes).unwrap();
+        assert_intact(store.path());
+    }
+}

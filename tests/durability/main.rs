@@ -1,0 +1,6 @@
+//! The store under real processes: kills, readers beside a writer, and bad conditions.
+
+mod conditions;
+mod kills;
+mod readers;
+mod support;
