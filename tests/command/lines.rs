@@ -17,6 +17,9 @@ fn each_term_gets_a_line_and_the_first_bad_one_gives_the_exit_code() {
     place.run(&["reduce", "--lines", "I a\nI b"]).gives("a\nb");
     place.feed(&["reduce", "--lines", "--as", "bool"], "a\nK").exits(1).prints("-- error\ntrue\n");
 
+    let huge = "t = W B, t t t t (\\n. n * n) 2\nI d";
+    place.feed(&LINES, huge).exits(1).prints("-- error\nd\n").says("too large");
+
     let objects = place.feed(&["reduce", "--lines", "--json"], input).exits(3).objects();
     let statuses = Vec::from_iter(objects.iter().map(|object| object["status"].as_str().unwrap()));
     assert_eq!(statuses, ["normal", "cyclic", "error", "normal"]);

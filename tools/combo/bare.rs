@@ -8,7 +8,7 @@ use combo::{Learn, Statistics};
 use crate::{
     common::{Exit, Globals, Result, TermArgument, output},
     compile, reduce, repl,
-    session::{Reducer, Style},
+    session::Style,
 };
 
 const HEADING: &str = "The C program's flags (in memory, weak, all on standard output)";
@@ -45,14 +45,10 @@ impl Arguments {
 
     /// The REPL's settings, if there is a user at a terminal and no other input.
     pub fn dialogue(&self) -> Option<repl::Arguments> {
-        let reduce::Arguments { terms, aim, limits, reporting } = &self.reduce;
+        let reduce::Arguments { terms, reducer } = &self.reduce;
         let has_task = self.is_classic() || terms.lines || terms.input.is_given();
-        (!has_task && io::stdin().is_terminal()).then(|| repl::Arguments {
-            scope: terms.input.scope.clone(),
-            aim: *aim,
-            limits: limits.clone(),
-            reporting: reporting.clone(),
-        })
+        (!has_task && io::stdin().is_terminal())
+            .then(|| repl::Arguments { scope: terms.input.scope.clone(), reducer: reducer.clone() })
     }
 }
 
@@ -60,25 +56,27 @@ pub fn run(mut arguments: Arguments, globals: &Globals) -> Result<Exit> {
     if arguments.is_classic() {
         return run_classic(arguments, &Globals { memory: true, ..globals.clone() });
     }
-    let reporting = &mut arguments.reduce.reporting;
-    reporting.trace |= !globals.json;
-    reporting.stats |= !globals.json;
-    reduce::run_in(Style::Report, arguments.reduce, globals)
+    let reducer = &mut arguments.reduce.reducer;
+    reducer.style = Style::Report;
+    reducer.reporting.trace |= !globals.json;
+    reducer.reporting.stats |= !globals.json;
+    reduce::run(arguments.reduce, globals)
 }
 
 fn run_classic(arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    let mut reduce = arguments.reduce;
-    reduce.aim.weak = !arguments.is_extensional;
-    reduce.limits.learn.get_or_insert(Learn::Never);
-    reduce.reporting.trace |= arguments.shows_steps;
-    reduce.reporting.stats |= arguments.shows_statistics;
+    let reduce::Arguments { terms, mut reducer } = arguments.reduce;
+    reducer.style = Style::Classic;
+    reducer.aim.weak = !arguments.is_extensional;
+    reducer.limits.learn.get_or_insert(Learn::Never);
+    reducer.reporting.trace |= arguments.shows_steps;
+    reducer.reporting.stats |= arguments.shows_statistics;
     if !arguments.compiles_only {
-        return reduce::run_in(Style::Classic, reduce, globals);
+        return reduce::run(reduce::Arguments { terms, reducer }, globals);
     }
-    let reduce::Arguments { terms, aim, reporting, .. } = reduce;
-    let exit = compile::run(&compile::Arguments { terms, printing: reporting.printing }, globals)?;
-    if reporting.stats && !globals.json {
-        output::line(Reducer::classic_statistics(&Statistics::default(), aim))?;
+    let printing = reducer.reporting.printing.clone();
+    let exit = compile::run(&compile::Arguments { terms, printing }, globals)?;
+    if reducer.reporting.stats && !globals.json {
+        output::line(reducer.classic_statistics(&Statistics::default()))?;
     }
     Ok(exit)
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::{
     common::{Aim, Exit, Failure, Globals, Limits, Result, Scope, TermArgument},
-    session::{Answer, Reducer, Reporting, Session, Style},
+    session::{Answer, Reducer, Session},
 };
 
 #[derive(Args)]
@@ -40,7 +40,7 @@ pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
     let mut session = Session::new(globals);
     let [first, second] = read(&arguments, &mut session)?;
     let Arguments { aim, limits, stats, .. } = arguments;
-    let mut reducer = Reducer::new(aim, limits, Reporting::default(), Style::Plain);
+    let mut reducer = Reducer::new(aim, limits);
     let compare = || {
         let first = reducer.reduce(&mut session, &first.0, Some(first.1))?;
         if first.stop.is_some() {

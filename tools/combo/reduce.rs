@@ -3,8 +3,8 @@
 use clap::Args;
 
 use crate::{
-    common::{Aim, Exit, Globals, Limits, Result},
-    session::{Reducer, Reporting, Session, Style, Terms},
+    common::{Exit, Globals, Result},
+    session::{Reducer, Session, Terms},
 };
 
 #[derive(Args)]
@@ -13,20 +13,10 @@ pub struct Arguments {
     #[command(flatten)]
     pub terms: Terms,
     #[command(flatten)]
-    pub aim: Aim,
-    #[command(flatten)]
-    pub limits: Limits,
-    #[command(flatten)]
-    pub reporting: Reporting,
+    pub reducer: Reducer,
 }
 
-pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    run_in(Style::Plain, arguments, globals)
-}
-
-pub fn run_in(style: Style, arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    let Arguments { terms, aim, limits, reporting } = arguments;
-    let mut reducer = Reducer::new(aim, limits, reporting, style);
+pub fn run(Arguments { terms, mut reducer }: Arguments, globals: &Globals) -> Result<Exit> {
     Session::new(globals).serve(&terms, |session, compiler, source| {
         let term = session.compile(compiler, source)?;
         reducer.respond(session, &term, Some(source.excerpt()))

@@ -4,8 +4,8 @@ use clap::Args;
 use combo::{AddressPrefix, Job, Status};
 
 use crate::{
-    common::{Aim, Exit, Failure, Globals, Limits, Result},
-    session::{Reducer, Reporting, Session, Style},
+    common::{Aim, Exit, Failure, Globals, Result},
+    session::{Reducer, Session},
 };
 
 #[derive(Args)]
@@ -14,21 +14,17 @@ pub struct Arguments {
     /// The start of a job's address, as `combo jobs` lists it [default: the latest stopped job]
     address: Option<AddressPrefix>,
     #[command(flatten)]
-    aim: Aim,
-    #[command(flatten)]
-    limits: Limits,
-    #[command(flatten)]
-    reporting: Reporting,
+    reducer: Reducer,
 }
 
 pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    let Arguments { address, aim, limits, reporting } = arguments;
+    let Arguments { address, mut reducer } = arguments;
     let mut session = Session::new(globals);
     let store = session.store.reader()?;
     let jobs = store.jobs()?;
-    let job = choose(&jobs, address.as_ref(), aim)?;
+    let job = choose(&jobs, address.as_ref(), reducer.aim)?;
     let term = store.find(&job.address.into())?;
-    let mut reducer = Reducer::new(Aim::of(job.mode, job.goal), limits, reporting, Style::Plain);
+    reducer.aim = Aim::of(job.mode, job.goal);
     let exit = reducer.respond(&mut session, &term, Some(job.label.clone()));
     session.finish(exit)
 }

@@ -44,14 +44,15 @@ pub struct Dialogue<'a> {
 
 impl<'a> Dialogue<'a> {
     pub fn new(arguments: Arguments, globals: &'a Globals) -> Result<Dialogue<'a>> {
-        let Arguments { scope, aim, limits, reporting } = arguments;
+        let Arguments { scope, mut reducer } = arguments;
+        reducer.style = Style::Dialogue;
         let mut session = Session::new(globals);
         let compiler = scope.compiler(&session.store);
         Ok(Dialogue {
             compiler: session.finish(compiler)?,
             session,
             format: scope.from.unwrap_or_default(),
-            settings: Reducer::new(aim, limits, reporting, Style::Dialogue),
+            settings: reducer,
             last: None,
             stepping: None,
         })

@@ -14,8 +14,8 @@ use clap::Args;
 use rustyline::{CompletionType, Config, Editor, error::ReadlineError, history::DefaultHistory};
 
 use crate::{
-    common::{Aim, Exit, Failure, Globals, Limits, Result, Scope, data_folder, output, signals},
-    session::Reporting,
+    common::{Exit, Failure, Globals, Result, Scope, data_folder, output, signals},
+    session::Reducer,
 };
 use completion::Completion;
 use dialogue::{Dialogue, Reply};
@@ -27,11 +27,7 @@ pub struct Arguments {
     #[command(flatten)]
     pub scope: Scope,
     #[command(flatten)]
-    pub aim: Aim,
-    #[command(flatten)]
-    pub limits: Limits,
-    #[command(flatten)]
-    pub reporting: Reporting,
+    pub reducer: Reducer,
 }
 
 pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {

@@ -15,7 +15,7 @@ use crate::common::{Exit, Failure, Globals, Input, LazyStore, Result, signals};
 pub use answer::Answer;
 use held::Held;
 use lines::Pieces;
-pub use reducer::{Reducer, Reporting, Style};
+pub use reducer::{Reducer, Style};
 
 /// How long the input may be idle before other writers are let in.
 const IDLE: Duration = Duration::from_millis(100);

@@ -1,7 +1,7 @@
 //! Reducing a term, and putting what came of it into words.
 
 use clap::Args;
-use combo::{Address, Outcome, Reduction, Statistics, Stop, Term};
+use combo::{Outcome, Reduction, Statistics, Stop, Term};
 
 use super::{
     Answer, Session,
@@ -29,8 +29,9 @@ pub struct Reporting {
     pub stats: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Style {
+    #[default]
     Plain,
     /// The compiled term comes first, and the statistics go to standard output.
     Report,
@@ -42,19 +43,25 @@ pub enum Style {
     Stepping,
 }
 
-#[derive(Clone)]
+/// How to reduce terms, and what to say of them.
+#[derive(Args, Clone, Default)]
 pub struct Reducer {
+    #[command(flatten)]
     pub aim: Aim,
+    #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
     pub reporting: Reporting,
+    #[arg(skip)]
     pub style: Style,
     /// The bytes by which its reductions have grown the store, which share one limit.
+    #[arg(skip)]
     grown: u64,
 }
 
 impl Reducer {
-    pub fn new(aim: Aim, limits: Limits, reporting: Reporting, style: Style) -> Reducer {
-        Reducer { aim, limits, reporting, style, grown: 0 }
+    pub fn new(aim: Aim, limits: Limits) -> Reducer {
+        Reducer { aim, limits, ..Reducer::default() }
     }
 
     /// Reduces a term, and leaves all that there is to say of it with the session.
@@ -82,9 +89,7 @@ impl Reducer {
         match style {
             _ if !self.reporting.stats => {}
             Style::Plain => session.note(reduction.statistics.to_string()),
-            Style::Classic => {
-                session.print(Reducer::classic_statistics(&reduction.statistics, self.aim))
-            }
+            Style::Classic => session.print(self.classic_statistics(&reduction.statistics)),
             _ => session.print(reduction.statistics.to_string()),
         }
         Ok(exit)
@@ -123,7 +128,7 @@ impl Reducer {
         }
     }
 
-    pub fn describe(&self, reduction: &Reduction, globals: &Globals) -> Answer {
+    fn describe(&self, reduction: &Reduction, globals: &Globals) -> Answer {
         let mut answer = Answer::new(reduction.outcome.status());
         (answer.address, answer.result_address) =
             (Some(reduction.address), reduction.result_address);
@@ -141,7 +146,7 @@ impl Reducer {
             }
         }
         if let Some(stop) = reduction.stop {
-            let command = self.resume_command(reduction.address, globals);
+            let command = self.command(&format!("resume {:.16}", reduction.address), globals);
             self.say_stopped(&mut answer, stop, command);
         }
         answer
@@ -169,10 +174,6 @@ impl Reducer {
         answer.details.extend(command.map(|command| ("resume".to_owned(), command.into())));
     }
 
-    fn resume_command(&self, address: Address, globals: &Globals) -> Option<String> {
-        self.command(&format!("resume {address:.16}"), globals)
-    }
-
     /// A command that starts with `words`, and has the store and the flags of this one.
     pub fn command(&self, words: &str, globals: &Globals) -> Option<String> {
         let flags = [
@@ -186,8 +187,8 @@ impl Reducer {
     }
 
     /// The C program has no F when it is extensional.
-    pub fn classic_statistics(statistics: &Statistics, aim: Aim) -> String {
+    pub fn classic_statistics(&self, statistics: &Statistics) -> String {
         let line = statistics.to_string();
-        if aim.weak { line } else { line.replace(", F 0", "") }
+        if self.aim.weak { line } else { line.replace(", F 0", "") }
     }
 }
