@@ -7,7 +7,7 @@ use combo::{DotOptions, Goal, Learn, Mode, Options, Outcome, Store, Term};
 
 fn draw(text: &str, depth: Option<usize>, max_nodes: usize) -> String {
     let mut options = DotOptions::default();
-    (options.depth, options.max_nodes) = (depth, max_nodes);
+    (options.depth, options.max_nodes) = (depth, Some(max_nodes));
     text.parse::<Term>().unwrap().to_dot(&options)
 }
 
@@ -183,7 +183,7 @@ fn the_whole_store_is_drawn_with_its_latest_job_first() {
     }
     let with_s = store.info().unwrap().nodes - empty + 1;
     assert_eq!(classes(&store.draw_all(&options).unwrap()).len() as u64, with_s);
-    options.max_nodes = 3;
+    options.max_nodes = Some(3);
     let cut = store.draw_all(&options).unwrap();
     assert!(["\"h\"", "\"b\"", "cut at 3"].iter().all(|part| cut.contains(part)), "{cut}");
 }
@@ -192,7 +192,7 @@ fn the_whole_store_is_drawn_with_its_latest_job_first() {
 fn graphviz_accepts_what_a_store_holds() {
     let (mut options, mut drawing) = (Options::default(), DotOptions::default());
     (options.goal, options.max_steps) = (Goal::Rational, Some(300));
-    (drawing.links, drawing.max_nodes) = (true, 40);
+    (drawing.links, drawing.max_nodes) = (true, Some(40));
     for learn in [Learn::Never, Learn::Always] {
         options.learn = learn;
         let (mut store, mut dots) = (Store::in_memory().unwrap(), Vec::new());

@@ -11,7 +11,7 @@ use crate::store::Mode;
 use crate::term::Leaf;
 
 /// What a drawing shows.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DotOptions {
     /// Also draw what each term is known to reduce to. Only a store has links.
@@ -20,13 +20,14 @@ pub struct DotOptions {
     pub mode: Mode,
     /// The most edges to follow from the root. There is no limit by default.
     pub depth: Option<usize>,
-    /// The most nodes to draw, 200 by default. Those nearest to the root are kept.
-    pub max_nodes: usize,
+    /// The most nodes to draw: by default 200, or 80 with links. Those nearest the root are kept.
+    pub max_nodes: Option<usize>,
 }
 
-impl Default for DotOptions {
-    fn default() -> DotOptions {
-        DotOptions { links: false, mode: Mode::default(), depth: None, max_nodes: 200 }
+impl DotOptions {
+    pub(super) fn most_nodes(&self) -> usize {
+        // Links make a graph tall, and Graphviz can take minutes over 200 such nodes.
+        self.max_nodes.unwrap_or(if self.links { 80 } else { 200 })
     }
 }
 
@@ -66,8 +67,8 @@ pub(crate) fn to_dot<G: Drawable>(source: &G, options: &DotOptions) -> Result<St
 fn caption(picture: &Picture, options: &DotOptions) -> String {
     let depth = options.depth.filter(|_| picture.cut_at_depth);
     let depth = depth.map(|depth| format!("at depth {depth}"));
-    let plural = if options.max_nodes == 1 { "" } else { "s" };
-    let size = picture.cut_at_size.then(|| format!("at {} node{plural}", options.max_nodes));
+    let plural = if options.most_nodes() == 1 { "" } else { "s" };
+    let size = picture.cut_at_size.then(|| format!("at {} node{plural}", options.most_nodes()));
     let cuts: Vec<String> = depth.into_iter().chain(size).collect();
     if cuts.is_empty() {
         return String::new();

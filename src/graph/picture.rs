@@ -83,7 +83,7 @@ impl<G: Drawable> Cutter<'_, G> {
     }
 
     fn has_room(&self, ids: &[Id]) -> bool {
-        self.places.len() + self.missing(ids).len() <= self.options.max_nodes
+        self.places.len() + self.missing(ids).len() <= self.options.most_nodes()
     }
 
     fn place(&mut self, id: Id) -> Result<NodeIndex, G::Error> {

@@ -28,7 +28,10 @@ impl Linked {
     }
 
     fn dot(&self, mode: Mode, max_nodes: usize) -> String {
-        let Ok(dot) = to_dot(self, &DotOptions { links: true, mode, depth: None, max_nodes });
+        let Ok(dot) = to_dot(
+            self,
+            &DotOptions { links: true, mode, depth: None, max_nodes: Some(max_nodes) },
+        );
         dot
     }
 }
@@ -144,7 +147,7 @@ impl Drawable for LongSpine {
 #[test]
 fn a_cut_reads_only_what_is_near_the_picture() {
     let graph = LongSpine { reads: Cell::new(0) };
-    let Ok(dot) = to_dot(&graph, &DotOptions { max_nodes: 50, ..DotOptions::default() });
+    let Ok(dot) = to_dot(&graph, &DotOptions { max_nodes: Some(50), ..DotOptions::default() });
     assert_eq!(dot.matches("fillcolor").count(), 50);
     assert!(graph.reads.get() < 50_000, "{} reads", graph.reads.get());
 }

@@ -35,10 +35,9 @@ pub struct Arguments {
     /// Follow at most this many edges from the term
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
-    /// Draw at most this many nodes
-    #[arg(long, value_name = "N", default_value_t = DotOptions::default().max_nodes)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
-    max_nodes: usize,
+    /// Draw at most this many nodes [default: 200, or 80 with --links]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    max_nodes: Option<usize>,
     /// Write a .dot file, or have Graphviz draw a .svg, .png or .pdf
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = PathBufValueParser::new().try_map(Destination::new))]
