@@ -5,7 +5,7 @@
 
 /// The fewest hands that a shard gets, if there are terms enough.
 const FEWEST_HANDS: u64 = 64;
-const LARGEST_HAND: u64 = 256;
+const LARGEST_HAND: u64 = 16;
 
 /// The terms of one shard. The shards of a census differ in size by one term at most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

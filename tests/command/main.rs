@@ -1,8 +1,10 @@
 //! The `combo` command, run as a user runs it.
 
 mod bare;
+mod census;
 mod depth;
 mod docs;
+mod dot;
 mod examples;
 mod lines;
 mod lookup;

@@ -104,10 +104,10 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
     }
     let Some(stop) = tally.stop else { return Ok(Exit::Done) };
     if globals.memory {
-        output::note(format_args!("{stop}; with --memory nothing is saved"));
+        output::note(format_args!("{stop}; nothing is saved, as the store is in memory"));
     } else {
         let command = arguments.resuming(tally.terms(), globals);
-        output::note(format_args!("{stop}; to go on, run:\n  {command}"));
+        output::note(format_args!("{stop}; to go on: {command}"));
     }
     Ok(if stop == Stop::Interrupt { Exit::Interrupted } else { Exit::Stopped })
 }

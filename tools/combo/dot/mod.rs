@@ -6,11 +6,14 @@ use clap::{
     Args, Subcommand, ValueHint,
     builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser},
 };
-use combo::{DotOptions, Goal, Options, Outcome, Reduction, Stop, Term};
+use combo::{DotOptions, Goal, Outcome};
 use serde_json::json;
 
 pub use self::graphviz::Destination;
-use crate::common::{Aim, Exit, Globals, Input, LazyStore, Limits, Meter, Result, output};
+use crate::{
+    common::{Aim, Exit, Globals, Input, Limits, Result, output},
+    session::{Reducer, Reporting, Session, Style},
+};
 
 /// Far more than a picture can show, and too few for learned rules, whose steps are hard to read.
 const STEPS_FOR_LINKS: u64 = 10_000;
@@ -51,7 +54,9 @@ pub struct Arguments {
 }
 
 pub fn run(Command::Dot(arguments): Command, globals: &Globals) -> Result<Exit> {
-    let dot = match arguments.draw(&mut LazyStore::new(globals))? {
+    let mut session = Session::new(globals);
+    let drawn = arguments.draw(&mut session);
+    let dot = match session.finish(drawn)? {
         Ok(dot) => dot,
         Err(exit) => return Ok(exit),
     };
@@ -67,91 +72,55 @@ pub fn run(Command::Dot(arguments): Command, globals: &Globals) -> Result<Exit> 
 type Drawn = Result<String, Exit>;
 
 impl Arguments {
-    fn draw(&self, store: &mut LazyStore<'_>) -> Result<Drawn> {
+    fn draw(&self, session: &mut Session<'_>) -> Result<Drawn> {
         let mut drawing = DotOptions::default();
         (drawing.links, drawing.mode) = (self.links, self.aim.mode());
         (drawing.depth, drawing.max_nodes) = (self.depth, self.max_nodes);
         if self.all {
-            return Ok(Ok(store.globals.reader()?.draw_all(&drawing)?));
+            return Ok(Ok(session.store.reader()?.draw_all(&drawing)?));
         }
-        let term = self.input.compile(store)?;
-        if self.result || !self.links && self.aim.goal() != Goal::Normal {
-            self.draw_result(store, &term, &drawing)
-        } else if self.links {
-            self.draw_links(store, &term, &drawing)
-        } else {
-            Ok(Ok(term.to_dot(&drawing)))
+        let compiler = self.input.scope.compiler(&session.store)?;
+        let source = self.input.source()?;
+        let term = session.compile(&compiler, &source)?;
+        let wants_result = self.result || !self.links && self.aim.goal() != Goal::Normal;
+        if !wants_result && !self.links {
+            return Ok(Ok(term.to_dot(&drawing)));
         }
-    }
-
-    fn draw_result(
-        &self,
-        store: &mut LazyStore<'_>,
-        term: &Term,
-        drawing: &DotOptions,
-    ) -> Result<Drawn> {
-        let options = self.limits.options(self.aim);
-        let mut outcome = store.reader()?.query(term, options.mode, options.goal)?;
-        if outcome.term().is_none() && !matches!(outcome, Outcome::Rational(_)) {
-            let reduction = reduce(store, term, &options)?;
-            if let Some(exit) = explain(&reduction, store.globals) {
-                return Ok(Err(exit));
+        let mut outcome = session.store.reader()?.query(&term, drawing.mode, self.aim.goal())?;
+        if let Some(limits) = self.limits_to_go_on(&outcome, wants_result) {
+            let mut reducer = Reducer::new(self.aim, limits, Reporting::default(), Style::Plain);
+            let reduction = reducer.reduce(session, &term, Some(source.excerpt()))?;
+            if !has_result(&reduction.outcome) {
+                let answer = reducer.describe(&reduction, session.store.globals);
+                if wants_result || answer.exit == Exit::Interrupted {
+                    return Ok(Err(session.answer(answer)));
+                }
+                // The links of a cyclic or unfinished reduction are as good to look at as any.
+                answer.remark.into_iter().for_each(|remark| session.note(remark));
             }
             outcome = reduction.outcome;
         }
-        Ok(Ok(match &outcome {
-            Outcome::Rational(result) => result.to_dot(drawing),
-            finite => store.reader()?.draw(finite.term().unwrap_or(term), drawing)?,
+        let store = session.store.reader()?;
+        Ok(Ok(match outcome {
+            Outcome::Rational(result) if wants_result => result.to_dot(&drawing),
+            Outcome::Normal(result) | Outcome::Head(result) if wants_result => {
+                store.draw(&result, &drawing)?
+            }
+            _ => store.draw(&term, &drawing)?,
         }))
     }
 
-    /// A cyclic or unfinished reduction is as good to look at as any.
-    fn draw_links(
-        &self,
-        store: &mut LazyStore<'_>,
-        term: &Term,
-        drawing: &DotOptions,
-    ) -> Result<Drawn> {
-        let mut options = self.limits.options(self.aim);
-        let has_limit = options.max_steps.is_some() || options.timeout.is_some();
-        let known = store.reader()?.query(term, options.mode, options.goal)?;
-        if known == Outcome::Unknown || known == Outcome::Suspended && has_limit {
-            if !has_limit {
-                options.max_steps = Some(STEPS_FOR_LINKS);
-            }
-            let reduction = reduce(store, term, &options)?;
-            if let Some(stop) = reduction.stop {
-                let steps = output::counted(reduction.statistics.steps(), "step");
-                output::note(format_args!("{stop} after {steps}"));
-                if stop == Stop::Interrupt {
-                    return Ok(Err(Exit::Interrupted));
-                }
-            }
+    /// The limits to reduce under, unless the store knows enough for the drawing.
+    fn limits_to_go_on(&self, known: &Outcome, wants_result: bool) -> Option<Limits> {
+        let limits = self.limits.clone();
+        if wants_result || limits.max_steps.is_some() || limits.timeout.is_some() {
+            return (!has_result(known)).then_some(limits);
         }
-        Ok(Ok(store.reader()?.draw(term, drawing)?))
+        (*known == Outcome::Unknown)
+            .then_some(Limits { max_steps: Some(STEPS_FOR_LINKS), ..limits })
     }
 }
 
-/// Says why a run has no result, if it has none.
-fn explain(reduction: &Reduction, globals: &Globals) -> Option<Exit> {
-    if reduction.outcome == Outcome::Cyclic {
-        output::note(
-            "the term is cyclic: it has no normal form to draw\n  \
-             = help: --links draws its cycle, and --rational its infinite normal form",
-        );
-        return Some(Exit::Cyclic);
-    }
-    let stop = reduction.stop?;
-    if globals.memory {
-        output::note(stop);
-    } else {
-        let (address, store) = (reduction.address.to_string(), globals.store_flag());
-        output::note(format_args!("{stop}; to go on, run:\n  combo resume {address:.16}{store}"));
-    }
-    Some(if stop == Stop::Interrupt { Exit::Interrupted } else { Exit::Stopped })
-}
-
-fn reduce(store: &mut LazyStore<'_>, term: &Term, options: &Options) -> Result<Reduction> {
-    let reduction = store.writer()?.reduce_observed(term, options, &mut Meter::start())?;
-    store.close().map(|()| reduction)
+fn has_result(outcome: &Outcome) -> bool {
+    matches!(outcome, Outcome::Normal(_) | Outcome::Head(_) | Outcome::Rational(_))
 }

@@ -1,0 +1,91 @@
+//! `combo dot`.
+
+use std::{fs, os::unix::fs::PermissionsExt, process::Command};
+
+use crate::support::{ENDLESS, Place, Ran, finish};
+
+fn nodes(drawn: &Ran) -> usize {
+    drawn.out.matches("fillcolor").count()
+}
+
+#[test]
+fn a_term_alone_is_drawn_without_a_store() {
+    let place = Place::new();
+    let drawn = place.feed(&["dot"], "x = I a, f x x").exits(0);
+    assert!(nodes(&drawn) == 6 && !drawn.out.contains("dashed"));
+    assert_eq!(place.run(&["dot", "--json", "f (I a) (I a)"]).json()["dot"], drawn.out);
+    assert_eq!(nodes(&place.run(&["dot", "--depth", "1", "f (g a)"])), 3);
+    assert_eq!(nodes(&place.run(&["dot", "--max-nodes", "1", "f (g a)"])), 1);
+    assert_eq!(nodes(&place.run(&["dot", "--all"]).exits(0)), 0);
+    assert!(!place.path("store").exists());
+}
+
+#[test]
+fn links_reduce_a_new_term_and_a_suspended_one_only_when_asked() {
+    let place = Place::new();
+    let steps = || place.run(&["jobs", "--json"]).json()["steps"].as_u64().unwrap();
+    let drawn = place.run(&["dot", "--links", ENDLESS]).exits(0).says("step limit");
+    assert!(drawn.out.contains("dashed") && drawn.out.contains("cut at 80 nodes"));
+    place.run(&["dot", "--links", ENDLESS]).exits(0).prints(&drawn.out);
+    assert_eq!(steps(), 10_000);
+    place.run(&["dot", "--links", "--max-steps", "3", ENDLESS]).exits(0);
+    assert_eq!(steps(), 10_003);
+    assert!(place.run(&["dot", "--links", "W D (W D)"]).exits(0).out.contains("link cycle"));
+}
+
+#[test]
+fn what_is_known_is_drawn_beside_a_writer() {
+    let place = Place::new();
+    let reduced = place.run(&["reduce", "--json", "W f a"]).json();
+    let address = format!("@{}", reduced["address"].as_str().unwrap());
+    let _writer = place.start_endless();
+    let draw = |flags: &[&str]| place.run(&[&["dot", "--no-wait"], flags].concat()).exits(0);
+    assert!(draw(&["--links", &address]).out.contains("normal form"));
+    draw(&["--result", &address]).prints(&draw(&["f a a"]).out);
+    assert!(draw(&["--all", "--links"]).out.contains("normal form"));
+}
+
+#[test]
+fn a_result_is_drawn_or_its_lack_is_explained() {
+    let place = Place::new();
+    let draw = |flags: &[&str]| place.run(&[&["dot", "--result"], flags].concat());
+    assert_eq!([&["S K K"][..], &["--weak", "S K K"]].map(|flags| nodes(&draw(flags))), [1, 4]);
+    assert!(draw(&["--head", "I f (I a)"]).out.contains("redex"));
+    for _fresh_then_remembered in 0..2 {
+        draw(&["D (B f D)"]).exits(3).prints("").says("--rational");
+        assert!(draw(&["--rational", "D (B f D)"]).exits(0).out.contains("argument back"));
+    }
+    let stopped = draw(&["--max-steps", "1", "S K K a"]).exits(4).prints("");
+    place.shell(stopped.way_on()).gives("a");
+}
+
+#[test]
+fn the_files_name_chooses_its_format() {
+    let place = Place::new();
+    place.run(&["dot", "f a", "-o", "x.dot"]).exits(0).prints("");
+    place.run(&["dot", "f a"]).prints(&fs::read_to_string(place.path("x.dot")).unwrap());
+    place.run(&["dot", "f a", "-o", "x.jpg"]).exits(2).says(".svg");
+    place.run(&["dot", "f a", "-o", "absent/x.dot"]).exits(1).says("cannot write absent/x.dot");
+    if Command::new("dot").arg("-V").output().is_err() {
+        // tests/dot.rs says that Graphviz is missing, and fails for that in CI.
+        return;
+    }
+    for (name, start) in [("x.svg", &b"<?xml"[..]), ("x.PNG", b"\x89PNG"), ("x.pdf", b"%PDF")] {
+        place.run(&["dot", "--links", "W f a", "-o", name]).exits(0).prints("");
+        assert!(fs::read(place.path(name)).unwrap().starts_with(start), "{name}");
+    }
+}
+
+#[test]
+fn a_missing_or_failing_graphviz_is_named_and_spoils_no_file() {
+    let place = Place::new();
+    place.write("x.svg", "old");
+    let draw =
+        || finish(place.command(&["dot", "a", "-o", "x.svg"]).env("PATH", place.path("")), b"");
+    draw().exits(1).says("apt install graphviz");
+    // A shell writes it: a file that this process has open for writing may be too busy to run.
+    place.shell(r"printf '#!/bin/sh\necho half; echo no memory >&2; exit 7\n' > dot").exits(0);
+    fs::set_permissions(place.path("dot"), fs::Permissions::from_mode(0o755)).unwrap();
+    draw().exits(1).says("no memory");
+    assert_eq!(fs::read(place.path("x.svg")).unwrap(), b"old");
+}
