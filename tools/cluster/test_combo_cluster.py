@@ -1,0 +1,146 @@
+"""The driver on real local clusters. The variable COMBO names the command to test."""
+
+import ipaddress
+import json
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import cloudpickle
+import psutil
+import pytest
+from distributed import Client
+
+import combo_cluster
+
+COMBO = shutil.which(os.environ.get("COMBO", "combo"))
+CENSUS = ["--basis", "SK", "--size", "7", "--weak", "--undecided"]
+ENDLESS = "S (S S) S S S S"
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    assert COMBO, "set COMBO to the built command"
+    monkeypatch.setenv("COMBO_STORE", str(tmp_path / "store"))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with combo_cluster.local_cluster(2) as cluster:
+        yield cluster
+
+
+def combo(*words):
+    return json.loads(subprocess.run([COMBO, *words, "--json"], capture_output=True).stdout)
+
+
+def drive(*words):
+    return combo_cluster.main([f"--combo={Path(COMBO).resolve()}", "--shards=8", *words])
+
+
+def findings(report):
+    """All that a report says of the terms, and nothing of the work."""
+    return report | {"steps": None, "new_nodes": None, "undecided": sorted(report["undecided"])}
+
+
+def faulty_combo(folder, when, fault):
+    """A `combo` that logs its arguments, and first runs `fault` if they hold `when`."""
+    script = folder / "faulty-combo"
+    script.write_text(
+        f'#!/bin/sh\ncd "{folder}"\necho "$*" >> log\n'
+        f'case "$*" in *{when}*) {fault};; esac\nexec "{Path(COMBO).resolve()}" "$@"\n'
+    )
+    script.chmod(0o755)
+    return script
+
+
+def tries(folder, shard):
+    return (folder / "log").read_text().count(f"--shard={shard}")
+
+
+def test_a_killed_worker_changes_no_count_and_the_merged_store_answers(tmp_path, capsys):
+    killer = faulty_combo(tmp_path, "=5/8", "mkdir killed && kill -9 $PPID && exit 1")
+    assert drive(*CENSUS, "--workers=2", "--retries=0", f"--worker-combo={killer}") == 0
+    assert tries(tmp_path, "5/8") == 2
+    alone = combo("census", "--memory", *CENSUS)
+    assert findings(json.loads(capsys.readouterr().out)) == findings(alone)
+    assert (alone["terms"], alone["suspended"], alone["largest"]) == (16896, 2, 41)
+
+    answer = combo("query", "--weak", alone["champion"])
+    assert answer["result"] == combo("reduce", "--memory", "--weak", alone["champion"])["result"]
+    assert combo("query", "--weak", ENDLESS)["status"] == "suspended"
+    assert findings(combo("census", *CENSUS, "--max-steps=0")) == findings(alone)
+    assert not list(tmp_path.glob("combo-packs-*"))
+
+
+def test_a_local_cluster_has_two_processes_on_loopback_and_no_dashboard(cluster):
+    with Client(cluster) as client:
+        workers = set(client.run(os.getpid).values())
+    assert len(workers - {os.getpid()}) == 2
+    sockets = [
+        each for pid in [os.getpid(), *workers] for each in psutil.Process(pid).net_connections()
+    ]
+    hosts = {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN}
+    assert hosts
+    assert all(ipaddress.ip_address(host).is_loopback for host in hosts)
+    assert not hasattr(cluster.scheduler, "bokeh_application")
+    assert not cluster.scheduler.http_application.applications
+
+
+@pytest.mark.parametrize("keep", ["verdicts", "nothing"])
+def test_ties_break_as_in_one_process_and_shards_may_be_empty(cluster, capsys, tmp_path, keep):
+    census = ["--size=2", "--weak", "--basis=SK", "--undecided"]
+    assert drive(*census, f"--scheduler={cluster.scheduler_address}", f"--keep={keep}") == 0
+    report = json.loads(capsys.readouterr().out)
+    assert findings(report) == findings(combo("census", "--memory", *census))
+    assert (tmp_path / "store").exists() == (keep == "verdicts")
+
+
+def test_a_shard_that_fails_once_is_tried_again(cluster, tmp_path, capsys):
+    flaky = faulty_combo(tmp_path, "=3/8", "mkdir failed && exit 1")
+    where = [f"--scheduler={cluster.scheduler_address}", f"--worker-combo={flaky}"]
+    assert drive(*CENSUS, *where, "--keep=verdicts") == 0
+    assert (tries(tmp_path, "3/8"), json.loads(capsys.readouterr().out)["terms"]) == (2, 16896)
+    assert combo("census", *CENSUS, "--max-steps=0")["normal"] == 16894
+
+
+def test_a_shard_that_always_fails_is_named_and_the_others_are_kept(cluster, tmp_path, capsys):
+    wait = "until ls combo-packs-*/*.pack; do sleep 0.1; done"
+    broken = faulty_combo(tmp_path, "=3/8", f"{wait}; echo no disk >&2; exit 1")
+    where = [f"--scheduler={cluster.scheduler_address}", f"--worker-combo={broken}"]
+    assert drive(*CENSUS, *where) == 1
+    said = capsys.readouterr()
+    assert (said.out, tries(tmp_path, "3/8")) == ("", 3)
+    assert "shard 3/8 failed: `combo census` ended with code 1: no disk" in said.err
+    assert combo("info")["nodes"] > 2000
+
+
+def test_the_packs_outlast_an_import_that_fails(cluster, tmp_path, capsys):
+    broken = faulty_combo(tmp_path, "import", "exit 1")
+    assert drive(*CENSUS, f"--scheduler={cluster.scheduler_address}", f"--combo={broken}") == 1
+    [packs] = tmp_path.glob("combo-packs-*")
+    assert f"kept in {packs}" in capsys.readouterr().err
+    assert len(list(packs.glob("*.pack"))) == 8
+
+
+def test_bad_input_is_refused_before_a_cluster_starts(tmp_path, monkeypatch, capfd):
+    monkeypatch.delattr(combo_cluster, "connect")
+    (tmp_path / "notes.txt").write_text("not a store")
+    assert drive("--size=3", "--basis=SX") == 2
+    assert drive("--size=3", f"--store={tmp_path}") == 1
+    assert drive("--size=3", f"--combo={tmp_path}/absent") == 1
+    said = capfd.readouterr().err
+    assert all(cause in said for cause in ["not a combinator", "store", "absent"])
+
+
+def test_a_worker_needs_no_copy_of_the_driver():
+    task = combo_cluster.shard_task(combo_cluster.parse(CENSUS))
+    with pytest.raises((AttributeError, pickle.PicklingError)):
+        pickle.dumps(task)
+    load = "import pickle, sys; sys.modules['combo_cluster'] = None; pickle.load(sys.stdin.buffer)"
+    subprocess.run([sys.executable, "-c", load], input=cloudpickle.dumps(task), check=True)
