@@ -55,7 +55,7 @@ impl Store {
             reporter.start("cycles", 1);
             let jobs = storage.jobs()?;
             let mut chains = cyclic_chains(storage, &jobs);
-            chains.sort_by_key(|chain| chain.jobs.is_empty());
+            chains.sort_by_key(|chain| chain.jobs.first().copied().unwrap_or(usize::MAX));
             check.cycle_count = chains.len() as u64;
             let listed = chains.iter().take(options.max_listed);
             check.cycles = listed.map(|chain| cycle(storage, chain, &jobs)).collect();

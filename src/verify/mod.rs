@@ -6,6 +6,7 @@
 //! a [`budget`]: the machine normalises again, and [`search`] looks for the reductions behind
 //! links whose evidence a crash, a prune or a pack has dropped.
 
+mod assumptions;
 mod budget;
 mod by_name;
 mod examine;

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::{
+    assumptions::{Assumed, Assumptions},
     links::Claims,
     rules::{Arities, Fitting, Part, Rules},
     scratch::Scratch,
@@ -22,9 +23,6 @@ use crate::{
 const MOST_LINKS_IN_A_ROW: usize = 8;
 const MOST_VARIANTS: usize = 32;
 const MOST_READINGS: usize = 4096;
-
-/// A set of places in [`Replay::assumed`].
-type Assumptions = u128;
 
 /// A reduct of some term, if the links that it assumes are true.
 #[derive(Clone, Copy)]
@@ -43,8 +41,7 @@ struct Reading {
 /// Its vectors are kept from one link to the next for their room.
 #[derive(Default)]
 pub(super) struct Replay {
-    /// The terms whose links were followed, and are not confirmed yet.
-    assumed: Vec<Id>,
+    assumed: Assumed,
     variants: Vec<Variant>,
     /// For each part of the template, its place in `variants`.
     parts: Vec<Range<usize>>,
@@ -55,7 +52,7 @@ pub(super) struct Replay {
 }
 
 fn plain(term: Id) -> Variant {
-    Variant { term, assumes: 0 }
+    Variant { term, assumes: Assumptions::NONE }
 }
 
 impl Replay {
@@ -78,9 +75,7 @@ impl Replay {
             },
             _ => None,
         };
-        let assumed = self.assumed.iter().enumerate();
-        Ok(assumes
-            .map(|set| assumed.filter(move |link| set >> link.0 & 1 != 0).map(|link| *link.1)))
+        Ok(assumes.map(|set| self.assumed.drain(set)))
     }
 
     /// Whether `term` is head normal, or is a rule's head with too few arguments.
@@ -104,11 +99,8 @@ impl Replay {
     #[inline]
     fn follow(&mut self, claims: &Claims, from: Variant) -> Option<Variant> {
         let (link, is_confirmed) = claims.usable(from.term)?;
-        let mut assumes = from.assumes;
-        if !is_confirmed {
-            assumes |= Assumptions::checked_shl(1, self.assumed.len() as u32)?;
-            self.assumed.push(from.term);
-        }
+        let assumes =
+            if is_confirmed { from.assumes } else { self.assumed.with(from.assumes, from.term) };
         Some(Variant { term: link.target(), assumes })
     }
 
@@ -120,15 +112,12 @@ impl Replay {
     }
 
     fn leads(&mut self, claims: &Claims, mut from: Variant, target: Id) -> Option<Assumptions> {
-        let known = self.assumed.len();
         for _ in 0..MOST_LINKS_IN_A_ROW {
             if from.term == target {
                 return Some(from.assumes);
             }
-            let Some(next) = self.follow(claims, from) else { break };
-            from = next;
+            from = self.follow(claims, from)?;
         }
-        self.assumed.truncate(known);
         None
     }
 
@@ -141,7 +130,7 @@ impl Replay {
     ) -> Result<Option<Variant>> {
         let (primitive, mut operands) = split_redex(&scratch.storage, redex)?;
         let operands = &mut operands[..primitive.arity()];
-        let mut assumes = 0;
+        let mut assumes = Assumptions::NONE;
         for operand in &mut *operands {
             let mut links = 0..MOST_LINKS_IN_A_ROW;
             while !scratch.storage.traits(*operand)?.is_head_normal() {
@@ -179,7 +168,6 @@ impl Replay {
                 return Ok(Some(assumes));
             }
         }
-        self.assumed.clear();
         Ok(None)
     }
 
@@ -200,12 +188,10 @@ impl Replay {
             self.arguments.push(first);
             self.fitting.start(head.term, 1 << (count - 1));
             while let Some(template) = rules.next_fit(storage, &mut self.fitting)? {
-                let known = self.assumed.len();
                 let contracta = self.instantiate(storage, claims, template)?;
                 if let Some(assumes) = self.any_leads(claims, contracta, target) {
-                    return Ok(Some(assumes | head.assumes));
+                    return Ok(Some(self.assumed.union(assumes, head.assumes)));
                 }
-                self.assumed.truncate(known);
             }
             if count < Arities::BITS as usize
                 && let Some((term, first)) = storage.parts(head.term)?
@@ -273,7 +259,7 @@ impl Replay {
             for argument in arguments.clone() {
                 let (left, right) = (self.variants[function], self.variants[argument]);
                 if let Some(term) = storage.find_application(left.term, right.term)? {
-                    let assumes = left.assumes | right.assumes;
+                    let assumes = self.assumed.union(left.assumes, right.assumes);
                     self.add_variants(claims, start, Variant { term, assumes });
                 }
             }

@@ -62,11 +62,11 @@ impl Storage {
         Ok(condition)
     }
 
-    pub(super) fn has_whole_nodes(&self) -> bool {
+    pub(in crate::store) fn has_whole_nodes(&self) -> bool {
         checksum(&self.nodes) == self.node_checksum
     }
 
-    pub(super) fn condition(&self) -> Result<Condition> {
+    fn condition(&self) -> Result<Condition> {
         let Home::Disk { folder, generation, writable } = &self.home else {
             return Ok(Condition::default());
         };

@@ -3,6 +3,7 @@
 mod cycles;
 mod damage;
 mod honest;
+mod moved;
 mod planted;
 mod repairs;
 
@@ -85,19 +86,23 @@ fn limited(mode: Mode, learn: Learn, steps: u64) -> Options {
     Options { mode, learn, max_steps: Some(steps), max_growth: Some(1 << 20), ..Options::default() }
 }
 
-/// Reduces random terms in every way there is, some of them in pieces.
 fn fill(store: &mut Store, random: &mut Rng, count: usize) -> Vec<Term> {
     let terms: Vec<Term> = (0..count).map(|_| random_term(random)).collect();
-    for _ in 0..2 * count {
+    reduce_at_random(store, random, &terms);
+    terms
+}
+
+/// In every way there is, and some of them in pieces.
+fn reduce_at_random(store: &mut Store, random: &mut Rng, terms: &[Term]) {
+    for _ in 0..2 * terms.len() {
         let (mode, learn) =
             (pick(random, &Mode::BOTH), pick(random, &[Learn::Never, Learn::Always]));
         let mut options = limited(mode, learn, pick(random, &[3, 20, 300, 300]));
         options.goal = pick(random, &[Goal::Normal, Goal::Normal, Goal::Head, Goal::Rational]);
         options.defer_commit = true;
-        store.reduce(&terms[random.usize(..count)], &options).unwrap();
+        store.reduce(&terms[random.usize(..terms.len())], &options).unwrap();
     }
     store.commit().unwrap();
-    terms
 }
 
 fn deep_options(max_steps: u64) -> CheckOptions {
