@@ -6,13 +6,13 @@ use clap::{
     Args, Subcommand, ValueHint,
     builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser},
 };
-use combo::{DotOptions, Goal, Outcome};
+use combo::{DotOptions, Goal, Outcome, Reduction};
 use serde_json::json;
 
 pub use self::graphviz::Destination;
 use crate::{
     common::{Aim, Exit, Globals, Input, Limits, Result, output},
-    session::{Reducer, Reporting, Session, Style},
+    session::{Answer, Reducer, Session},
 };
 
 /// Far more than a picture can show, and too few for learned rules, whose steps are hard to read.
@@ -88,10 +88,10 @@ impl Arguments {
         }
         let mut outcome = session.store.reader()?.query(&term, drawing.mode, self.aim.goal())?;
         if let Some(limits) = self.limits_to_go_on(&outcome, wants_result) {
-            let mut reducer = Reducer::new(self.aim, limits, Reporting::default(), Style::Plain);
+            let mut reducer = Reducer::new(self.aim, limits);
             let reduction = reducer.reduce(session, &term, Some(source.excerpt()))?;
             if !has_result(&reduction.outcome) {
-                let answer = reducer.describe(&reduction, session.store.globals);
+                let answer = explain(&reducer, &reduction, session.store.globals);
                 if wants_result || answer.exit == Exit::Interrupted {
                     return Ok(Err(session.answer(answer)));
                 }
@@ -119,6 +119,20 @@ impl Arguments {
         (*known == Outcome::Unknown)
             .then_some(Limits { max_steps: Some(STEPS_FOR_LINKS), ..limits })
     }
+}
+
+/// Why a run has no result.
+fn explain(reducer: &Reducer, reduction: &Reduction, globals: &Globals) -> Answer {
+    let mut answer = Answer::new(reduction.outcome.status());
+    (answer.address, answer.new_nodes) = (Some(reduction.address), reduction.new_nodes);
+    answer.statistics = reduction.statistics.clone();
+    if let Some(stop) = reduction.stop {
+        let command = reducer.command(&format!("resume {:.16}", reduction.address), globals);
+        reducer.say_stopped(&mut answer, stop, command);
+    } else {
+        answer.say_cyclic(reducer.aim.goal(), "");
+    }
+    answer
 }
 
 fn has_result(outcome: &Outcome) -> bool {
