@@ -6,8 +6,6 @@
 
 use std::convert::Infallible;
 
-use rustc_hash::FxHashMap;
-
 use super::scratch::{Cell, Ref, Scratch, Sketch, Wanted};
 use crate::{
     error::Result,
@@ -20,7 +18,6 @@ pub(crate) const MOST_ARGUMENTS: u32 = 64;
 pub(super) const MOST_NODES: usize = 128;
 /// Simplifying arguments may make nodes that are never needed, so it stops sooner.
 const MOST_SIMPLIFIED_NODES: usize = 48;
-const MOST_NESTING: u32 = 16;
 /// The steps allowed at the head. Each is tried if the one before ran out or made too much.
 const HEAD_BUDGETS: [u32; 4] = [2048, 64, 8, 1];
 const ARGUMENT_BUDGET: u32 = 2048;
@@ -100,13 +97,7 @@ pub(crate) fn derive(storage: &Storage, head: Id, kind: Kind) -> Result<Derivati
         Kind::General => scratch.make(Cell::Place(0)),
         Kind::Exact => scratch.stored(head),
     };
-    let mut deriver = Deriver {
-        scratch,
-        work: 0,
-        spare_nodes: 0,
-        spare_steps: 0,
-        simplified: FxHashMap::default(),
-    };
+    let mut deriver = Deriver { scratch, work: 0, spare_steps: ARGUMENT_BUDGET };
     let mut rule = None;
     for budget in HEAD_BUDGETS {
         let (mut spine, arity, outcome) = deriver.reduce_on_dummies(head, budget)?;
@@ -117,9 +108,8 @@ pub(crate) fn derive(storage: &Storage, head: Id, kind: Kind) -> Result<Derivati
         }
         // An exact rule of one step still spares the matching.
         if arity > 0 && spine.steps >= if kind == Kind::Exact { 1 } else { 2 } {
-            deriver.spare_nodes = MOST_SIMPLIFIED_NODES.saturating_sub(cost);
-            deriver.spare_steps = ARGUMENT_BUDGET;
-            let template = deriver.simplify_arguments(&mut spine, 0)?;
+            let spare_nodes = MOST_SIMPLIFIED_NODES.saturating_sub(cost);
+            let template = deriver.simplify_arguments(&mut spine, spare_nodes)?;
             let pattern = (0..arity).fold(head, |function, number| {
                 let argument = deriver.scratch.make(Cell::Argument(number));
                 deriver.scratch.apply(function, argument)
@@ -134,9 +124,8 @@ pub(crate) fn derive(storage: &Storage, head: Id, kind: Kind) -> Result<Derivati
 struct Deriver<'a> {
     scratch: Scratch<'a>,
     work: u64,
-    spare_nodes: usize,
+    /// What is left for simplifying arguments.
     spare_steps: u32,
-    simplified: FxHashMap<Ref, Ref>,
 }
 
 impl Spine {
@@ -216,56 +205,48 @@ impl Deriver<'_> {
         arguments.fold(spine.head, |function, &argument| self.scratch.apply(function, argument))
     }
 
-    fn simplify_arguments(&mut self, spine: &mut Spine, nesting: u32) -> Result<Ref> {
+    /// Replaces each argument that is a choice between cases by that choice, to spare a step.
+    fn simplify_arguments(&mut self, spine: &mut Spine, mut spare_nodes: usize) -> Result<Ref> {
         for argument in spine.arguments.iter_mut().rev() {
-            *argument = self.simplify(*argument, nesting + 1)?;
+            let Some(choice) = self.as_choice(*argument)? else { continue };
+            let [cost, new_cost] = [*argument, choice].map(|t| self.scratch.cost(t, MOST_NODES));
+            if let Some(left) = spare_nodes.checked_sub(new_cost.saturating_sub(cost)) {
+                (*argument, spare_nodes) = (choice, left);
+            }
         }
         Ok(self.fold(spine))
     }
 
-    /// An argument that reduces until a dummy is at its front is replaced by that, which spares
-    /// a later step. One that turns out to be a function is replaced by the furthest form of it
-    /// that takes no more nodes.
-    fn simplify(&mut self, term: Ref, nesting: u32) -> Result<Ref> {
-        let is_built =
-            self.scratch.varies(term) && matches!(self.scratch.cell(term), Cell::Apply(..));
-        if !is_built || nesting > MOST_NESTING {
-            return Ok(term);
+    /// What `term` reduces to, if that is a dummy applied to cases that need no work.
+    ///
+    /// Any other form would lose sharing. A term is built around what is known of its dummies
+    /// at that time: built early, `f (n - 1)` holds n and not its value, and is a new term for
+    /// each way of writing n.
+    fn as_choice(&mut self, term: Ref) -> Result<Option<Ref>> {
+        if !self.scratch.varies(term) {
+            return Ok(None);
         }
-        if let Some(&simplified) = self.simplified.get(&term) {
-            return Ok(simplified);
+        let (spine, outcome) = self.reduce_argument(term)?;
+        if outcome != Outcome::Stuck || spine.steps == 0 || !self.scratch.varies(spine.head) {
+            return Ok(None);
         }
-        let cost = self.scratch.cost(term, MOST_NODES);
-        let (mut spine, mut best) = (Spine::new(term), term);
-        while self.spare_steps > 0 {
+        for &case in &spine.arguments {
+            let needs_no_work = self.scratch.is_atom(case)
+                || self.scratch.is_flat(case)
+                    && self.reduce_argument(case)?.1 == Outcome::LacksArguments;
+            if !needs_no_work {
+                return Ok(None);
+            }
+        }
+        Ok(Some(self.fold(&spine)))
+    }
+
+    fn reduce_argument(&mut self, term: Ref) -> Result<(Spine, Outcome)> {
+        let (mut spine, mut outcome) = (Spine::new(term), Outcome::Stepped);
+        while outcome == Outcome::Stepped && self.spare_steps > 0 {
             self.spare_steps -= 1;
-            let outcome = self.step(&mut spine)?;
-            if outcome == Outcome::LacksArguments {
-                break;
-            }
-            if spine.constant.is_some() {
-                continue;
-            }
-            let most = if outcome == Outcome::Stuck { cost + self.spare_nodes } else { cost };
-            let reached = self.fold(&spine);
-            let reached_cost = self.scratch.cost(reached, most);
-            if reached_cost <= most {
-                best = reached;
-                self.spare_nodes -= reached_cost.saturating_sub(cost);
-            }
-            if outcome == Outcome::Stuck {
-                break;
-            }
+            outcome = self.step(&mut spine)?;
         }
-        let mut spine = Spine::new(best);
-        while let (Cell::Apply(function, argument), true) =
-            (self.scratch.cell(spine.head), self.scratch.varies(spine.head))
-        {
-            spine.head = function;
-            spine.arguments.push(argument);
-        }
-        let simplified = self.simplify_arguments(&mut spine, nesting)?;
-        self.simplified.insert(term, simplified);
-        Ok(simplified)
+        Ok((spine, outcome))
     }
 }

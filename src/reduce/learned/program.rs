@@ -153,10 +153,10 @@ impl Program {
     }
 
     /// Takes in the parts of a general rule's head.
-    pub(super) fn load_places(&mut self, storage: &Storage, places: &[Id]) -> Result<()> {
+    pub(super) fn load_places(&mut self, places: &[Id]) -> Result<()> {
         for &(register, place) in &self.places {
             let part = places.get(usize::from(place)).ok_or_else(malformed_rule)?;
-            self.registers[usize::from(register)] = storage.follow(*part)?;
+            self.registers[usize::from(register)] = *part;
         }
         Ok(())
     }
@@ -164,16 +164,46 @@ impl Program {
     /// Builds the contractum. `frames` are those of the arguments, the last argument's first.
     #[inline(always)]
     pub(super) fn run(&mut self, storage: &mut Storage, frames: &[HeadFrame]) -> Result<Id> {
-        let registers = &mut *self.registers;
+        let mut has_new_value = false;
         for &(register, frame) in &self.arguments {
-            registers[usize::from(register)] =
-                storage.follow(frames[usize::from(frame)].argument)?;
+            let argument = frames[usize::from(frame)].argument;
+            self.registers[usize::from(register)] = argument;
+            has_new_value |= storage.node(argument)?.link().is_finished();
         }
+        for &(register, _) in &self.places {
+            let part = self.registers[usize::from(register)];
+            has_new_value |= storage.node(part)?.link().is_finished();
+        }
+        if has_new_value && let Some(built) = self.recall_or_follow(storage)? {
+            return Ok(built);
+        }
+        let registers = &mut *self.registers;
         let mut last = registers[0];
         for &(register, left, right) in &self.applications {
             last = storage.apply(registers[usize::from(left)], registers[usize::from(right)])?;
             registers[usize::from(register)] = storage.follow(last)?;
         }
         Ok(last)
+    }
+
+    /// Replaces the given terms by their values, unless the contractum was built before they had
+    /// any. Built anew, it would be another term, and so would all that follows from it.
+    fn recall_or_follow(&mut self, storage: &Storage) -> Result<Option<Id>> {
+        let registers = &mut *self.registers;
+        let mut found = None;
+        for &(register, left, right) in &self.applications {
+            let (left, right) = (registers[usize::from(left)], registers[usize::from(right)]);
+            found = storage.find_application(left, right)?;
+            let Some(found) = found else { break };
+            registers[usize::from(register)] = found;
+        }
+        if found.is_some() {
+            return Ok(found);
+        }
+        for &(register, _) in self.arguments.iter().chain(&self.places) {
+            let given = &mut registers[usize::from(register)];
+            *given = storage.follow(*given)?;
+        }
+        Ok(None)
     }
 }

@@ -144,7 +144,7 @@ impl Rulebook {
             found = self.general.find(storage, composite, &mut places)?;
         }
         if let Some(Some(number)) = found {
-            self.program(storage, number)?.load_places(storage, &places)?;
+            self.program(storage, number)?.load_places(&places)?;
         }
         self.places = places;
         // In `C f x`, it may be `C f` that is used again and again, with a new x each time.

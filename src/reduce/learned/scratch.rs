@@ -55,6 +55,22 @@ impl<'a> Scratch<'a> {
         self.cells[term.0 as usize].1
     }
 
+    /// Whether a use of the rule makes no node for it.
+    pub(super) fn is_atom(&self, term: Ref) -> bool {
+        !self.varies(term) || !matches!(self.cell(term), Cell::Apply(..))
+    }
+
+    /// Whether it is an atom applied to atoms.
+    pub(super) fn is_flat(&self, mut term: Ref) -> bool {
+        while let (Cell::Apply(function, argument), true) = (self.cell(term), self.varies(term)) {
+            if !self.is_atom(argument) {
+                return false;
+            }
+            term = function;
+        }
+        true
+    }
+
     pub(super) fn make(&mut self, cell: Cell) -> Ref {
         let varies = match cell {
             Cell::Combinator(_) | Cell::Stored(_) => false,
