@@ -62,9 +62,11 @@ impl Machine<'_> {
             self.remembered(term);
             (HeadFrame::lateral(term), link.target())
         } else if arity == Arity::Over {
+            self.start(term);
             let (function, argument) = self.storage.application(term)?;
             (HeadFrame::vertical(term, argument), function)
         } else {
+            self.start(term);
             match self.contract(term)? {
                 Advance::Linked(next) => (HeadFrame::lateral(term), next),
                 Advance::Needs(operand) => (HeadFrame::operand(term), operand),

@@ -28,6 +28,8 @@ pub(crate) use rational::known_rational;
 pub(crate) use shortcut::shortcut;
 pub use statistics::Statistics;
 
+use rustc_hash::FxHashSet;
+
 use self::{dump::HeadFrame, limits::Limits, statistics::Counter};
 use crate::{
     error::Error,
@@ -67,6 +69,8 @@ pub(crate) struct Machine<'a> {
     is_tracing: bool,
     /// While tracing, the nodes below this id are from earlier runs, until one's link is used.
     remembered_end: u32,
+    /// Those of them that this run has worked on itself.
+    started: FxHashSet<Id>,
     /// Kept from one head reduction to the next, for its room.
     spare_dump: Vec<HeadFrame>,
     /// The terms that were being head-reduced when a cycle was last found.
@@ -93,6 +97,7 @@ impl<'a> Machine<'a> {
             mode: options.mode,
             learn: options.learn,
             is_tracing,
+            started: FxHashSet::default(),
             spare_dump: Vec::new(),
             headless: Vec::new(),
         }
@@ -150,10 +155,30 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Notes that this run works on `term`, so that what it finds is not taken for earlier work.
+    #[inline(always)]
+    fn start(&mut self, term: Id) {
+        if term.0 < self.remembered_end {
+            self.note_start(term);
+        }
+    }
+
+    #[cold]
+    fn note_start(&mut self, term: Id) {
+        self.started.insert(term);
+    }
+
     /// Notes that what the store knew of `term` has spared some steps.
     #[inline(always)]
     fn remembered(&mut self, term: Id) {
         if term.0 < self.remembered_end {
+            self.report_remembered(term);
+        }
+    }
+
+    #[cold]
+    fn report_remembered(&mut self, term: Id) {
+        if !self.started.contains(&term) {
             self.remembered_end = 0;
             self.observer.iter_mut().for_each(|observer| observer.remembered());
         }

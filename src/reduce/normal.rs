@@ -80,6 +80,7 @@ impl Machine<'_> {
             && let Some((function, argument)) = shortcut(self.storage, term)?
         {
             self.remembered(self.storage.application(term)?.1);
+            self.start(term);
             self.storage.record_shortcut(term)?;
             dump.push(Frame { term, waits_for: Wait::Reduct });
             return Ok(Some(Next::Normalise(self.storage.apply(function, argument)?)));
@@ -102,6 +103,7 @@ impl Machine<'_> {
                 return Ok(known);
             }
         }
+        self.start(value);
         let traits = self.storage.traits(value)?;
         let (waits_for, part) = if takes_dummy(traits, self.mode) {
             let dummy = self.storage.insert_leaf(&Leaf::Dummy(traits.dummy_bound()))?;

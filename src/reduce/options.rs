@@ -11,7 +11,7 @@ use crate::store::{Goal, Mode};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Learn {
-    /// Once a run has taken 32,768 steps, so that short runs count as in the paper.
+    /// Once a run has taken 65,536 steps, so that short runs count as in the paper.
     #[default]
     Auto,
     /// From the first step.
@@ -24,7 +24,7 @@ impl Learn {
     /// The number of steps after which a run uses learned rules.
     pub(super) fn first_step(self) -> u64 {
         match self {
-            Learn::Auto => 1 << 15,
+            Learn::Auto => 1 << 16,
             Learn::Always => 0,
             Learn::Never => u64::MAX,
         }

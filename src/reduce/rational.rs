@@ -9,7 +9,7 @@ use super::{Halt, KnownHead, Machine, known::awaited, known_head, normal::takes_
 use crate::{
     error::{Error, ErrorKind, Result},
     rational::{Equation, RationalTerm},
-    store::{Mode, Storage},
+    store::{Arity, Mode, Storage, Traits, Verdict},
     term::{Id, Leaf, Piece},
 };
 
@@ -17,10 +17,11 @@ impl Machine<'_> {
     /// Head-reduces each term that the infinite normal form of `root` unfolds through.
     pub(crate) fn unfold(&mut self, root: Id) -> Result<(), Halt> {
         let mut headless: FxHashSet<Id> = FxHashSet::default();
-        let mut met = FxHashSet::from_iter([root]);
-        let mut waiting = vec![root];
-        while let Some(term) = waiting.pop() {
+        let mut met = FxHashSet::from_iter([Meaning::Reduced(root)]);
+        let mut waiting = vec![Meaning::Reduced(root)];
+        while let Some(meaning) = waiting.pop() {
             self.tick_and_poll()?;
+            let term = meaning.term();
             if self.storage.normal_form(term, self.mode)?.is_some() {
                 continue;
             }
@@ -36,18 +37,63 @@ impl Machine<'_> {
             }
             let traits = self.storage.traits(term)?;
             let parts = if let Some(link) = self.storage.link(term)? {
-                [link.target(); 2]
+                [Meaning::Reduced(link.target()); 2]
             } else if traits.is_head_normal() && takes_dummy(traits, self.mode) {
                 let dummy = self.storage.insert_leaf(&Leaf::Dummy(traits.dummy_bound()))?;
-                [self.storage.apply(term, dummy)?; 2]
+                [Meaning::Reduced(self.storage.apply(term, dummy)?); 2]
+            } else if let Some(restarted) = self.restart_if_unstuck(meaning)? {
+                [Meaning::Reduced(restarted); 2]
             } else {
                 let (function, argument) = self.storage.application(term)?;
-                [argument, function]
+                [Meaning::Reduced(argument), Meaning::of_function(traits)(function)]
             };
             waiting.extend(parts.into_iter().filter(|&part| met.insert(part)));
         }
         Ok(())
     }
+
+    /// Normalises the stuck primitive at a term's head, and gives the term that results if
+    /// extensionality has let it go on.
+    fn restart_if_unstuck(&mut self, meaning: Meaning) -> Result<Option<Id>, Halt> {
+        let Some((redex, arguments)) = stuck_primitive(self.storage, meaning, self.mode)? else {
+            return Ok(None);
+        };
+        if self.storage.verdict(redex, self.mode)? != Some(Verdict::Cyclic) {
+            match self.normal_form(redex) {
+                Err(Halt::Cyclic(_)) => {}
+                other => drop(other?),
+            }
+        }
+        let Some(head) = unstuck(self.storage, redex)? else { return Ok(None) };
+        let apply = |function, &argument| self.storage.apply(function, argument);
+        Ok(Some(arguments.iter().rev().try_fold(head, apply)?))
+    }
+}
+
+/// In strong mode, the stuck primitive at a term's head, and the arguments after it, last first.
+fn stuck_primitive(
+    storage: &Storage,
+    meaning: Meaning,
+    mode: Mode,
+) -> Result<Option<(Id, Vec<Id>)>> {
+    let (Meaning::Reduced(mut term), Mode::Strong) = (meaning, mode) else { return Ok(None) };
+    let mut arguments = Vec::new();
+    while storage.traits(term)?.arity() == Arity::Stuck
+        && let Some((function, argument)) = storage.parts(term)?
+    {
+        if storage.traits(function)?.arity() == Arity::StrictOne {
+            return Ok(Some((term, arguments)));
+        }
+        arguments.push(argument);
+        term = function;
+    }
+    Ok(None)
+}
+
+/// The strong normal form of a stuck primitive, if that takes arguments as `K` does.
+fn unstuck(storage: &Storage, redex: Id) -> Result<Option<Id>> {
+    let Some(normal_form) = storage.normal_form(redex, Mode::Strong)? else { return Ok(None) };
+    Ok((storage.traits(normal_form)?.arity() != Arity::Stuck).then_some(normal_form))
 }
 
 /// The infinite normal form of `root`, if all of it has been [unfolded](Machine::unfold).
@@ -78,8 +124,22 @@ pub(crate) fn known_rational(
 enum Meaning {
     /// The normal form of a term.
     Reduced(Id),
+    /// The same, for the function of a stuck term whose head has been looked at.
+    Stuck(Id),
     /// A part of a finite normal form. A power loss may have lost its own mark of being normal.
     Literal(Id),
+}
+
+impl Meaning {
+    fn term(self) -> Id {
+        let (Meaning::Reduced(term) | Meaning::Stuck(term) | Meaning::Literal(term)) = self;
+        term
+    }
+
+    /// That of the function in a term with these traits.
+    fn of_function(traits: Traits) -> fn(Id) -> Meaning {
+        if traits.arity() == Arity::Stuck { Meaning::Stuck } else { Meaning::Reduced }
+    }
 }
 
 struct System<'a> {
@@ -100,10 +160,10 @@ impl System<'_> {
     }
 
     fn equation(&mut self, meaning: Meaning) -> Result<Option<Equation>> {
-        let term = match meaning {
-            Meaning::Literal(term) => return self.of_parts(term, Meaning::Literal).map(Some),
-            Meaning::Reduced(term) => term,
-        };
+        let term = meaning.term();
+        if let Meaning::Literal(_) = meaning {
+            return self.of_parts(term, [Meaning::Literal; 2]).map(Some);
+        }
         let (storage, traits) = (self.storage, self.storage.traits(term)?);
         let normal_form = storage.normal_form(term, self.mode)?.map(Meaning::Literal);
         let reduct = storage.link(term)?.map(|link| Meaning::Reduced(link.target()));
@@ -120,14 +180,27 @@ impl System<'_> {
         if !traits.is_head_normal() && (!self.is_headless(term)? || storage.link(term)?.is_some()) {
             return Ok(None);
         }
-        self.of_parts(term, Meaning::Reduced).map(Some)
+        if let Some((redex, arguments)) = stuck_primitive(storage, meaning, self.mode)? {
+            if matches!(storage.verdict(redex, self.mode)?, None | Some(Verdict::Suspended)) {
+                return Ok(None);
+            }
+            if let Some(mut restarted) = unstuck(storage, redex)? {
+                for &argument in arguments.iter().rev() {
+                    let found = storage.find_application(restarted, argument)?;
+                    let Some(found) = found else { return Ok(None) };
+                    restarted = found;
+                }
+                return Ok(Some(Equation::Same(self.place(Meaning::Reduced(restarted)))));
+            }
+        }
+        self.of_parts(term, [Meaning::of_function(traits), Meaning::Reduced]).map(Some)
     }
 
-    fn of_parts(&mut self, term: Id, meaning: fn(Id) -> Meaning) -> Result<Equation> {
+    fn of_parts(&mut self, term: Id, meanings: [fn(Id) -> Meaning; 2]) -> Result<Equation> {
         Ok(match self.storage.piece(term)? {
             Piece::Leaf(leaf) => Equation::Leaf(leaf),
             Piece::Apply(left, right) => {
-                Equation::Apply(self.place(meaning(left)), self.place(meaning(right)))
+                Equation::Apply(self.place(meanings[0](left)), self.place(meanings[1](right)))
             }
         })
     }

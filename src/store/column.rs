@@ -3,6 +3,7 @@
 use std::{io, ops::Deref, sync::Arc};
 
 use super::{
+    ahead::Ahead,
     disk::{Call, DiskFile, Folder},
     mapping::{Mapping, Plain},
 };
@@ -11,6 +12,7 @@ use crate::error::{Error, ErrorKind, Result};
 const SMALLEST_STEP: usize = 4 << 10;
 const LARGEST_STEP: usize = 64 << 20;
 pub(super) const HUGE_PAGE: usize = 2 << 20;
+const PAGES_AHEAD: usize = 2;
 
 /// Where a store's columns are.
 #[derive(Clone)]
@@ -40,6 +42,11 @@ pub(super) struct Column<T> {
     mapping: Mapping<T>,
     /// How many items have their blocks.
     allocated: usize,
+    /// How many it can have before it must think of growing.
+    ready: usize,
+    /// How many it had when it was opened.
+    opened: usize,
+    ahead: Ahead,
     most: usize,
     file: Option<Arc<DiskFile>>,
 }
@@ -55,7 +62,7 @@ impl<T: Plain> Column<T> {
                 Some(Arc::new(folder.create(&Home::file_name(*generation, name), true)?))
             }
         };
-        Ok(Column { mapping: reserve(file.as_deref(), 0, most)?, allocated: 0, most, file })
+        Ok(Column::new(reserve(file.as_deref(), 0, most)?, most, file))
     }
 
     /// The column whose first `len` items are committed.
@@ -83,7 +90,20 @@ impl<T: Plain> Column<T> {
             file.call(Call::Map, |file| Mapping::of_file(file, len, false))?
         };
         mapping.set_len(len);
-        Ok(Column { mapping, allocated: len, most, file: Some(Arc::new(file)) })
+        Ok(Column::new(mapping, most, Some(Arc::new(file))))
+    }
+
+    fn new(mapping: Mapping<T>, most: usize, file: Option<Arc<DiskFile>>) -> Self {
+        let len = mapping.items().len();
+        Column {
+            mapping,
+            allocated: len,
+            ready: len,
+            opened: len,
+            ahead: Ahead::default(),
+            most,
+            file,
+        }
     }
 
     /// Lengthens the column to at least `len` items. New items are zero.
@@ -106,10 +126,29 @@ impl<T: Plain> Column<T> {
     /// Sees that growing to `len` items cannot fail.
     #[inline(always)]
     pub(super) fn reserve(&mut self, len: usize) -> Result<()> {
-        if len > self.allocated { self.grow(len) } else { Ok(()) }
+        if len > self.ready { self.make_ready(len) } else { Ok(()) }
     }
 
     #[cold]
+    fn make_ready(&mut self, len: usize) -> Result<()> {
+        if len > self.allocated {
+            self.grow(len)?;
+        }
+        let size = size_of::<T>();
+        let next_page = (len * size).next_multiple_of(HUGE_PAGE);
+        // Only a column that has been growing is likely to go on.
+        if (len - self.opened.min(len)) * size >= HUGE_PAGE / 4 && len < self.most {
+            let end = next_page + PAGES_AHEAD * HUGE_PAGE;
+            if end / size > self.allocated {
+                // If there is no room, the error comes when the room is needed.
+                let _ = self.grow(end.div_ceil(size).min(self.most));
+            }
+            self.ahead.populate(self.mapping.raw(), next_page..end.min(self.allocated * size));
+        }
+        self.ready = (next_page / size).clamp(len, self.allocated);
+        Ok(())
+    }
+
     fn grow(&mut self, len: usize) -> Result<()> {
         if len > self.most {
             let message = "the store is full: prune it, or use another";
@@ -176,7 +215,7 @@ impl<T: Plain> Column<T> {
         let Some(file) = self.file.as_ref().filter(|_| self.allocated > self.len()) else {
             return Ok(());
         };
-        self.allocated = self.len();
+        (self.allocated, self.ready, self.ahead) = (self.len(), self.len(), Ahead::default());
         file.shorten(self.len() * size_of::<T>())
     }
 }

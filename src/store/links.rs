@@ -138,20 +138,4 @@ impl Storage {
         node.traits.set(node.traits().with_shortcut().0);
         Ok(())
     }
-
-    /// Forgets all that reducing has found: links, verdicts and rules.
-    pub(super) fn forget_facts(&mut self) -> Result<()> {
-        for id in self.ids() {
-            let traits = match self.parts(id)? {
-                Some((left, right)) => self.traits_at_birth(left, right)?,
-                None => super::leaves::traits_of_leaf(&self.leaf(id)?),
-            };
-            let node = self.node(id)?;
-            node.link.set(0);
-            node.traits.set(traits.0);
-        }
-        let words = self.normal_links.iter().flat_map(|column| column.iter());
-        words.for_each(|word| word.store(0, Relaxed));
-        Ok(())
-    }
 }

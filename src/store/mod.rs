@@ -5,6 +5,7 @@
 //! ignore such words, and recovery clears them.
 
 mod addresses;
+mod ahead;
 mod column;
 mod commit;
 mod disk;

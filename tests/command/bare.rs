@@ -42,7 +42,6 @@ fn a_cyclic_report_exits_3() {
 }
 
 #[test]
-#[ignore = "the machine takes its own links on the input for earlier work"]
 fn a_first_reduction_says_nothing_of_remembering() {
     for term in ["D D", LONG, "f (I a) (K (I a) b)"] {
         let place = Place::new();

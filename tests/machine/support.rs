@@ -10,7 +10,7 @@ pub const LEARN: [Learn; 3] = [Learn::Never, Learn::Auto, Learn::Always];
 pub const MODES: [Mode; 2] = [Mode::Weak, Mode::Strong];
 
 /// The steps after which [`Learn::Auto`] uses rules.
-pub const AUTO_STEPS: usize = 32_768;
+pub const AUTO_STEPS: usize = 65_536;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect(name))

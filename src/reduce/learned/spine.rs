@@ -91,6 +91,7 @@ impl Machine<'_> {
             }
             if link == Link::NONE {
                 let (function, argument) = node.parts(*term).ok_or_else(|| malformed(*term))?;
+                self.start(*term);
                 dump.push(HeadFrame::vertical(*term, argument));
                 *term = function;
                 continue;
