@@ -38,7 +38,7 @@ fn check_table(table: &str) {
         let mut options = Options::default();
         options.mode = if row[0] == "weak" { Mode::Weak } else { Mode::Strong };
         options.learn = learn;
-        options.max_steps = Some(1_000_000);
+        options.max_steps = Some(100_000);
         let steps = check(row[1], &options, row[2], row[3]);
         if learn != Learn::Always && !row[4].is_empty() {
             assert_eq!(steps.to_string(), row[4], "{row:?}");
@@ -63,7 +63,7 @@ fn extensions() {
         let mut options = Options::default();
         options.goal = if row[0] == "--rational" { Goal::Rational } else { Goal::Normal };
         options.learn = learn;
-        options.max_steps = Some(1_000_000);
+        options.max_steps = Some(100_000);
         check(row[1], &options, row[2], row[3]);
     }
 }
