@@ -78,6 +78,12 @@ impl Machine<'_> {
         self.limits.ticks_left == 0
     }
 
+    /// Counts much work at once. The next [`tick`](Self::tick) says if it was enough for a poll.
+    pub(super) fn count_work(&mut self, work: u64) {
+        let work = u32::try_from(work).unwrap_or(u32::MAX);
+        self.limits.ticks_left = self.limits.ticks_left.saturating_sub(work).max(1);
+    }
+
     #[inline(always)]
     pub(super) fn tick_and_poll(&mut self) -> Result<(), Halt> {
         if self.tick() { self.poll() } else { Ok(()) }

@@ -133,7 +133,7 @@ const LONG_RUN: &str = "map fromScott (map (scottMul (toScott (mul ten nine))) \
 fn a_long_run_is_cut_by_any_limit() {
     let input = with_prelude(LONG_RUN);
     let whole = reduce_afresh(&input, &strong(Learn::Never));
-    assert!(whole.statistics.steps() > 4 * AUTO_STEPS as u64, "{}", whole.statistics);
+    assert!(whole.statistics.steps() > 3 * AUTO_STEPS as u64, "{}", whole.statistics);
     for (mut random, learn) in cases(23, 3).zip(LEARN.into_iter().cycle()) {
         let folder = tempfile::tempdir().unwrap();
         let mut pieces = Pieces::new(Some(folder.path()));

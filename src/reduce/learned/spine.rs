@@ -134,7 +134,9 @@ impl Machine<'_> {
         if let Some(number) = rulebook.known_exact(*head) {
             return Ok(Head::Rule(number));
         }
+        let work = rulebook.work;
         let learned = rulebook.learn_exact(self.storage, *head, self.may_learn(rulebook))?;
+        self.count_work(rulebook.work - work);
         Ok(learned.map_or(Head::Next(*head), Head::Rule))
     }
 
@@ -154,7 +156,10 @@ impl Machine<'_> {
         if !dump.last().is_some_and(|frame| frame.is_vertical()) {
             return Ok(Head::Value);
         }
-        if let Some(number) = rulebook.general(self.storage, *head, self.may_learn(rulebook))? {
+        let work = rulebook.work;
+        let general = rulebook.general(self.storage, *head, self.may_learn(rulebook))?;
+        self.count_work(rulebook.work - work);
+        if let Some(number) = general {
             return Ok(Head::Rule(number));
         }
         while let Some((function, argument)) = self.storage.parts(*head)? {
