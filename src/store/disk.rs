@@ -283,6 +283,13 @@ impl DiskFile {
     }
 }
 
+impl Drop for DiskFile {
+    fn drop(&mut self) {
+        // Closing is not enough while a child that another thread is starting shares the file.
+        let _ = self.file.unlock();
+    }
+}
+
 /// Passing the limit on the size of a file would raise SIGXFSZ.
 fn allow_size(size: u64) -> io::Result<()> {
     let Some(limit) = getrlimit(Resource::Fsize).current.filter(|&limit| size > limit) else {

@@ -121,6 +121,9 @@ impl Victim {
                 let written = bursts.map_while(|burst| write(burst.collect()).ok());
                 written.for_each(|()| thread::sleep(pause));
             });
+            if self.kills.is_multiple_of(2) {
+                wait_until("it prints", || !process.output().is_empty() || !process.is_running());
+            }
             self.kill_within(process, 2 * self.window)
         });
         self.examine(&ended, &sums);
@@ -142,7 +145,7 @@ impl Victim {
             jobs.iter().find(|job| job.address == address).map_or(0, |job| job.steps)
         };
         // Half of the kills fall about the commit, and the rest after it.
-        if self.rng.bool() {
+        if self.kills.is_multiple_of(2) {
             wait_until("it has committed", || saved_steps() > 0 || !process.is_running());
         }
         let seen = saved_steps();

@@ -62,14 +62,17 @@ impl Process {
         self.signal(Signal::STOP);
     }
 
+    pub fn output(&self) -> String {
+        fs::read_to_string(&self.output).unwrap()
+    }
+
     pub fn errors(&self) -> String {
         fs::read_to_string(&self.errors).unwrap()
     }
 
     pub fn finish(mut self) -> Ended {
         wait_until("the command ends", || !self.is_running());
-        let output = fs::read_to_string(&self.output).unwrap();
-        Ended { status: self.child.wait().unwrap(), output, errors: self.errors() }
+        Ended { status: self.child.wait().unwrap(), output: self.output(), errors: self.errors() }
     }
 }
 
