@@ -1,9 +1,7 @@
 //! Each call on the file system fails in turn.
 
-use std::mem::take;
-
 use super::{
-    rig::{Fault, INJECTED, Rig, State, changes_disk},
+    rig::{Fault, INJECTED, Rig, State, calls_of, changes_disk},
     workload::{ALL, Action, HEAD, SESSIONS, STARTS, assert_holds, assert_survives},
 };
 use crate::{
@@ -13,12 +11,6 @@ use crate::{
 
 fn assert_names_the_cause(error: &Error) {
     assert!(error.kind() == ErrorKind::Io && error.to_string().contains(INJECTED), "{error}");
-}
-
-fn calls_of(start: &State, actions: &[Action]) -> Vec<Call> {
-    let rig = Rig::new(start, 0);
-    rig.session(actions).unwrap().unwrap();
-    take(&mut rig.simulation().calls)
 }
 
 fn fail_each_call(start: &State, actions: &[Action], fault: Fault) {

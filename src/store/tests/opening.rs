@@ -6,12 +6,12 @@ use tempfile::TempDir;
 
 use super::{
     disk::{read_image, write_image},
-    rig::{Rig, State, scratch},
+    rig::{Fault, Rig, State, calls_of, scratch},
     workload::{SESSIONS, STARTS, assert_holds, assert_survives, assert_whole},
 };
 use crate::{
     ErrorKind, Goal, Mode, Options, Outcome, Status, Store, Term,
-    store::{Folder, header::Header},
+    store::{Folder, disk::Call, header::Header},
 };
 
 fn finished() -> State {
@@ -66,14 +66,36 @@ fn either_copy_of_the_header_holds_the_last_commit() {
     }
 }
 
+/// Loses power, in many ways, just after the next writer's first write of a copy.
+fn tear_the_next_header(rig: &Rig) {
+    let first_write = calls_of(&rig.state(), SESSIONS[3]).iter().position(|&c| c == Call::Write);
+    rig.simulation().fault = first_write.map(|at| (at + 1, Fault::Kill));
+    assert!(rig.session(SESSIONS[3]).is_none());
+    for _ in 0..300 {
+        let loss = rig.simulation().lose_power();
+        assert_holds(&Store::open_reader(folder_with(&loss)).unwrap(), &loss.reported);
+    }
+}
+
 #[test]
 fn the_only_whole_copy_is_overwritten_last() {
     for place in [48, 4096 + 48] {
-        let rig = Rig::new(&garbled(finished(), &[place]), 0);
-        rig.simulation().losses_each_time = 12;
-        rig.session(&[]).unwrap().unwrap();
-        rig.simulation().losses.iter().for_each(assert_survives);
+        let mut start = garbled(finished(), &[place]);
+        // With this, the first header that a writer writes is a new one.
+        start.image.get_mut("1.nodes").unwrap().extend([0; 24]);
+        tear_the_next_header(&Rig::new(&start, 0));
     }
+}
+
+/// The second copy that a killed writer wrote is whole in the cache, and not yet on the disk.
+#[test]
+fn a_killed_writers_header_is_synced_before_the_next_is_written() {
+    let (start, actions) = (&STARTS[2], SESSIONS[2]);
+    let last_sync = calls_of(start, actions).iter().rposition(|&call| call == Call::Sync);
+    let rig = Rig::new(start, 0);
+    rig.simulation().fault = last_sync.map(|at| (at, Fault::Kill));
+    assert!(rig.session(actions).is_none());
+    tear_the_next_header(&rig);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use super::{
-    rig::{Fault, Rig, State, changes_disk},
+    rig::{Fault, Rig, State, calls_of, changes_disk},
     workload::{ALL, Action, HEAD, SESSIONS, STARTS, assert_survives},
 };
 
@@ -44,9 +44,7 @@ fn again_in_recovery() {
 #[test]
 fn soon_after_a_kill() {
     for (start, actions) in STARTS.iter().zip(SESSIONS) {
-        let rig = Rig::new(start, 0);
-        rig.session(actions).unwrap().unwrap();
-        let calls = take(&mut rig.simulation().calls);
+        let calls = calls_of(start, actions);
         for at in (0..calls.len()).filter(|&at| changes_disk(calls[at])) {
             for seed in seeds() {
                 let rig = Rig::new(start, seed << 32 | at as u64);

@@ -188,3 +188,10 @@ impl Rig {
         Ok(())
     }
 }
+
+/// The calls that a session makes when nothing fails.
+pub fn calls_of(start: &State, actions: &[Action]) -> Vec<Call> {
+    let rig = Rig::new(start, 0);
+    rig.session(actions).unwrap().unwrap();
+    std::mem::take(&mut rig.simulation().calls)
+}
