@@ -40,6 +40,19 @@ fn binders() {
     );
 }
 
+/// The figures in docs/language.md.
+#[test]
+fn binders_that_are_all_used() {
+    for (count, expected) in [(100, [1, 295, 5051]), (200, [1, 595, 20_101])] {
+        let mut names: Vec<String> = (0..count).map(|at| format!("x{at}")).collect();
+        let (binders, chain) = (names.join(" "), names.join(" (") + &")".repeat(count - 1));
+        names.reverse();
+        let bodies = [format!("f {binders}"), chain, format!("f {}", names.join(" "))];
+        let nodes = bodies.map(|body| node_count(Format::Combo, format!(r"\{binders}. {body}")));
+        assert_eq!(nodes, expected);
+    }
+}
+
 #[test]
 fn definitions() {
     assert_eq!(node_count(Format::Combo, nested("K = K K, ", "K", "")), COUNT + 1);
