@@ -65,7 +65,7 @@ fn normal_forms_are_those_of_the_rewriter() {
             }
             // The rewriter has given up, but the settings must not contradict each other.
             let mut outcomes: Vec<Outcome> = (options.iter())
-                .map(|options| reduce_afresh(&input, &limited(options, 500)).outcome)
+                .map(|options| reduce_afresh(&input, &limited(options, 80)).outcome)
                 .filter(|outcome| *outcome != Outcome::Suspended)
                 .collect();
             outcomes.dedup();

@@ -50,11 +50,22 @@ pub fn pure(random: &mut Rng) -> Tree {
 
 /// Also integers, operators and conditionals, used with no regard to type.
 pub fn mixed(random: &mut Rng) -> Tree {
+    mixed_with(random, &[])
+}
+
+/// Also operands such as `B I 1`, which is an integer only by extensionality.
+pub fn disguised(random: &mut Rng) -> Tree {
+    let operand = apply(read("B I").0, [Tree::Integer(random.i32(0..2).into())]);
+    mixed_with(random, &[apply(atom("if"), [operand.clone()]), operand, read(CURRY).0])
+}
+
+fn mixed_with(random: &mut Rng, more: &[Tree]) -> Tree {
     let mut pool = pool_of(&["if", "if", "true", "false", "a", "K", "I", "B I", "W", "C", "D D"]);
     pool.truncate(random.usize(2..=pool.len()));
     pool.extend((0..6).map(|_| Tree::Integer(random.i32(-1..3).into())));
     pool.extend((0..4).map(|_| atom(pick(random, &OPERATORS))));
     pool.extend((0..4).map(|_| atom(pick(random, &COMBINATORS))));
+    pool.extend_from_slice(more);
     for _ in 0..random.usize(..8) {
         let operands = [pick(random, &pool), Tree::Integer(random.i32(0..3).into())];
         let operation = apply(atom(pick(random, &OPERATORS)), operands);
@@ -64,8 +75,23 @@ pub fn mixed(random: &mut Rng) -> Tree {
     from_pool(random, size, &pool, lambdas)
 }
 
+/// A name applied to terms, each of which is built from those before it.
+fn repetitive(random: &mut Rng) -> Tree {
+    let mut parts: Vec<Tree> = Vec::new();
+    for _ in 0..random.usize(2..6) {
+        let mut pool = pool_of(&[(); 3].map(|()| pick(random, &COMBINATORS)));
+        pool.extend(parts.iter().chain(parts.last()).cloned());
+        let size = random.usize(2..5);
+        parts.push(from_pool(random, size, &pool, 1));
+    }
+    if random.bool() {
+        random.shuffle(&mut parts);
+    }
+    apply(atom("a"), parts)
+}
+
 pub fn any(random: &mut Rng) -> Tree {
-    if random.u8(..4) == 0 { mixed(random) } else { pure(random) }
+    pick(random, &[pure, pure, pure, pure, mixed, disguised, repetitive])(random)
 }
 
 /// A fixed point of a random function. Most have no finite normal form.

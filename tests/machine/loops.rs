@@ -190,6 +190,16 @@ fn random_programs_agree_with_an_interpreter() {
 }
 
 #[test]
+fn equations_call_each_other() {
+    let system = "Even: n == 0 ? true : (n = n - 1, goto Odd)\n\
+                  Odd:  n == 0 ? false : (n = n - 1, goto Even)";
+    for (n, learn) in [0, 7, 5000, 5001].into_iter().flat_map(|n| LEARN.map(|learn| (n, learn))) {
+        let outcome = reduce_afresh(&term(&format!("n = {n},\n{system}")), &strong(learn)).outcome;
+        assert_eq!(shown(&outcome), (n % 2 == 0).to_string());
+    }
+}
+
+#[test]
 fn the_papers_systems_as_it_writes_them() {
     let systems = [
         "L0: x = 0, y = 1, goto L1\nL1: x < n? (x = x + 1, y = y * 2, goto L1): y",

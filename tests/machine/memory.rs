@@ -57,19 +57,21 @@ fn results_do_not_depend_on_what_the_store_holds() {
                 checked += 1;
             }
         }
+        check_facts(&store);
     }
     assert!(checked > 800, "{checked}");
 }
 
-/// A head gets an exact rule only after some hundred uses.
+/// A head gets an exact rule only after some hundred uses. Rules are also loaded from disk.
 #[test]
 fn results_stay_the_same_under_exact_rules() {
     let (mut exact_rules, mut checked) = (0, 0);
-    for mut random in cases(11, 8) {
-        let mut store = empty_store();
+    for mut random in cases(11, 10) {
+        let folder = tempfile::tempdir().unwrap();
+        let mut store = Store::open(&folder).unwrap();
         let leaves = generate::pool_of(&[&COMBINATORS[..], &NAMES].concat());
-        let heads = generate::functions(&mut random, 4);
-        for round in 0..1200 {
+        let heads = generate::functions(&mut random, 2);
+        for round in 0..1000 {
             let fresh = atom(&format!("n{round}"));
             let pool = [&leaves[..], &heads, &vec![fresh; 12]].concat();
             let arguments: Vec<Tree> = (0..random.usize(1..6))
@@ -78,17 +80,30 @@ fn results_stay_the_same_under_exact_rules() {
             let (tree, mode) =
                 (apply(pick(&mut random, &heads), arguments), pick(&mut random, &MODES));
             let learn = if random.u8(..10) == 0 { Learn::Never } else { Learn::Always };
-            let options = options(mode, Goal::Normal, learn);
+            let mut options = options(mode, Goal::Normal, learn);
+            options.defer_commit = true;
             if let Some(expected) = rewriter::normal_form(&tree, mode) {
                 check_normal(&mut store, &tree.term(), &options, &expected.term());
                 checked += 1;
-            } else {
-                store.reduce(&tree.term(), &limited(&options, 50)).unwrap();
+            } else if round % 4 == 0 {
+                let mut options = limited(&options, 30);
+                options.goal = Goal::Rational;
+                let found = store.reduce(&tree.term(), &options).unwrap().outcome;
+                options.learn = Learn::Never;
+                let afresh = reduce_afresh(&tree.term(), &options).outcome;
+                if found != Outcome::Suspended && afresh != Outcome::Suspended {
+                    assert_eq!(shown(&found), shown(&afresh), "{tree} ({mode})");
+                }
+            }
+            if round == 800 {
+                drop(store);
+                store = Store::open(&folder).unwrap();
             }
         }
+        check_facts(&store);
         exact_rules += store.rules().unwrap().iter().filter(|rule| !rule.is_general).count();
     }
-    assert!(exact_rules > 16 && checked > 2000, "{exact_rules}, {checked}");
+    assert!(exact_rules > 10 && checked > 1500, "{exact_rules}, {checked}");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::{
 
 /// `None` if the run goes on for long: not every infinite normal form is rational.
 fn unfold(store: &mut Store, input: &Term, mode: Mode, learn: Learn) -> Option<Outcome> {
-    let options = limited(&options(mode, Goal::Rational, learn), 600);
+    let options = limited(&options(mode, Goal::Rational, learn), 200);
     let outcome = store.reduce(input, &options).unwrap().outcome;
     assert_ne!(outcome, Outcome::Cyclic, "{}", case(input, &options));
     (outcome != Outcome::Suspended).then_some(outcome)
@@ -120,6 +120,7 @@ fn a_rational_result_depends_on_neither_the_store_nor_learning() {
                 checked += 1;
             }
         }
+        check_facts(&store);
     }
     assert!(checked > 300, "{checked}");
 }

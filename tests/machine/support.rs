@@ -1,8 +1,8 @@
 //! What the tests have in common.
 
 use combo::{
-    Compiler, Goal, Learn, Mode, NoStore, Observer, Options, Outcome, Reduction, Source, Step,
-    Store, Term,
+    CheckOptions, Compiler, Goal, Learn, Mode, NoStore, Observer, Options, Outcome, Reduction,
+    Source, Step, Store, Term,
 };
 use fastrand::Rng;
 
@@ -79,6 +79,14 @@ pub fn empty_store() -> Store {
 
 pub fn reduce_afresh(term: &Term, options: &Options) -> Reduction {
     empty_store().reduce(term, options).unwrap()
+}
+
+/// Every fact that the runs have left must pass a deep check.
+pub fn check_facts(store: &Store) {
+    let mut options = CheckOptions::default();
+    options.deep = true;
+    let check = store.check(&options).unwrap();
+    assert!(check.damage.is_empty() && check.unconfirmed.is_empty(), "{check:?}");
 }
 
 /// The result as it prints, or else the status.
