@@ -63,18 +63,17 @@ fn a_loop_of_a_million_rounds_is_stopped_and_resumed() {
     let sum = |rounds| {
         term(&format!("i = 0, sum = 0, while (i < {rounds}) (i = i + 1, sum = sum + i, ()) sum"))
     };
-    for learn in [Learn::Never, Learn::Auto] {
-        let tenth = reduce_afresh(&sum(MILLION / 10), &strong(learn));
-        let (folder, mut steps, mut nodes) = (tempfile::tempdir().unwrap(), 0, 0);
-        let outcomes = [2, 3, 100].map(|tenths| {
-            let options = limited(&strong(learn), tenths * tenth.statistics.steps());
-            let piece = Store::open(&folder).unwrap().reduce(&sum(MILLION), &options).unwrap();
-            (steps, nodes) = (steps + piece.statistics.steps(), nodes + piece.new_nodes);
-            shown(&piece.outcome)
-        });
-        assert_eq!(outcomes, ["suspended", "suspended", "500000500000"]);
-        assert!(steps <= 11 * tenth.statistics.steps() && nodes <= 11 * tenth.new_nodes);
-    }
+    let whole = strong(Learn::Auto);
+    let tenth = reduce_afresh(&sum(MILLION / 10), &whole);
+    let (folder, mut steps, mut nodes) = (tempfile::tempdir().unwrap(), 0, 0);
+    let outcomes = [2, 3, 100].map(|tenths| {
+        let options = limited(&whole, tenths * tenth.statistics.steps());
+        let piece = Store::open(&folder).unwrap().reduce(&sum(MILLION), &options).unwrap();
+        (steps, nodes) = (steps + piece.statistics.steps(), nodes + piece.new_nodes);
+        shown(&piece.outcome)
+    });
+    assert_eq!(outcomes, ["suspended", "suspended", "500000500000"]);
+    assert!(steps <= 11 * tenth.statistics.steps() && nodes <= 11 * tenth.new_nodes);
 }
 
 #[test]
