@@ -14,6 +14,12 @@ struct Frame {
     waits_for: Wait,
 }
 
+impl Frame {
+    fn waits_for_function(&self) -> bool {
+        matches!(self.waits_for, Wait::Function)
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Wait {
     /// The normal form of a term that it reduces to.
@@ -55,6 +61,10 @@ impl Machine<'_> {
         loop {
             self.tick_and_poll()?;
             next = match next {
+                // A restart may yet drop the frames that wait for a function, so they prove nothing.
+                Next::Normalise(term) if dump.last().is_some_and(Frame::waits_for_function) => {
+                    self.enter(term, dump)?
+                }
                 Next::Normalise(term) => match watch.find(dump, |frame| frame.term) {
                     Some(met_again) => return Err(Halt::Cyclic(met_again)),
                     None => self.enter(term, dump)?,
@@ -154,7 +164,7 @@ impl Machine<'_> {
         let mut rebuilt = head;
         loop {
             rebuilt = self.storage.apply(rebuilt, self.storage.application(term)?.1)?;
-            match dump.pop_if(|frame| matches!(frame.waits_for, Wait::Function)) {
+            match dump.pop_if(|frame| frame.waits_for_function()) {
                 Some(parent) => term = parent.term,
                 None => break,
             }

@@ -76,6 +76,19 @@ fn normal_forms_are_those_of_the_rewriter() {
     assert!(normal > 2000 && cyclic > 100, "{normal}, {cyclic}");
 }
 
+/// `B I 1` is an integer only by extensionality. The machine seeks cycles at some depths only.
+#[test]
+fn an_operand_that_turns_out_to_be_an_integer_neither_makes_nor_hides_a_cycle() {
+    for (depth, learn) in (0..40).flat_map(|depth| LEARN.map(|learn| (depth, learn))) {
+        let under =
+            |text| with_prelude(&format!("{}{text}{}", "f (".repeat(depth), ")".repeat(depth)));
+        let finite = under(r"Y (\r. if (B I 1) (pair a (fst r)) b)");
+        check_normal(&mut empty_store(), &finite, &strong(learn), &under("C (T a) a"));
+        let outcome = reduce_afresh(&under("D (if (B I 1) D a)"), &strong(learn)).outcome;
+        assert_eq!(outcome, Outcome::Cyclic);
+    }
+}
+
 /// The arguments of a head normal form may be reduced to any extent, so their normal forms count.
 pub fn check_head(store: &mut Store, tree: &Tree, options: &Options) -> bool {
     let Some((head, arguments)) = Rewriter::new(Mode::Weak, FUEL).head_normal_form(tree) else {

@@ -85,7 +85,7 @@ fn a_rational_result_reads_back_to_the_same_text_and_is_remembered() {
     for mut random in cases(51, 1000) {
         let mut tree = candidate(&mut random);
         if random.u8(..4) == 0 {
-            tree = apply(generate::mixed(&mut random), [tree]);
+            tree = apply(generate::disguised(&mut random), [tree]);
         }
         let (input, mode, learn) =
             (tree.term(), pick(&mut random, &MODES), pick(&mut random, &LEARN));
@@ -173,6 +173,9 @@ fn finite_parts_are_normalised_beside_the_loops() {
     for (text, expected) in [
         ("f (C W W) (D D)", "f (C (T W) W) (L0: goto L0)"),
         (r"f (\z. I z a b) (Y g)", "f (C (T a) b) (L0: g (goto L0))"),
+        ("if (B I 1) (Y f) b", "L0: f (goto L0)"),
+        ("f (D D) (B I 1 + 2)", "f (L0: goto L0) 3"),
+        ("D (if (B I 1) D a)", "L0: goto L0"),
         (r"Y (\r. x ? r : I b)", "L0: x ? goto L0 : b"),
         (r"Y (\r. r + (1 + 1))", "L0: goto L0 + 2"),
     ] {
