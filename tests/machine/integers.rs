@@ -77,10 +77,8 @@ fn integers_outlast_the_process_that_stored_them() {
 fn the_doubly_recursive_fib_takes_linear_steps() {
     let by_label = r"(Fib: \n. n < 2 ? n : goto Fib (n - 1) + goto Fib (n - 2))";
     let by_fixed_point = r"Y (\fib n. n < 2 ? n : fib (n - 1) + fib (n - 2))";
-    for (fib, (mode, learn)) in MODES
-        .map(|mode| (mode, Learn::Never))
-        .into_iter()
-        .flat_map(|setting| [(by_label, setting), (by_fixed_point, setting)])
+    for (fib, (mode, learn)) in
+        settings().flat_map(|setting| [(by_label, setting), (by_fixed_point, setting)])
     {
         let [short, long] = [500, 5000].map(|n| {
             let input = with_prelude(&format!("{fib} {n}"));
@@ -90,7 +88,35 @@ fn the_doubly_recursive_fib_takes_linear_steps() {
             assert_eq!(shown(&reduction.outcome), expected.to_string());
             reduction.statistics.steps()
         });
-        assert!(long <= 11 * short && short < 50 * 500, "{fib} ({learn:?}): {short}, {long}");
+        assert!(short < 40 * 500 && long < 40 * 5000, "{fib} ({learn:?}): {short}, {long}");
+    }
+}
+
+/// Each would take far more steps if equal calls did not meet.
+#[test]
+fn learned_rules_keep_recursive_calls_shared() {
+    for (text, expected) in [
+        (r"(A: \m n. m == 0 ? n + 1 : goto A (m - 1) (n == 0 ? 1 : goto A m (n - 1))) 3 9", "4093"),
+        (
+            r"(A: \m n. m == 0 ? n + 1 : n == 0 ? goto A (m - 1) 1 : goto A (m - 1) (goto A m (n - 1))) 3 9",
+            "4093",
+        ),
+        (
+            r"(Y (\c n k. k == 0 ? 1 : k == n ? 1 : c (n - 1) (k - 1) + c (n - 1) k) 200 100) % 1000",
+            "320",
+        ),
+        (
+            r"(L: \n. n < 3 ? 1 : (goto L (n - 1) + goto L (n - 2) + goto L (n - 3)) % 1000) 5000",
+            "745",
+        ),
+        ("n = 5000, L: n < 2 ? n : ((n = n - 1, goto L) + (n = n - 2, goto L)) % 1000", "125"),
+    ] {
+        let input = with_prelude(text);
+        let steps = reduce_afresh(&input, &strong(Learn::Never)).statistics.steps();
+        for learn in [Learn::Auto, Learn::Always] {
+            let outcome = reduce_afresh(&input, &limited(&strong(learn), 2 * steps)).outcome;
+            assert_eq!(shown(&outcome), expected, "{text} ({learn:?})");
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Runs that are stopped, and go on.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use combo::{Goal, Learn, Mode, Options, Outcome, Reduction, Statistics, Stop, Store, Term};
 use fastrand::Rng;
@@ -140,13 +140,13 @@ fn a_long_run_is_cut_by_any_limit() {
         let outcome = loop {
             let mut options = options(Mode::Strong, Goal::Normal, learn);
             match pieces.count % 3 {
-                0 => options.max_steps = Some(random.u64(1..2 * AUTO_STEPS as u64)),
-                1 => options.max_growth = Some(random.u64(..1 << 18)),
-                _ => options.interrupt = Some(std::sync::Arc::new(true.into())),
+                0 => options.interrupt = Some(Arc::new(true.into())),
+                1 => options.max_growth = Some(random.u64(..1 << 16)),
+                _ => options.max_steps = Some(random.u64(1..2 * AUTO_STEPS as u64)),
             }
             let piece = pieces.run(&input, &options);
             let Some(stop) = piece.stop else { break piece.outcome };
-            assert_eq!(stop, [Stop::Interrupt, Stop::Steps, Stop::Growth][pieces.count % 3]);
+            assert_eq!(stop, [Stop::Steps, Stop::Interrupt, Stop::Growth][pieces.count % 3]);
         };
         assert!(outcome == whole.outcome && pieces.count > 2, "{learn:?}, {}", pieces.count);
         if learn == Learn::Never {

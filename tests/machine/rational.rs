@@ -174,6 +174,7 @@ fn finite_parts_are_normalised_beside_the_loops() {
         ("f (C W W) (D D)", "f (C (T W) W) (L0: goto L0)"),
         (r"f (\z. I z a b) (Y g)", "f (C (T a) b) (L0: g (goto L0))"),
         ("if (B I 1) (Y f) b", "L0: f (goto L0)"),
+        ("g (B I 1 + 2) (Y f)", "g 3 (L0: f (goto L0))"),
         ("f (D D) (B I 1 + 2)", "f (L0: goto L0) 3"),
         ("D (if (B I 1) D a)", "L0: goto L0"),
         (r"Y (\r. x ? r : I b)", "L0: x ? goto L0 : b"),
