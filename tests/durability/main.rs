@@ -1,6 +1,7 @@
 //! The store under real processes: kills, readers beside a writer, and bad conditions.
 
 mod conditions;
+mod fixture;
 mod kills;
 mod readers;
 mod support;
