@@ -7,6 +7,8 @@ mod frames;
 mod reader;
 mod records;
 mod selection;
+#[cfg(test)]
+mod tests;
 mod words;
 mod writer;
 
