@@ -76,17 +76,21 @@ impl<'a> Needs<'a> {
         Ok(())
     }
 
-    /// Keeps all that a query can tell of a term, and the work on it if that is unfinished.
+    /// Keeps the most that is known of a term in each mode, and the work on it if it is unfinished.
     pub(in crate::api) fn keep_known(&mut self, term: Id) -> Result<()> {
         self.selection.keep_address(term)?;
-        self.keep(term, Need::Head)?;
-        Mode::BOTH.into_iter().try_for_each(|mode| {
-            match known_normal_form(self.storage, term, mode)? {
-                Some(Verdict::Suspended) => self.keep(term, Need::Progress(mode)),
-                Some(_) => self.keep(term, Need::Result(mode)),
-                None => Ok(()),
+        let mut has_normal_form = false;
+        for mode in Mode::BOTH {
+            let verdict = known_normal_form(self.storage, term, mode)?;
+            has_normal_form |= matches!(verdict, Some(Verdict::Normal(_)));
+            match verdict {
+                Some(Verdict::Suspended) => self.keep(term, Need::Progress(mode))?,
+                Some(_) => self.keep(term, Need::Result(mode))?,
+                None => {}
             }
-        })
+        }
+        // A head normal form says less, and may be thousands of times as large.
+        if has_normal_form { Ok(()) } else { self.keep(term, Need::Head) }
     }
 
     /// Keeps each term without dummies that has a verdict, and that verdict.

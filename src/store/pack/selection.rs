@@ -3,7 +3,7 @@
 use super::{Claim, Flags, JobKey, Sink, Words};
 use crate::{
     error::{Error, Result},
-    store::{Link, Mode, Storage, Verdict, index::extend_checksum, malformed},
+    store::{Link, Mode, Storage, Verdict, malformed},
     term::{Id, Piece},
 };
 
@@ -210,9 +210,7 @@ impl Storage {
 
     /// A copy gets a checksum of its own, which would hide damage to the nodes.
     pub(crate) fn refuse_damaged_nodes(&self) -> Result<()> {
-        let pairs = self.nodes.iter().map(|node| (node.left.get(), node.right.get()));
-        let sum = pairs.fold(0, |sum, (left, right)| extend_checksum(sum, left, right));
-        if sum == self.node_checksum {
+        if self.has_whole_nodes() {
             return Ok(());
         }
         Err(Error::damaged("the nodes do not match their checksum"))
