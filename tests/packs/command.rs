@@ -3,9 +3,10 @@
 use std::fs;
 
 use crate::{
-    forge::{STRONG_FORM, claiming},
+    forge::{Forge, STRONG_FORM, claiming},
     process::Place,
     stores::{TOWER, files},
+    support::term,
 };
 
 fn with_two_jobs() -> Place {
@@ -59,6 +60,21 @@ fn a_bad_pack_is_named_with_its_cause() {
     assert_eq!(cut.says("cannot import cut.pack: the pack is cut").json()["status"], "error");
     place.run(&["import", "--verify", "lie.pack"]).exits(1).says("fails verification");
     assert!(files(&place.path("store")) == before);
+}
+
+#[test]
+fn a_job_from_the_far_future_upsets_no_command() {
+    let place = Place::new();
+    place.write("x.pack", Forge::default().run("Ia.", &term("I a"), [0, 4]).seal());
+    place.run(&["import", "x.pack"]).exits(0);
+    place.run(&["reduce", "--max-steps", "20", TOWER]).exits(4);
+    for command in ["jobs", "jobs --json", "info", "dot --all", "check --deep", "prune"] {
+        place.shell(&format!("combo {command}")).exits(0);
+    }
+    // What ran here is still the latest.
+    place.run(&["resume"]).exits(0).prints("16\n");
+    place.run(&["resume"]).exits(0).prints("a\n");
+    assert_eq!(place.run(&["jobs", "--json"]).objects()[1]["steps"], u64::MAX);
 }
 
 #[test]

@@ -101,12 +101,14 @@ impl Forge {
         self
     }
 
-    /// A strong run, with its goal and status, that gives the address of `named`.
+    /// A strong run, with its goal and status, that gives the address of `named`. Its counts and
+    /// times are absurd.
     pub fn run(&mut self, term: &str, named: &Term, [goal, status]: [u8; 2]) -> &mut Forge {
         let term = self.term(term);
         self.runs.extend(term.to_le_bytes().iter().chain(named.address().as_bytes()));
         self.runs.extend([1, goal, status]);
-        self.runs.extend([u64::MAX; 4].map(u64::to_le_bytes).as_flattened());
+        self.runs
+            .extend([u64::MAX, u64::MAX, 1 << 60, u64::MAX].map(u64::to_le_bytes).as_flattened());
         self.runs.extend([1, 0, 0, 0, 0].iter().chain(b"\x1b[2Jjob\xff"));
         self
     }
@@ -127,8 +129,10 @@ impl Forge {
     }
 }
 
-/// A pack of facts, each a term, a kind and a target.
-pub fn claiming(facts: &[(&str, u8, &str)]) -> Vec<u8> {
+/// A term, a kind and a target.
+pub type Fact = (&'static str, u8, &'static str);
+
+pub fn claiming(facts: &[Fact]) -> Vec<u8> {
     let mut forge = Forge::default();
     facts.iter().for_each(|&(term, kind, target)| _ = forge.fact(term, kind, target));
     forge.seal()

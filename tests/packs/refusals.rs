@@ -110,7 +110,7 @@ fn wrong_nodes_and_jobs() {
 #[test]
 fn contradictions() {
     let skka = "SK.K.a.";
-    let cases: &[(&[(&str, u8, &str)], &str)] = &[
+    let cases: &[(&[Fact], &str)] = &[
         (
             &[(skka, STRONG_FORM, "b")],
             "`S K K a` has the strong normal form `b`, but it is known to have the strong normal \
