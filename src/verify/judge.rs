@@ -46,44 +46,48 @@ impl<'a, 'r> Judge<'a, 'r> {
         Judge { scratch, budget, fuel: 0, heads, reductions, links, reporter, round: 0 }
     }
 
-    /// Files each fact as confirmed, wrong or unconfirmed.
-    pub(super) fn settle(
-        mut self,
-        mut open: VecDeque<Fact>,
-        found: &mut Verification,
-    ) -> Result<()> {
-        self.reporter.start("results", open.len() as u64);
-        let mut is_last_round = false;
-        while !is_last_round {
-            is_last_round = self.budget.allowance(&self.scratch.storage) == 0;
-            let mut failed = Vec::new();
-            while failed.len() < FAILURES_IN_A_ROUND && !self.budget.is_interrupted() {
-                let Some(fact) = open.pop_front().or_else(|| self.links.doubtful_marks.pop())
-                else {
-                    break;
-                };
-                let allowance = self.budget.allowance(&self.scratch.storage);
-                match self.judge(fact, &found.jobs, allowance)? {
-                    // A finished link is one fact, and was counted as it was confirmed.
-                    Answer::Yes if matches!(fact, Fact::Finished(..)) => continue,
-                    Answer::Yes => found.confirmed += 1,
-                    Answer::No => found.wrong.push(fact),
-                    Answer::Unknown => {
-                        // One that fails without a step must use up the budget too.
-                        self.budget.spend(allowance.div_ceil(8));
-                        self.reporter.report();
-                        failed.push(fact);
-                        continue;
-                    }
-                }
-                self.reporter.advance();
+    /// Files each fact as confirmed, wrong or unconfirmed. Each queue has its turn in each round.
+    pub(super) fn settle(mut self, queues: [Vec<Fact>; 2], found: &mut Verification) -> Result<()> {
+        self.reporter.start("results", queues.iter().map(|queue| queue.len() as u64).sum());
+        let [mut links, mut results] = queues.map(VecDeque::from);
+        loop {
+            let is_last_round = self.budget.allowance(&self.scratch.storage) == 0;
+            self.take_turn(&mut links, found)?;
+            results.extend(self.links.doubtful_marks.drain(..));
+            self.take_turn(&mut results, found)?;
+            if is_last_round || links.is_empty() && results.is_empty() {
+                found.unconfirmed.extend(links.into_iter().chain(results));
+                return Ok(());
             }
-            is_last_round |= failed.is_empty();
-            open.extend(failed);
             self.budget.start_next_round();
             self.round += 1;
         }
-        found.unconfirmed.extend(open.into_iter().chain(self.links.doubtful_marks));
+    }
+
+    /// Judges facts until too many have stayed open. Those go to the back of the queue.
+    fn take_turn(&mut self, open: &mut VecDeque<Fact>, found: &mut Verification) -> Result<()> {
+        let mut failed = Vec::new();
+        while failed.len() < FAILURES_IN_A_ROUND
+            && !self.budget.is_interrupted()
+            && let Some(fact) = open.pop_front()
+        {
+            let allowance = self.budget.allowance(&self.scratch.storage);
+            match self.judge(fact, &found.jobs, allowance)? {
+                // A finished link is one fact, and was counted as it was confirmed.
+                Answer::Yes if matches!(fact, Fact::Finished(..)) => continue,
+                Answer::Yes => found.confirmed += 1,
+                Answer::No => found.wrong.push(fact),
+                Answer::Unknown => {
+                    // One that fails without a step must use up the budget too.
+                    self.budget.spend(allowance.div_ceil(8));
+                    self.reporter.report();
+                    failed.push(fact);
+                    continue;
+                }
+            }
+            self.reporter.advance();
+        }
+        open.extend(failed);
         Ok(())
     }
 

@@ -22,8 +22,6 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
-
 pub(crate) use examine::examine;
 pub use examine::{Check, Cycle};
 pub(crate) use excerpt::excerpt;
@@ -101,12 +99,11 @@ fn verify_with(
     }
 
     let mut links = Links::claimed_in(storage, rules)?;
-    let mut open: VecDeque<Fact> = links.replay_all(&mut scratch, options, reporter)?.into();
+    let open = links.replay_all(&mut scratch, options, reporter)?;
     found.confirmed += links.count() - open.len() as u64;
-    open.extend(results);
 
     let budget = Budget::new(options, &scratch.storage, &found.jobs);
-    Judge::new(scratch, links, budget, reporter).settle(open, &mut found)?;
+    Judge::new(scratch, links, budget, reporter).settle([open, results], &mut found)?;
     Ok(found)
 }
 

@@ -17,6 +17,7 @@ use crate::{
 
 /// How many pairs of subterms [`Judge::differ`] compares.
 const MOST_PAIRS: usize = 1 << 10;
+const FIRST_GUESS: u64 = 4;
 
 /// How to reduce a head.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,7 +78,17 @@ impl Judge<'_, '_> {
 
     /// Whether `from` reduces to `to` by weak steps, at least one of them at its head.
     pub(super) fn reduces(&mut self, from: Id, to: Id, way: Way) -> Result<Answer> {
-        let for_a_guess = self.fuel / 4;
+        // A wrong guess may lead to a term that never ends, so guesses get more fuel by degrees.
+        let mut for_a_guess = FIRST_GUESS;
+        loop {
+            match self.search(from, to, way, for_a_guess)? {
+                Answer::Unknown if for_a_guess < self.fuel / 4 => for_a_guess *= 4,
+                answer => return Ok(answer),
+            }
+        }
+    }
+
+    fn search(&mut self, from: Id, to: Id, way: Way, for_a_guess: u64) -> Result<Answer> {
         let mut failures: FxHashMap<Question, Answer> = FxHashMap::default();
         let mut walks: Vec<Walk> = Vec::new();
         let mut next = Move::Ask(Question { from, to, must_step: true });

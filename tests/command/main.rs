@@ -2,6 +2,7 @@
 
 mod bare;
 mod census;
+mod check;
 mod depth;
 mod docs;
 mod dot;
