@@ -14,6 +14,7 @@ const FIRST_ALLOWANCE: u64 = 1 << 12;
 
 pub(super) struct Budget<'a> {
     options: &'a CheckOptions,
+    steps: u64,
     steps_left: u64,
     most_bytes: u64,
     /// The steps that one attempt on one fact may take, in this round.
@@ -29,6 +30,7 @@ impl<'a> Budget<'a> {
         let copied = scratch.bytes() + 8 * scratch.node_count();
         Budget {
             options,
+            steps,
             steps_left: steps,
             most_bytes: copied.saturating_add(options.max_growth.unwrap_or(u64::MAX)),
             allowance: FIRST_ALLOWANCE,
@@ -46,6 +48,10 @@ impl<'a> Budget<'a> {
 
     pub(super) fn is_interrupted(&self) -> bool {
         self.options.is_interrupted()
+    }
+
+    pub(super) fn is_half_spent(&self) -> bool {
+        self.steps_left <= self.steps / 2
     }
 
     pub(super) fn spend(&mut self, steps: u64) {

@@ -46,17 +46,31 @@ impl<'a, 'r> Judge<'a, 'r> {
         Judge { scratch, budget, fuel: 0, heads, reductions, links, reporter, round: 0 }
     }
 
-    /// Files each fact as confirmed, wrong or unconfirmed. Each queue has its turn in each round.
-    pub(super) fn settle(mut self, queues: [Vec<Fact>; 2], found: &mut Verification) -> Result<()> {
-        self.reporter.start("results", queues.iter().map(|queue| queue.len() as u64).sum());
-        let [mut links, mut results] = queues.map(VecDeque::from);
+    /// Files each fact as confirmed, wrong or unconfirmed.
+    ///
+    /// Deriving the facts of one queue of `results` finds those of the later ones on the way,
+    /// which one by one could take quadratic time. So they wait for it, while the budget lasts.
+    pub(super) fn settle(
+        mut self,
+        links: Vec<Fact>,
+        results: [Vec<Fact>; 3],
+        found: &mut Verification,
+    ) -> Result<()> {
+        let count = results.iter().chain([&links]).map(|queue| queue.len() as u64).sum();
+        self.reporter.start("results", count);
+        let (mut links, mut results) = (VecDeque::from(links), results.map(VecDeque::from));
         loop {
             let is_last_round = self.budget.allowance(&self.scratch.storage) == 0;
             self.take_turn(&mut links, found)?;
-            results.extend(self.links.doubtful_marks.drain(..));
-            self.take_turn(&mut results, found)?;
-            if is_last_round || links.is_empty() && results.is_empty() {
-                found.unconfirmed.extend(links.into_iter().chain(results));
+            for queue in &mut results {
+                self.take_turn(queue, found)?;
+                if !queue.is_empty() && !is_last_round && !self.budget.is_half_spent() {
+                    break;
+                }
+            }
+            if is_last_round || results.iter().chain([&links]).all(VecDeque::is_empty) {
+                links.extend(self.links.doubtful_marks);
+                found.unconfirmed.extend(links.into_iter().chain(results.into_iter().flatten()));
                 return Ok(());
             }
             self.budget.start_next_round();
@@ -69,7 +83,7 @@ impl<'a, 'r> Judge<'a, 'r> {
         let mut failed = Vec::new();
         while failed.len() < FAILURES_IN_A_ROUND
             && !self.budget.is_interrupted()
-            && let Some(fact) = open.pop_front()
+            && let Some(fact) = self.links.doubtful_marks.pop().or_else(|| open.pop_front())
         {
             let allowance = self.budget.allowance(&self.scratch.storage);
             match self.judge(fact, &found.jobs, allowance)? {

@@ -103,35 +103,37 @@ fn verify_with(
     found.confirmed += links.count() - open.len() as u64;
 
     let budget = Budget::new(options, &scratch.storage, &found.jobs);
-    Judge::new(scratch, links, budget, reporter).settle([open, results], &mut found)?;
+    Judge::new(scratch, links, budget, reporter).settle(open, results, &mut found)?;
     Ok(found)
 }
 
-/// The claims that are not head links. Jobs come first and in order, so that normalising again
-/// takes the way that the runs took, and finds their links.
-fn claimed_results(storage: &Storage, newborn: &Storage, jobs: &[Run]) -> Result<Vec<Fact>> {
+/// The claims of jobs, the verdicts, and the normal bits.
+///
+/// Jobs are in order, so that normalising again takes the way that the runs took, and finds their
+/// links. Bits are youngest first, since one abstraction marks all its parts.
+fn claimed_results(storage: &Storage, newborn: &Storage, jobs: &[Run]) -> Result<[Vec<Fact>; 3]> {
     let has_claim = |number: &usize| jobs[*number].status != Status::Suspended;
     let mut numbers: Vec<usize> = (0..jobs.len()).filter(has_claim).collect();
     numbers.sort_by_key(|&number| jobs[number].term);
-    let mut facts: Vec<Fact> = numbers.into_iter().map(Fact::Job).collect();
+    let (mut verdicts, mut bits) = (Vec::new(), Vec::new());
     for term in storage.ids() {
         for mode in Mode::BOTH {
             match storage.stored_verdict(term, mode) {
                 Some(Verdict::Normal(target)) if target.0 < storage.end() => {
-                    facts.push(Fact::NormalForm(term, mode, target));
+                    verdicts.push(Fact::NormalForm(term, mode, target));
                 }
-                Some(Verdict::Cyclic) => facts.push(Fact::Cyclic(term, mode)),
+                Some(Verdict::Cyclic) => verdicts.push(Fact::Cyclic(term, mode)),
                 _ => {}
             }
         }
     }
-    for term in storage.ids() {
+    for term in storage.ids().rev() {
         let is_marked = |storage: &Storage| storage.traits(term).map(|t| t.is_normal(Mode::Strong));
         if is_marked(storage)? && !is_marked(newborn)? {
-            facts.push(Fact::StronglyNormal(term));
+            bits.push(Fact::StronglyNormal(term));
         }
     }
-    Ok(facts)
+    Ok([numbers.into_iter().map(Fact::Job).collect(), verdicts, bits])
 }
 
 impl Verification {

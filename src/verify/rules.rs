@@ -60,6 +60,8 @@ struct Choice {
     unfitted: Option<usize>,
     holes: usize,
     new_hole: Option<Id>,
+    /// How many of the branch's templates have been given already.
+    given: usize,
 }
 
 impl Rules {
@@ -150,11 +152,16 @@ impl Rules {
             holes.truncate(choice.holes);
             holes.extend(choice.new_hole);
             let Some((term, rest)) = choice.unfitted.map(|place| unfitted[place]) else {
-                let mut templates = branch.templates.iter();
-                return Ok(templates.find(|rule| rule.0 & *wanted != 0).map(|rule| &rule.1[..]));
+                // An exact rule, and a general one with no holes, may have one pattern.
+                let Some((arity, template)) = branch.templates.get(choice.given) else { continue };
+                choices.push(Choice { given: choice.given + 1, ..choice });
+                if arity & *wanted == 0 {
+                    continue;
+                }
+                return Ok(Some(template));
             };
             let mut offer = |branch, unfitted, new_hole| {
-                choices.push(Choice { branch, unfitted, holes: holes.len(), new_hole });
+                choices.push(Choice { branch, unfitted, holes: holes.len(), new_hole, given: 0 });
             };
             if let Some(next) = branch.after_hole {
                 offer(next, rest, Some(term));
@@ -182,7 +189,13 @@ impl Fitting {
         self.unfitted.clear();
         self.unfitted.push((head, None));
         self.choices.clear();
-        self.choices.push(Choice { branch: 0, unfitted: Some(0), holes: 0, new_hole: None });
+        self.choices.push(Choice {
+            branch: 0,
+            unfitted: Some(0),
+            holes: 0,
+            new_hole: None,
+            given: 0,
+        });
     }
 }
 

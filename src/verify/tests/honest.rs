@@ -5,24 +5,22 @@ use crate::store::{Link, inspect::Fact};
 
 #[test]
 fn links_with_their_evidence_are_confirmed_with_no_step() {
-    let (mut left, mut confirmed) = (0, 0);
     for (seed, mut random) in seeds(150) {
         let mut store = Store::in_memory().unwrap();
         fill(&mut store, &mut random, 12);
         let found = crate::verify::verify(&store.storage, &deep_options(0), &mut |_| {}).unwrap();
         let is_link = |fact: &&Fact| matches!(fact, Fact::Link(..) | Fact::Finished(..));
-        assert_eq!(found.wrong, [], "seed {seed}");
-        left += found.unconfirmed.iter().filter(is_link).count() as u64;
-        confirmed += found.confirmed;
+        let left: Vec<&Fact> =
+            found.unconfirmed.iter().filter(is_link).chain(&found.wrong).collect();
+        assert!(left.is_empty() && found.confirmed > 0, "seed {seed}: {left:?}");
         let check = deep(&store);
         assert!(passes(&check), "seed {seed}: {check:#?}");
     }
-    // A rare contractum has more variants than replay tries.
-    assert!(left * 10_000 < confirmed, "{left} of {confirmed}");
 }
 
 #[test]
 fn facts_whose_evidence_is_lost_are_confirmed_by_evaluation() {
+    let mut open = 0;
     for (seed, mut random) in seeds(150) {
         let mut store = Store::in_memory().unwrap();
         fill(&mut store, &mut random, 8);
@@ -36,11 +34,27 @@ fn facts_whose_evidence_is_lost_are_confirmed_by_evaluation() {
         let options = deep_options(1 << 22);
         let found = crate::verify::verify_with(&store.storage, rules, jobs, &options, reporter);
         let found = found.unwrap();
-        for facts in [&found.wrong, &found.unconfirmed] {
-            let left: Vec<_> = facts.iter().map(|&f| found.describe(&store.storage, f)).collect();
-            assert!(left.is_empty(), "seed {seed}, {} wrong: {left:#?}", found.wrong.len());
-        }
+        assert_eq!(found.wrong, [], "seed {seed}");
+        open += u64::from(!found.unconfirmed.is_empty());
     }
+    // Now and then, a learned step of a term that never ends is too hard to find without its rule.
+    assert!(open <= seeds(2).count() as u64, "{open}");
+    println!("{open} of {} stores have unconfirmed facts", seeds(150).count());
+}
+
+#[test]
+fn both_rules_of_one_pattern_are_tried() {
+    let mut store = Store::in_memory().unwrap();
+    let term = term("F (U T) (T (F (U T))) (C I)");
+    let head = id_of(&mut store, "F (U T) (T (F (U T)))");
+    store.reduce(&term, &limited(Mode::Weak, Learn::Always, 5)).unwrap();
+    store.storage.set_has_rule(head, true).unwrap();
+    let other = super::term("F (U T) (T (F (U T))) a");
+    store.reduce(&other, &limited(Mode::Weak, Learn::Always, 5)).unwrap();
+    let rules = store.rules().unwrap();
+    let is_twin = |rule: &&crate::Rule| rule.pattern == rules[0].pattern;
+    assert_eq!(rules.iter().filter(is_twin).count(), 2);
+    assert!(passes(&store.check(&deep_options(0)).unwrap()));
 }
 
 #[test]

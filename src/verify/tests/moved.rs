@@ -1,7 +1,11 @@
 //! Pruned and imported stores must pass, though they hold facts without their evidence.
 
 use super::*;
-use crate::{Contents, ImportOptions, Pack, PruneOptions};
+use crate::{
+    Contents, ImportOptions, Pack, PruneOptions,
+    store::inspect::Fact,
+    verify::{Reporter, verify_with},
+};
 
 fn assert_passes(store: &Store, story: &str) {
     let check = store.check(&deep_options(1 << 23)).unwrap();
@@ -53,4 +57,21 @@ fn long_runs_pass_when_pruned_or_exported_halfway() {
         store.prune(&PruneOptions::default()).unwrap();
         assert_passes(&store, &format!("{name}, pruned"));
     }
+}
+
+/// Part by part, the work is quadratic, and outruns the budget.
+#[test]
+fn a_large_normal_form_is_derived_once_and_not_part_by_part() {
+    let (numeral, mut store) =
+        (term(r"two = \f x. f (f x), two two two two"), Store::in_memory().unwrap());
+    let reduction = store.reduce(&numeral, &Options::default()).unwrap();
+    store.prune(&PruneOptions::default()).unwrap();
+    assert_passes(&store, "with its job");
+    let parent = store.storage.insert(reduction.outcome.term().unwrap()).unwrap();
+    let job = store.storage.jobs().unwrap()[0].term;
+    store.storage.forget(Fact::NormalForm(job, Mode::Strong, parent)).unwrap();
+    let silent = &mut |_: &_| {};
+    let (options, reporter) = (deep_options(1 << 20), &mut Reporter::new(silent));
+    let found = verify_with(&store.storage, Vec::new(), Vec::new(), &options, reporter).unwrap();
+    assert!(found.confirmed > 65_000 && found.unconfirmed.is_empty() && found.wrong.is_empty());
 }
