@@ -29,18 +29,20 @@ pub(crate) struct Remains {
 }
 
 impl Remains {
-    /// If no copy of the header is whole, that goes in `damage`, and the files' sizes stand in.
+    /// If the header is of no use, that goes in `damage`, and the files' sizes stand in for it.
     pub(crate) fn lock(folder: &Folder, damage: &mut Findings) -> Result<Remains> {
-        let header = header_file(folder, false)
-            .and_then(|file| file.map(|file| read_header(&file)).transpose());
-        let kept = match damage.note(header)? {
-            Some(Some(_)) => None,
-            Some(None) => {
-                let message = format!("there is no store at {} to repair", folder.path.display());
-                return Err(Error::new(ErrorKind::Missing, message));
+        let mut kept = None;
+        if damage.fresh().note(confirm_header(folder))?.is_none() {
+            let lock = folder.create(LOCK, false)?;
+            if !lock.try_lock()? {
+                let message = format!("another process is writing to {}", folder.path.display());
+                return Err(Error::new(ErrorKind::Busy, message));
             }
-            None => Some(replace_header(folder)?),
-        };
+            // It may have been a writer's swap that was seen.
+            if damage.note(confirm_header(folder))?.is_none() {
+                kept = Some(replace_header(folder)?);
+            }
+        }
         let (writer, header) = take_lock(folder, Wait::No)?;
         Ok(Remains { folder: folder.clone(), header, writer: Some(writer), kept })
     }
@@ -70,8 +72,40 @@ impl Remains {
             self.kept = Some(keep_files(&self.folder, self.header.generation)?);
         }
         next.succeed(&self.header, &mut self.writer)?;
-        Ok(self.kept)
+        Ok(self.kept.take())
     }
+}
+
+impl Drop for Remains {
+    /// No writer clears away a failed repair's files from a store that does not open.
+    fn drop(&mut self) {
+        // After a failed write of the header, the disk may name either generation.
+        let is_header_known = self.writer.as_ref().is_some_and(|writer| !writer.has_failed);
+        if is_header_known && let Ok(mut named) = Storage::in_memory() {
+            named.committed = self.header;
+            let _ = named.remove_strays(&self.folder);
+        }
+    }
+}
+
+/// The generations that have a file of nodes.
+fn generations(folder: &Folder) -> Result<Vec<u64>> {
+    let number = |name: &String| name.strip_suffix(NODES)?.strip_suffix('.')?.parse().ok();
+    Ok(folder.names()?.unwrap_or_default().iter().filter_map(number).collect())
+}
+
+/// Gives an error of damage unless the header can be read, and is that of the files beside it.
+fn confirm_header(folder: &Folder) -> Result<()> {
+    let path = folder.path.display();
+    let Some(file) = header_file(folder, false)? else {
+        let message = format!("there is no store at {path} to repair");
+        return Err(Error::new(ErrorKind::Missing, message));
+    };
+    let (named, present) = (read_header(&file)?.generation, generations(folder)?);
+    if present.is_empty() || present.contains(&named) {
+        return Ok(());
+    }
+    Err(Error::damaged(format_args!("{path}/{HEADER} is that of another generation of files")))
 }
 
 /// A column's first items, up to `most` of them. If its file is missing it has none.
@@ -86,18 +120,11 @@ fn present<T: Plain>(folder: &Folder, generation: u64, name: &str, most: u64) ->
 /// Writes a header that takes in all that the files hold. It names no index, so only a repair can
 /// use it. Gives the folder in which the files are kept as they were.
 fn replace_header(folder: &Folder) -> Result<PathBuf> {
-    let names = folder.names()?.unwrap_or_default();
-    let number = |name: &String| name.strip_suffix(NODES)?.strip_suffix('.')?.parse().ok();
-    let [generation] = names.iter().filter_map(number).collect::<Vec<u64>>()[..] else {
+    let [generation] = generations(folder)?[..] else {
         let path = folder.path.display();
         let cause = format!("the header is lost, and {path} does not hold just one nodes file");
         return Err(Error::damaged(cause));
     };
-    let lock = folder.create(LOCK, false)?;
-    if !lock.try_lock()? {
-        let message = format!("another process is writing to {}", folder.path.display());
-        return Err(Error::new(ErrorKind::Busy, message));
-    }
     let kept = keep_files(folder, generation)?;
     let count = |name: &str, size: u64| -> Result<u64> {
         let file = folder.open(&Home::file_name(generation, name), false)?;

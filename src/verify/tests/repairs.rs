@@ -98,6 +98,28 @@ fn a_lost_header_is_made_again() {
 }
 
 #[test]
+fn a_header_from_before_a_prune_does_not_cost_the_files() {
+    let sample = Sample::new(0);
+    let folder = folder_with(&sample.files);
+    Store::open(&folder).unwrap().prune(&crate::PruneOptions::default()).unwrap();
+    let before = contents(folder.path());
+    std::fs::write(folder.path().join("header"), &sample.files["header"]).unwrap();
+    let repair = repair_folder(folder.path(), "an old header");
+    assert!(repair.dropped.is_empty() && repair.damage.listed()[0].contains("generation"));
+    assert_eq!(contents(folder.path()), before);
+}
+
+#[test]
+fn an_interrupted_repair_leaves_the_files_as_they_were() {
+    let mut files = Sample::new(0).files;
+    files.remove("1.addresses");
+    let folder = folder_with(&files);
+    let options = CheckOptions { interrupt: Some(Arc::new(true.into())), ..quick() };
+    assert!(Store::repair(&folder, &options, &mut |_| {}).is_err());
+    assert!(read_files(folder.path()) == files);
+}
+
+#[test]
 fn files_that_cannot_be_rebuilt_are_kept_and_the_loss_is_named() {
     let sample = Sample::new(0);
     let jobs = contents(folder_with(&sample.files).path()).2;
