@@ -1,6 +1,7 @@
 //! Bad conditions: each gives a message that names the cause, and nothing is lost.
 
 use std::{
+    env::{current_dir, set_current_dir},
     fs::{self, Permissions},
     os::unix::{
         fs::{FileExt, MetadataExt, PermissionsExt},
@@ -10,6 +11,7 @@ use std::{
     process::Command,
 };
 
+use combo::{Options, Store};
 use tempfile::{TempDir, tempdir};
 
 use crate::support::{COMBO, Ended, Process, Sum, combo, copy_of, files_in, node_bytes, run};
@@ -119,6 +121,29 @@ fn a_disk_may_fill_at_any_point_of_making_a_store() {
         assert_intact(store);
         fs::remove_dir_all(store).unwrap();
     }
+}
+
+#[test]
+fn a_prune_or_an_import_that_has_no_room_changes_nothing() {
+    let Some(disk) = SmallDisk::mount("2m") else { return };
+    let (store, other) = (&disk.0.path().join("store"), tempdir().unwrap());
+    let (sum, pack) = (Sum { first: 7, count: 200 }, other.path().join("pack"));
+    let (other, pack) = (&other.path().join("store"), pack.to_str().unwrap());
+    sum.is_given_by(other, "reduce");
+    run(other, &["export", "-o", pack]).succeeds();
+    fill(store);
+    let before = files_in(store);
+    for pages in [0, 1, 3] {
+        disk.leave(pages * 4096);
+        for command in [&["prune"][..], &["import", pack]] {
+            run(store, command).fails_naming(&[NO_SPACE]);
+            assert!(files_in(store) == before);
+        }
+    }
+    disk.leave(2 << 20);
+    run(store, &["import", pack]).succeeds();
+    sum.is_given_by(store, "query");
+    assert_intact(store);
 }
 
 #[test]
@@ -239,6 +264,19 @@ fn missing_permissions() {
     set_mode(store, 0o700);
     set_modes(0o600);
     assert!(files_in(store) == before);
+}
+
+/// No other test here uses a relative path.
+#[test]
+fn a_store_stays_where_it_was_opened_when_the_working_folder_changes() {
+    let (folder, home) = (tempdir().unwrap(), current_dir().unwrap());
+    set_current_dir(folder.path().parent().unwrap()).unwrap();
+    let opened = Store::open(folder.path().file_name().unwrap());
+    set_current_dir(home).unwrap();
+    // The index moves to new files.
+    let sum = Sum { first: 0, count: 1000 };
+    opened.unwrap().reduce(&sum.term(), &Options::default()).unwrap();
+    sum.is_given_by(folder.path(), "query");
 }
 
 #[test]

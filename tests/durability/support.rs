@@ -3,6 +3,7 @@
 use std::{
     collections::BTreeMap,
     fs,
+    os::unix::process::CommandExt,
     path::Path,
     process::{Child, Command, ExitStatus, Stdio},
     thread,
@@ -41,6 +42,8 @@ impl Process {
     pub fn start(command: &mut Command) -> Process {
         let [output, errors] = [(); 2].map(|()| NamedTempFile::new().unwrap());
         command.stdout(output.reopen().unwrap()).stderr(errors.reopen().unwrap());
+        // A frozen child in our own group would get SIGHUP if the shell that started us ended.
+        command.process_group(0);
         Process { child: command.spawn().unwrap(), output, errors }
     }
 
