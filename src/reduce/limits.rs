@@ -42,6 +42,7 @@ pub(super) struct Limits<'a> {
     options: &'a Options,
     max_steps: u64,
     ticks_left: u32,
+    polls: u64,
     started: Instant,
     next_report: Duration,
     bytes_at_start: u64,
@@ -53,6 +54,7 @@ impl Limits<'_> {
             options,
             max_steps: options.max_steps.unwrap_or(u64::MAX),
             ticks_left: TICKS_BETWEEN_POLLS,
+            polls: 0,
             started: Instant::now(),
             next_report: BETWEEN_REPORTS,
             bytes_at_start: storage.bytes(),
@@ -69,6 +71,11 @@ impl Machine<'_> {
         } else {
             Err(Halt::Stopped(Stop::Steps))
         }
+    }
+
+    /// Roughly all the work of this run, whether it took steps or not.
+    pub(crate) fn ticks(&self) -> u64 {
+        self.limits.polls * u64::from(TICKS_BETWEEN_POLLS)
     }
 
     /// Counts a little work, and says whether it is time to [`poll`](Self::poll).
@@ -92,6 +99,7 @@ impl Machine<'_> {
     #[cold]
     pub(super) fn poll(&mut self) -> Result<(), Halt> {
         self.limits.ticks_left = TICKS_BETWEEN_POLLS;
+        self.limits.polls += 1;
         let Limits { options, started, bytes_at_start, .. } = self.limits;
         let (elapsed, bytes) = (started.elapsed(), self.storage.bytes());
         if options.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {

@@ -10,12 +10,15 @@ const FREE_STEPS: u64 = 1 << 24;
 /// A learned step stands for several of the search's.
 const STEPS_FOR_A_JOB_STEP: u64 = 32;
 const STEPS_FOR_A_NODE: u64 = 4;
+/// Walking and abstracting take no step, and have a budget of their own.
+const TICKS_FOR_A_STEP: u64 = 32;
 const FIRST_ALLOWANCE: u64 = 1 << 12;
 
 pub(super) struct Budget<'a> {
     options: &'a CheckOptions,
     steps: u64,
     steps_left: u64,
+    ticks_left: u64,
     most_bytes: u64,
     /// The steps that one attempt on one fact may take, in this round.
     allowance: u64,
@@ -25,13 +28,15 @@ impl<'a> Budget<'a> {
     pub(super) fn new(options: &'a CheckOptions, scratch: &Storage, jobs: &[Run]) -> Budget<'a> {
         let job_steps = jobs.iter().map(|job| job.steps.saturating_mul(STEPS_FOR_A_JOB_STEP));
         let for_nodes = FREE_STEPS + STEPS_FOR_A_NODE * scratch.node_count();
-        let steps = options.max_steps.unwrap_or(job_steps.fold(for_nodes, u64::saturating_add));
+        let by_default = job_steps.fold(for_nodes, u64::saturating_add);
+        let steps = options.max_steps.unwrap_or(by_default);
         // The normal-form links that are found again are no growth.
         let copied = scratch.bytes() + 8 * scratch.node_count();
         Budget {
             options,
             steps,
             steps_left: steps,
+            ticks_left: steps.max(for_nodes).saturating_mul(TICKS_FOR_A_STEP),
             most_bytes: copied.saturating_add(options.max_growth.unwrap_or(u64::MAX)),
             allowance: FIRST_ALLOWANCE,
         }
@@ -43,11 +48,12 @@ impl<'a> Budget<'a> {
     }
 
     pub(super) fn has_room(&self, scratch: &Storage) -> bool {
-        scratch.bytes() < self.most_bytes && !self.is_interrupted()
+        scratch.bytes() < self.most_bytes && !self.is_over()
     }
 
-    pub(super) fn is_interrupted(&self) -> bool {
-        self.options.is_interrupted()
+    /// Whether even facts that need no step are to be left.
+    pub(super) fn is_over(&self) -> bool {
+        self.ticks_left == 0 || self.options.is_interrupted()
     }
 
     pub(super) fn is_half_spent(&self) -> bool {
@@ -56,6 +62,10 @@ impl<'a> Budget<'a> {
 
     pub(super) fn spend(&mut self, steps: u64) {
         self.steps_left = self.steps_left.saturating_sub(steps);
+    }
+
+    pub(super) fn spend_ticks(&mut self, ticks: u64) {
+        self.ticks_left = self.ticks_left.saturating_sub(ticks);
     }
 
     pub(super) fn start_next_round(&mut self) {

@@ -82,7 +82,7 @@ impl<'a, 'r> Judge<'a, 'r> {
     fn take_turn(&mut self, open: &mut VecDeque<Fact>, found: &mut Verification) -> Result<()> {
         let mut failed = Vec::new();
         while failed.len() < FAILURES_IN_A_ROUND
-            && !self.budget.is_interrupted()
+            && !self.budget.is_over()
             && let Some(fact) = self.links.doubtful_marks.pop().or_else(|| open.pop_front())
         {
             let allowance = self.budget.allowance(&self.scratch.storage);
@@ -200,9 +200,10 @@ impl<'a, 'r> Judge<'a, 'r> {
         pursue: impl FnOnce(&mut Machine<'_>) -> Result<Id, Halt>,
     ) -> Result<Ended> {
         let options = self.budget.options(&self.scratch.storage, mode, learn, self.fuel);
-        let (ended, steps) = self.scratch.run(&options, Some(self.reporter), pursue)?;
-        self.fuel = self.fuel.saturating_sub(steps);
-        self.budget.spend(steps);
+        let (ended, cost) = self.scratch.run(&options, Some(self.reporter), pursue)?;
+        self.fuel = self.fuel.saturating_sub(cost.steps);
+        self.budget.spend(cost.steps);
+        self.budget.spend_ticks(cost.ticks);
         Ok(ended)
     }
 

@@ -17,6 +17,12 @@ pub(super) enum Ended {
     Undecided,
 }
 
+/// What a run of the machine has taken.
+pub(super) struct Cost {
+    pub(super) steps: u64,
+    pub(super) ticks: u64,
+}
+
 /// Holds a store's nodes under the same ids, and no fact that is not known to be true.
 pub(super) struct Scratch {
     pub(super) storage: Storage,
@@ -54,13 +60,13 @@ impl Scratch {
         }
     }
 
-    /// Runs the machine, and gives the steps that it took too.
+    /// Runs the machine.
     pub(super) fn run(
         &mut self,
         options: &Options,
         observer: Option<&mut dyn Observer>,
         pursue: impl FnOnce(&mut Machine<'_>) -> Result<Id, Halt>,
-    ) -> Result<(Ended, u64)> {
+    ) -> Result<(Ended, Cost)> {
         let observer = observer.map(|observer| observer as &mut dyn Observer);
         let mut machine = Machine::new(&mut self.storage, &mut self.rulebook, options, observer);
         let ended = match pursue(&mut machine) {
@@ -69,7 +75,7 @@ impl Scratch {
             Err(Halt::Failed(error)) if error.kind() != ErrorKind::TooLarge => return Err(error),
             Err(Halt::Stopped(_) | Halt::Failed(_)) => Ended::Undecided,
         };
-        Ok((ended, machine.statistics.steps()))
+        Ok((ended, Cost { steps: machine.statistics.steps(), ticks: machine.ticks() }))
     }
 
     /// The contractum of a primitive's redex whose operands are head normal, unless it is too large.
