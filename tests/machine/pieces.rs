@@ -100,7 +100,11 @@ fn under_learned_rules_pieces_reach_the_same_result() {
         let Some((input, options, whole)) = short_run(&mut random, Learn::Always) else { continue };
         let longest = pick(&mut random, &[1, 5]);
         let outcome = Pieces::new(None).finish(&mut random, &input, &options, longest);
-        assert_eq!(shown(&outcome), shown(&whole.outcome), "{}", case(&input, &options));
+        assert_eq!(outcome.status(), whole.outcome.status(), "{}", case(&input, &options));
+        // How far the arguments of a head normal form are reduced depends on the rules at hand.
+        if options.goal != Goal::Head {
+            assert_eq!(shown(&outcome), shown(&whole.outcome), "{}", case(&input, &options));
+        }
         checked += 1;
     }
     assert!(checked > 1000, "{checked}");

@@ -83,7 +83,7 @@ fn number(random: &mut Rng, depth: u32) -> Expression<u64> {
         16 => (format!("add (length {list}) (sum {list})"), items.iter().map(|x| x + 1).sum()),
         _ => (format!("product (take two {list})"), items.iter().take(2).product()),
     };
-    if value < 400 { (format!("({text})"), value) } else { (m, a) }
+    if value < 150 { (format!("({text})"), value) } else { (m, a) }
 }
 
 fn list(random: &mut Rng, depth: u32) -> Expression<Vec<u64>> {

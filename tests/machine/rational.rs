@@ -47,13 +47,17 @@ fn check_agreement(source: &Tree, result: &str, mode: Mode) -> usize {
     let (mut pairs, mut compared) = (vec![(source.clone(), result)], 0);
     while let Some((source, result)) = pairs.get(compared).cloned().filter(|_| compared < 40) {
         compared += 1;
+        let variable = [atom(&format!("#{compared}"))];
         let Some((result_head, result_parts)) = head(&result, FUEL) else {
-            assert!(head(&source, FUEL).is_none(), "{context}");
+            // By eta, `\x. t x` has no head if `t` has none.
+            if let Some((source_head, _)) = head(&source, FUEL) {
+                assert!(mode == Mode::Strong && arity(&source_head).is_some(), "{context}");
+                pairs.push((apply(source, variable.clone()), apply(result, variable)));
+            }
             continue;
         };
         let (source_head, source_parts) = head(&source, 100 * FUEL).expect(&context);
         if mode == Mode::Strong && arity(&source_head).or(arity(&result_head)).is_some() {
-            let variable = [atom(&format!("#{compared}"))];
             pairs.push((apply(source, variable.clone()), apply(result, variable)));
         } else {
             assert_eq!(source_head, result_head, "{context}");
