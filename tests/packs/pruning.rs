@@ -39,6 +39,21 @@ fn every_job_keeps_its_answer_and_takes_no_step_again() {
 }
 
 #[test]
+fn a_rational_result_may_pass_through_an_if_that_only_extensionality_unsticks() {
+    for text in [
+        "_0 = true < 1, (D D * (B I 1 ? _0 : _0)) c",
+        "if (B I 1) (f (D D)) b (I c)",
+        "if x a (D D)",
+    ] {
+        let task = (term(text), options(Mode::Strong, Goal::Rational, Learn::Never));
+        let mut store = work(empty_store(), std::slice::from_ref(&task));
+        let known = answer(&store, &task);
+        prune(&mut store);
+        assert_eq!((known.status(), answer(&store, &task)), (Status::Rational, known));
+    }
+}
+
+#[test]
 fn the_space_is_given_back_as_a_dry_run_foretold() {
     let folder = tempfile::tempdir().unwrap();
     let tasks = [vec![(fibonacci(300), strong(Learn::Never))], varied_tasks()].concat();

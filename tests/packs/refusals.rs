@@ -118,6 +118,7 @@ fn contradictions() {
         ),
         (&[(skka, STRONG_CYCLE, "")], "has no strong normal form, but"),
         (&[("fa.", WEAK_FORM, "a")], "known to have the weak normal form `f a`"),
+        (&[("F", STRONG_FORM, "F")], "which abstraction never gives"),
         (&[("Ib.", WEAK_FORM, "Ib.")], "which holds a redex"),
         (&[("Ib.", WEAK_FORM, "b"), ("Ib.", WEAK_FORM, "c")], "known to have"),
         (&[(skka, FINISHED, "b")], "differ in strong normal form"),

@@ -56,6 +56,13 @@ fn the_pieces_add_up_to_one_run() {
     assert_sums(&mut Rng::with_seed(1), &(fibonacci(25), strong(Learn::Never)), 40);
 }
 
+/// `S C b` is made before `S C` is known to be normal, and must not be born so in the copy.
+#[test]
+fn a_copy_knows_no_more_than_its_source() {
+    let task = (term("B T (C (T (S C)) D) (C (F c) b)"), strong(Learn::Never));
+    (1..8).for_each(|longest| assert_sums(&mut Rng::with_seed(longest), &task, longest));
+}
+
 /// The job then reduces nodes that others have made.
 #[test]
 fn nothing_is_contracted_twice_among_other_jobs() {

@@ -76,6 +76,10 @@ fn export_term(storage: &Storage, term: Id, pack: impl Write) -> Result<PackSumm
     let mut needs = Needs::of(Selection::new(storage));
     needs.keep_known(term)?;
     needs.keep_jobs(&jobs, true)?;
+    // With the rules at hand, learned steps are much quicker to verify.
+    if jobs.iter().any(|job| job.status == Status::Suspended) {
+        needs.keep_rules()?;
+    }
     write(&needs.into_selection()?, |key| key.0 == term, pack)
 }
 

@@ -12,7 +12,7 @@ use crate::{
         Arity, Mode, Storage, Verdict,
         pack::{Claim, Flags, LoggedRun, Sink, Words, bad_pack},
     },
-    term::{Address, Id, Leaf, Piece},
+    term::{Address, Builtin, Id, Leaf, Piece},
     verify::excerpt,
 };
 
@@ -23,6 +23,9 @@ pub(in crate::api) struct Merge<'a> {
     storage: &'a mut Storage,
     /// For each node of the stream, from 0, its id in the store.
     ids: Words,
+    /// The nodes that wait to be marked as strongly normal. Marked at once, they would pass that on
+    /// to parents that did not have it, and a resumed job would take other steps.
+    normal: Words,
     addresses: Addresses,
     links: Links,
     /// The patterns of the store's rules, and whether each is general.
@@ -39,6 +42,7 @@ impl<'a> Merge<'a> {
         let rules = storage.rules().map(|rule| rule.map(|r| (r.pattern, !r.probes.is_empty())));
         Ok(Merge {
             ids: Words::default(),
+            normal: Words::default(),
             addresses: Addresses::default(),
             links: Links::new(storage),
             rules: rules.collect::<Result<_>>()?,
@@ -55,8 +59,17 @@ impl<'a> Merge<'a> {
         if std::mem::replace(&mut self.is_settled, true) {
             return Ok(());
         }
+        self.mark_normal()?;
         let ids = &self.ids;
         self.links.settle(self.storage, (0..ids.len()).map(|place| Id(ids.get(place))))
+    }
+
+    /// Must follow the last node.
+    fn mark_normal(&mut self) -> Result<()> {
+        while let Some(term) = self.normal.pop().map(Id) {
+            self.take_verdict(term, Mode::Strong, Verdict::Normal(term))?;
+        }
+        Ok(())
     }
 
     fn id(&self, number: Id) -> Id {
@@ -77,6 +90,9 @@ impl<'a> Merge<'a> {
             (Some(held), _) if held == verdict => return Ok(()),
             (_, Verdict::Normal(form)) if !self.storage.traits(form)?.is_normal(Mode::Weak) => {
                 format!("has the {mode} normal form {}, which holds a redex", self.show(form))
+            }
+            (_, Verdict::Normal(form)) if (mode, form) == (Mode::Strong, Builtin::F.id()) => {
+                "has the strong normal form `F`, which abstraction never gives".to_owned()
             }
             (None | Some(Verdict::Suspended), _) | (_, Verdict::Suspended) => {
                 return self.storage.record_verdict(term, mode, verdict);
@@ -132,7 +148,7 @@ impl Sink for Merge<'_> {
             }
         }
         if flags.is_strongly_normal {
-            self.take_verdict(id, Mode::Strong, Verdict::Normal(id))?;
+            self.normal.push(id.0)?;
         }
         if flags.has_rule {
             self.storage.set_has_rule(id, true)?;
@@ -144,6 +160,7 @@ impl Sink for Merge<'_> {
     }
 
     fn claim(&mut self, number: Id, claim: Claim) -> Result<()> {
+        self.mark_normal()?;
         let term = self.id(number);
         match claim {
             Claim::Link(link) => {

@@ -40,12 +40,21 @@ pub(in crate::api) struct Needs<'a> {
     /// Pairs of a term and a place in [`NEEDS`].
     waiting: Words,
     retracer: Retracer<'a>,
+    /// For each stuck term whose spine was walked, one more than the term that it restarts as.
+    /// Results and progress have a list each.
+    restarts: [Words; 2],
 }
 
 impl<'a> Needs<'a> {
     pub(in crate::api) fn of(selection: Selection<'a>) -> Needs<'a> {
         let storage = selection.storage;
-        Needs { storage, selection, waiting: Words::default(), retracer: Retracer::new(storage) }
+        Needs {
+            storage,
+            selection,
+            waiting: Words::default(),
+            restarts: Default::default(),
+            retracer: Retracer::new(storage),
+        }
     }
 
     /// Keeps the jobs' terms and results, and with `progress` what the suspended ones have done.
@@ -214,6 +223,37 @@ impl<'a> Needs<'a> {
         }
         if traits.arity() == Arity::Stuck && !traits.is_normal(Mode::Strong) {
             self.add(storage.find_application(normal(function)?, normal(argument)?)?, need)?;
+            self.add_restarts(term, need)?;
+        }
+        Ok(())
+    }
+
+    /// A stuck primitive may have a strong normal form that takes arguments, as `K` does. Each
+    /// spine that it heads then goes on from that form, with the same arguments.
+    fn add_restarts(&mut self, mut term: Id, need: Need) -> Result<()> {
+        let (storage, mut spine) = (self.storage, Words::default());
+        let list = usize::from(matches!(need, Need::Progress(_)));
+        while self.restarts[list].get(term.index()) == 0
+            && let Some((function, _)) = storage.parts(term)?
+        {
+            if storage.traits(function)?.arity() == Arity::StrictOne {
+                self.add([term], need)?;
+                let form = storage.normal_form(term, Mode::Strong)?.unwrap_or(term);
+                let is_stuck = storage.traits(form)?.arity() == Arity::Stuck;
+                self.restarts[list].set(term.index(), if is_stuck { 1 } else { form.0 + 1 })?;
+            } else {
+                spine.push(term.0)?;
+                term = function;
+            }
+        }
+        let mut restarted = Id(self.restarts[list].get(term.index()).saturating_sub(1));
+        while let Some(term) = spine.pop().map(Id) {
+            if restarted != Id::NONE {
+                let found = storage.find_application(restarted, storage.application(term)?.1)?;
+                self.add(found, need)?;
+                restarted = found.unwrap_or(Id::NONE);
+            }
+            self.restarts[list].set(term.index(), restarted.0 + 1)?;
         }
         Ok(())
     }
