@@ -3,6 +3,7 @@
 mod blc;
 mod capture;
 mod flow;
+mod joined;
 mod jumps;
 mod library;
 mod scope;
@@ -194,7 +195,13 @@ impl Compiler {
             goto_is_defined: self.library.find("goto").is_some(),
             while_is_defined: self.library.find("while").is_some(),
         };
-        syntax::parse(source, context)
+        let parsed = syntax::parse(source, context);
+        let bare = source.bare_address().filter(|(_, digits)| self.library.find(digits).is_none());
+        let Some((span, digits)) = bare else { return parsed };
+        let remedy = format!("did you mean @{digits}?");
+        let (tree, mut slips) = parsed.map_err(|problem| problem.help(&remedy))?;
+        slips.push(Problem::new(span, "this is a free name, not an address").help(remedy));
+        Ok((tree, slips))
     }
 
     fn translator<'a>(

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Resolver;
 use super::capture::{Captures, Reading};
+use super::joined::{JoinedBinders, is_row_of_combinators};
 use super::jumps::{Jumps, Stage};
 use super::library::{Copier, Library};
 use super::scope::{Meaning, Origin, Scope};
@@ -50,6 +51,7 @@ pub(super) struct Translator<'a> {
     open_values_of: Vec<u32>,
     definition_uses: u32,
     captures: Captures,
+    joined: JoinedBinders,
     slips: &'a mut Slips,
     warned: FxHashSet<Symbol>,
 }
@@ -78,6 +80,7 @@ impl<'a> Translator<'a> {
             open_values_of: vec![0; tree.symbol_count()],
             definition_uses: 0,
             captures: Captures::new(reading, tree.nodes().len()),
+            joined: JoinedBinders::new(tree.symbol_count()),
             slips,
             warned: FxHashSet::default(),
         }
@@ -149,6 +152,7 @@ impl<'a> Translator<'a> {
             }
             Node::Lambda { name, start, body } => {
                 self.bind_dummy(name)?;
+                self.joined.begin();
                 let end = Task::EndLambda { name, start, earlier_uses: self.definition_uses };
                 self.tasks.extend([end, Task::Visit(body)]);
             }
@@ -181,6 +185,7 @@ impl<'a> Translator<'a> {
 
     pub(super) fn use_name(&mut self, name: Symbol) -> Result<Meaning, Problem> {
         let meaning = self.look_up(name)?;
+        self.joined.note_use(name);
         match meaning.origin {
             Origin::Definition => self.definition_uses = self.definition_uses.wrapping_add(1),
             Origin::Binder { open_values } if open_values == self.open_values => {}
@@ -254,6 +259,12 @@ impl<'a> Translator<'a> {
         uses_definition: bool,
     ) -> Result<(), Problem> {
         let (mut body, dummy) = (self.take_result(), self.unbind_dummy(name));
+        let spelling = self.tree.name(name);
+        let span = Span::new(start as usize, start as usize + spelling.len());
+        if self.joined.end(name, spelling) && self.captures.reading != Reading::Hygienic {
+            let slip = "is one binder, which is unused, and its letters are free in the body";
+            self.warn(name, span, slip, "put spaces between the letters or use --from ski");
+        }
         if uses_definition
             && let Some(captured) =
                 self.captures.captured(&mut self.builder, (name, dummy), body)?
@@ -261,8 +272,6 @@ impl<'a> Translator<'a> {
             if self.captures.reading == Reading::Capture {
                 body = captured;
             } else {
-                let start = start as usize;
-                let span = Span::new(start, start + self.tree.name(name).len());
                 let slip = "is bound here, but not inside the definitions that the body uses";
                 self.warn(
                     name,
@@ -278,17 +287,15 @@ impl<'a> Translator<'a> {
     }
 
     fn check_free_name(&mut self, name: Symbol, span: Span, leaf: Id) {
-        let is_combinator = |letter: char| {
-            letter.is_ascii_uppercase() && Builtin::named(letter.encode_utf8(&mut [0; 4])).is_some()
-        };
         if Builtin::with_id(leaf).is_some() {
             return;
         }
+        self.joined.note_free(self.tree.name(name));
         if self.open_values_of[name.index()] > 0 {
             let slip = "is a free name in its own definition: definitions are not recursive";
             let remedy = "to recurse, use a label, as in `f = L: \\x. goto L x`, or a fixed point";
             self.warn(name, span, slip, remedy);
-        } else if self.tree.name(name).chars().all(is_combinator) {
+        } else if is_row_of_combinators(self.tree.name(name)) {
             let slip = "is one free name, not a row of combinators";
             let remedy = "put spaces between the letters or use --from ski; quotes keep it a name";
             self.warn(name, span, slip, remedy);

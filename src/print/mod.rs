@@ -1,5 +1,6 @@
 //! Terms as text: the shared form, the lambda form and decoded values.
 
+mod advice;
 mod blc;
 mod clipped;
 mod inversion;

@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
+use super::advice::with_advice;
 use super::{blc, lambda, list, value};
 use crate::term::Term;
 
@@ -148,7 +149,9 @@ impl Term {
             Notation::Blc => blc::render(self, most_bytes),
         }
         .map_err(|refusal| match refusal {
-            Refusal::WrongShape(reason) => RenderError::WrongShape { notation, reason },
+            Refusal::WrongShape(reason) => {
+                RenderError::WrongShape { notation, reason: with_advice(reason, self, notation) }
+            }
             Refusal::TooLarge(bytes) => RenderError::TooLarge { notation, bytes, most_bytes },
         })
     }

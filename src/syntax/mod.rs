@@ -48,6 +48,7 @@ pub(crate) fn parse(source: &Source, context: Context) -> Result<(Tree, Slips), 
         }
         (Err(problem), Some(_)) => Err(problem.help(LINES_REMEDY)),
         (Ok(tree), None) => Ok((tree, slips)),
+        (Err(problem), None) if source.bare_address().is_some() => Err(problem),
         (Err(problem), None) if is_combo && lam::read(source.content(), context).is_ok() => {
             Err(problem.help("the input is right in the lam format, which --from lam reads"))
         }

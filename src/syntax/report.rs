@@ -67,6 +67,10 @@ impl Problem {
         self
     }
 
+    pub(super) fn is_incomplete(&self) -> bool {
+        self.0.incomplete
+    }
+
     pub(crate) fn into_error(self, source: &Source) -> SourceError {
         SourceError(self.render(Level::ERROR, source))
     }

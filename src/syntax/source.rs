@@ -135,6 +135,21 @@ impl Source {
         start.into_iter().collect()
     }
 
+    /// The whole input, if it is an address but for the `@`.
+    pub(crate) fn bare_address(&self) -> Option<(Span, &str)> {
+        let start = skip_blanks(&self.text, 0);
+        let rest = &self.text[start..];
+        let digits = &rest[..rest.bytes().take(64).take_while(u8::is_ascii_hexdigit).count()];
+        let end = start + digits.len();
+        let is_address = self.format == Format::Combo
+            && digits.len() >= 8
+            && digits.bytes().any(|digit| digit.is_ascii_alphabetic())
+            // Capitals alone are more likely combinators.
+            && !digits.bytes().all(|digit| digit.is_ascii_uppercase())
+            && skip_blanks(&self.text, end) == self.text.len();
+        is_address.then(|| (Span::new(start, end), digits))
+    }
+
     pub(super) fn content(&self) -> &str {
         &self.text
     }

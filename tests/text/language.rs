@@ -126,6 +126,12 @@ fn binders_capture_only_when_asked_to() {
 fn likely_slips_are_warned_of() {
     for (text, slip) in [
         ("S (KS) KS", "`KS` is one free name"),
+        ("SKKx", "`SKKx` is one free name"),
+        ("KIabc", "`KIabc` is one free name"),
+        ("(λxy.x) a b", "`xy` is one binder"),
+        ("λxyz.xz(yz)", "`xyz` is one binder"),
+        ("λmnfx.m f (n f x)", "`mnfx` is one binder"),
+        ("a0b25b67", "not an address"),
         (r"f = \x. f x, f", "not recursive"),
         ("K a b\n# next\nI c\n", "every line is a whole term"),
         ("a = K\nb = S, b, a", "argument of the line above"),
@@ -137,7 +143,9 @@ fn likely_slips_are_warned_of() {
     }
     let sound =
         ["KS = a, KS", "\"KS\"", "x = 1, x = x + 1, x", "S = S S, S", "f\n  a", "L: a\nM: b"];
-    for text in sound {
+    let words = ["IDs CDs DBus Fix Tab SKIing KBps IOa SKxyzz", r"\tail. a", r"\acc. a", r"\_x. x"];
+    let binders = [r"\xs. x xs", r"\x xs. x", r"x (\xy. a) y", r"x = a, \xy. x"];
+    for text in sound.into_iter().chain(words).chain(binders) {
         assert_eq!(warnings(text), [""; 0], "{text}");
     }
 }

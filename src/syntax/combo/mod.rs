@@ -29,14 +29,16 @@ pub(super) fn read(
         loops: Vec::new(),
         keyword_bindings: [context.goto_is_defined, context.while_is_defined].map(i32::from),
         unseparated: None,
+        has_parameters: false,
         slips,
     };
-    loop {
-        match parser.lexer.take()? {
-            end @ Token { kind: Kind::End, .. } => return parser.finish(end, context),
-            token => parser.step(token)?,
+    match parser.read_all(context) {
+        Ok(()) => Ok(parser.tree),
+        // More lines would not make `f x = x` mean what it seems to.
+        Err(problem) if parser.has_parameters && problem.is_incomplete() => {
+            Err(problem.help("define a function as `f = \\x. …`").incomplete(false))
         }
-        Tree::check_size(parser.frames.len())?;
+        Err(problem) => Err(problem),
     }
 }
 
@@ -54,10 +56,22 @@ struct Parser<'a> {
     keyword_bindings: [i32; 2],
     /// The first definition that starts a line with no comma before it.
     unseparated: Option<Span>,
+    /// Whether a definition follows a term on its line, as in `f x = x`.
+    has_parameters: bool,
     slips: &'a mut Slips,
 }
 
 impl Parser<'_> {
+    fn read_all(&mut self, context: Context) -> Result<(), Problem> {
+        loop {
+            match self.lexer.take()? {
+                end @ Token { kind: Kind::End, .. } => return self.finish(end, context),
+                token => self.step(token)?,
+            }
+            Tree::check_size(self.frames.len())?;
+        }
+    }
+
     fn step(&mut self, token: Token) -> Result<(), Problem> {
         match token.kind {
             Kind::Name | Kind::QuotedName => self.name(token),
@@ -148,6 +162,7 @@ impl Parser<'_> {
             let remedy = "end the line above with `,`, or put the argument in brackets";
             self.slips.push(Problem::new(token.span, message).help(remedy));
         } else if self.operand.is_some() {
+            self.has_parameters = true;
             let message = "this definition is read as an argument of the term before it";
             let remedy = "define a function as `f = \\x. …`, or put the argument in brackets";
             self.slips.push(Problem::new(token.span, message).help(remedy));
@@ -284,7 +299,7 @@ impl Parser<'_> {
         self.count_binding(name, 1);
     }
 
-    fn finish(mut self, end: Token, context: Context) -> Result<Tree, Problem> {
+    fn finish(&mut self, end: Token, context: Context) -> Result<(), Problem> {
         let may_stop = |frames: &[Frame]| {
             context.definitions_suffice
                 && frames.iter().all(|frame| matches!(frame, Frame::Body { .. }))
@@ -302,7 +317,7 @@ impl Parser<'_> {
         }
         self.labels.check_all_defined(&self.tree)?;
         self.labels.warn_of_doubtful(&self.tree, self.slips);
-        Ok(self.tree)
+        Ok(())
     }
 
     fn take_operand(&mut self, next: Token) -> Result<NodeId, Problem> {
