@@ -109,7 +109,7 @@ fn json_has_the_fixed_fields() {
     assert!(cyclic["status"] == "cyclic" && cyclic.get("result").is_none());
     let stopped = reduce(&["--max-steps", "3", TOWER]).exits(4);
     assert_eq!(stopped.json()["status"], "suspended");
-    assert_eq!(stopped.json()["resume"], stopped.way_on());
+    assert_eq!(stopped.json()["resume"], stopped.way_on().replacen("resume @", "resume ", 1));
     for (flags, code) in [(&["(a"][..], 1), (&["--as", "bool", "a"], 1), (&["--bogus"], 2)] {
         let error = reduce(flags).exits(code).json();
         assert!(error["status"] == "error" && error["message"].is_string(), "{error}");
@@ -125,7 +125,7 @@ fn each_limit_stops_with_exit_4() {
         ("--max-growth", "1MiB", "growth limit"),
     ] {
         let stopped = Place::new().run(&["reduce", flag, value, ENDLESS]).exits(4).prints("");
-        assert!(stopped.says(words).way_on().starts_with("combo resume "));
+        assert!(stopped.says(words).way_on().starts_with("combo resume @"));
     }
     let unsaved = Place::new().run(&["reduce", "--memory", "--max-steps", "1", ENDLESS]);
     assert!(!unsaved.exits(4).says("nothing is saved").err.contains("resume"));

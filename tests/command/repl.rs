@@ -111,3 +111,26 @@ fn ctrl_c_stops_the_reduction_and_the_lock_is_free_between_entries() {
     repl.signal(Signal::TERM);
     repl.wait().exits(130).says("interrupted after");
 }
+
+#[test]
+fn a_slip_swallows_no_later_entry() {
+    let place = Place::new();
+    for entry in ["f x = x", "f x y =", "f x = x,"] {
+        dialogue(&place, &format!("{entry}\nI ok")).prints("ok\n").says(r"`f = \x. …`");
+    }
+    dialogue(&place, "(a\n:compile I b\n(c\n:q\n\nlost").prints("I b\n").says("expected `)`");
+    dialogue(&place, "false ? b\n:a\nfalse ? b\n: help").gives("a\nhelp");
+    for (word, command) in [("help", ":help"), ("quit", ":quit"), ("exit", ":quit")] {
+        dialogue(&place, word).prints("").says(command);
+    }
+    dialogue(&place, "exit = K\nexit").gives("K");
+}
+
+#[test]
+fn the_file_of_a_drawing_may_follow_the_term() {
+    let place = Place::new();
+    dialogue(&place, ":dot K a b -o last.dot\n:dot -o first.dot K a b").prints("");
+    let [first, last] = ["first.dot", "last.dot"].map(|name| fs::read(place.path(name)).unwrap());
+    assert_eq!(first, last);
+    dialogue(&place, ":dot a -o").prints("").says("name of a file");
+}

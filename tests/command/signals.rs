@@ -8,8 +8,14 @@ use crate::support::{ENDLESS, Place};
 
 #[test]
 fn a_signal_saves_the_work_and_says_how_to_go_on() {
-    for signal in [Signal::INT, Signal::TERM] {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        if signal == Signal::HUP && !cfg!(target_os = "linux") {
+            continue;
+        }
         let place = Place::new();
+        // A process inherits an ignored signal, but not a handled one.
+        signal_hook::flag::register(signal_hook::consts::SIGHUP, std::sync::Arc::default())
+            .unwrap();
         let running = place.start_endless();
         running.signal(signal);
         running.signal(signal);
@@ -74,4 +80,11 @@ fn a_signal_ends_a_wait_for_the_reader_of_the_output() {
         assert_eq!(ran.err.contains("combo resume"), words.contains(&"--trace"), "{}", ran.err);
     }
     assert_eq!(place.run(&["jobs", "--json"]).objects().len(), 2);
+}
+
+#[test]
+fn a_hangup_that_was_ignored_stays_ignored() {
+    let script = "mkfifo in out; trap '' HUP; \"$0\" reduce --lines <in >out & exec 3>in 4<out
+        echo 'I a' >&3; read -r first <&4; kill -HUP $!; echo 'I b' >&3; exec 3>&-; cat <&4; wait $!";
+    Place::new().shell(script).gives("b");
 }

@@ -3,7 +3,8 @@
 use std::{env, ffi::OsString, os::unix::ffi::OsStrExt};
 
 use clap::{
-    ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand, error::ErrorKind,
+    ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand,
+    error::{ContextKind, ContextValue, ErrorKind},
     parser::ValueSource,
 };
 
@@ -80,11 +81,8 @@ impl Arguments {
 }
 
 fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, clap::Error> {
-    let mut matches =
-        grammar.try_get_matches_from_mut(words).map_err(|error| match error.kind() {
-            ErrorKind::UnknownArgument => misspelt_command(words).unwrap_or(error),
-            _ => error,
-        })?;
+    let matches = grammar.try_get_matches_from_mut(words);
+    let mut matches = matches.map_err(|error| explain(error, grammar, words))?;
     if let Some(message) = misplaced(grammar, &matches) {
         return Err(grammar.error(ErrorKind::ArgumentConflict, message));
     }
@@ -99,6 +97,27 @@ fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, c
         return misspelt_command(words).map_or(Ok(arguments), Err);
     }
     Ok(arguments)
+}
+
+/// A word too many comes of a misspelt command, or of a term without quotes.
+fn explain(error: clap::Error, grammar: &clap::Command, words: &[OsString]) -> clap::Error {
+    let refused = |error: &clap::Error| match error.kind() {
+        ErrorKind::UnknownArgument => error.get(ContextKind::InvalidArg).map(ToString::to_string),
+        _ => error.get(ContextKind::InvalidSubcommand).map(ToString::to_string),
+    };
+    let Some(surplus) = refused(&error) else { return error };
+    let misspelt = misspelt_command(words)
+        .filter(|error| refused(error).is_some_and(|word| looks_like_command(word.as_bytes())));
+    let command = words.iter().skip(1).find_map(|word| grammar.find_subcommand(word));
+    let takes_term = command.unwrap_or(grammar).get_arguments().any(|arg| arg.get_id() == "term");
+    let has_better_tip =
+        misspelt.as_ref().is_some_and(|e| e.get(ContextKind::SuggestedSubcommand).is_some());
+    let mut error = misspelt.unwrap_or(error);
+    if takes_term && !has_better_tip && (surplus == "-" || !surplus.starts_with('-')) {
+        let tip = "a term is one argument, so quote it: 'S K K x'";
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 fn looks_like_command(word: &[u8]) -> bool {

@@ -70,7 +70,10 @@ fn read(arguments: &Arguments, session: &mut Session<'_>) -> Result<[(Term, Stri
         ([], [first, second]) => [scope.file(first)?, scope.file(second)?],
         _ => {
             let count = terms.len() + file.len();
-            return Err(Failure::Usage(format!("equal takes two terms, but was given {count}")));
+            let tip = if terms.len() > 2 { "; quote each term: 'S K K x'" } else { "" };
+            return Err(Failure::Usage(format!(
+                "equal takes two terms, but was given {count}{tip}"
+            )));
         }
     };
     let compiler = scope.compiler(&session.store)?;

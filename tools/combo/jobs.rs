@@ -9,7 +9,7 @@ use clap::Args;
 use combo::{Goal, Job, Status};
 use serde_json::{Value, json};
 
-use crate::common::{Exit, Globals, Result, output};
+use crate::common::{Exit, Globals, LazyStore, Result, output};
 
 const HEADINGS: [&str; 6] = ["ADDRESS", "MODE", "STATUS", "STEPS", "TIME", "INPUT"];
 
@@ -24,7 +24,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
-    let mut jobs = globals.reader_or_empty()?.jobs()?;
+    let mut jobs = LazyStore::new(globals).expected_reader()?.jobs()?;
     jobs.retain(|job| !arguments.suspended || job.status == Status::Suspended);
     let jobs = &jobs[arguments.last.map_or(0, |last| jobs.len().saturating_sub(last))..];
     if globals.json {

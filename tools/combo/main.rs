@@ -48,8 +48,12 @@ fn run(command: Option<Command>, bare: bare::Arguments, globals: &Globals) -> Re
 
 fn run_and_report(Arguments { command, bare, globals }: Arguments) -> Exit {
     let is_check = matches!(command, Some(Command::Check(_)));
+    let report = match command {
+        Some(Command::Check(_) | Command::Transfer(_) | Command::Census(_)) => Failure::report,
+        _ => session::report,
+    };
     run(command, bare, &globals).unwrap_or_else(|failure| {
-        let exit = failure.report(globals.json);
+        let exit = report(&failure, globals.json);
         if matches!(failure, Failure::Damaged(_)) && !is_check {
             output::note(format_args!("  = help: run combo check{}", globals.store_flag()));
         }

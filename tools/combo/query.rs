@@ -23,7 +23,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
     let mut terms = arguments.terms.clone();
     terms.input.term = terms.input.term.map(with_address_sign);
-    Session::new(globals).serve(&terms, |session, compiler, source| {
+    let session = Session::new(globals);
+    session.store.expected_reader()?;
+    session.serve(&terms, |session, compiler, source| {
         let answer = ask(arguments, session, compiler, source)?;
         Ok(session.answer(answer))
     })

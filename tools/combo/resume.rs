@@ -20,7 +20,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
     let Arguments { address, mut reducer } = arguments;
     let mut session = Session::new(globals);
-    let store = session.store.reader()?;
+    let store = session.store.expected_reader()?;
     let jobs = store.jobs()?;
     let job = choose(&jobs, address.as_ref(), reducer.aim)?;
     let term = store.find(&job.address.into())?;

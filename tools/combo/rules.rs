@@ -3,10 +3,10 @@
 use combo::Rule;
 use serde_json::{Value, json};
 
-use crate::common::{Exit, Globals, Result, output};
+use crate::common::{Exit, Globals, LazyStore, Result, output};
 
 pub fn run(globals: &Globals) -> Result<Exit> {
-    let rules = globals.reader_or_empty()?.rules()?;
+    let rules = LazyStore::new(globals).expected_reader()?.rules()?;
     if globals.json {
         output::lines(rules.iter().map(to_json))?;
     } else {

@@ -100,11 +100,16 @@ impl Failure {
 
     /// Tells the user, and with `json` a script too.
     pub fn report(&self, json: bool) -> Exit {
+        self.report_with(json.then(|| self.to_json()))
+    }
+
+    /// Tells the user, and prints `object` for a script.
+    pub fn report_with(&self, object: Option<Value>) -> Exit {
         if !matches!(self, Failure::ClosedPipe) {
             output::note(self.text());
-            if json {
+            if let Some(object) = object {
                 // Standard error has the cause already, should this fail too.
-                let _ = output::line(self.to_json());
+                let _ = output::line(object);
             }
         }
         self.exit()

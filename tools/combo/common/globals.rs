@@ -87,6 +87,12 @@ impl Globals {
         Ok(self.folder()?.map_or_else(Store::in_memory, Store::open_reader)?)
     }
 
+    /// What to say if `store` only stands in for one that is not there.
+    pub fn absence(&self, store: &Store) -> Option<String> {
+        let folder = self.folder().ok()?.filter(|_| store.path().is_none())?;
+        Some(format!("there is no store at {}", folder.display()))
+    }
+
     /// Opens the store to read. If there is none yet, an empty one in memory stands in for it.
     pub fn reader_or_empty(&self) -> Result<Store> {
         match self.folder()?.map_or_else(Store::in_memory, Store::open_reader) {

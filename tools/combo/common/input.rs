@@ -105,12 +105,20 @@ impl Input {
         self.term.is_some() || self.file.is_some()
     }
 
+    /// The file, or `-` for standard input, unless the term is an argument.
+    fn path(&self) -> Option<&Path> {
+        let is_argument = self.term.as_ref().is_some_and(|term| term.0 != "-");
+        (!is_argument).then(|| self.file.as_deref().unwrap_or(Path::new("-")))
+    }
+
+    /// Every file that is read, with `-` for standard input.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.scope.load.iter().map(PathBuf::as_path).chain(self.path())
+    }
+
     /// The file or standard input, unless the term is an argument.
     pub fn stream(&self) -> Result<Option<Stream>> {
-        if self.term.as_ref().is_some_and(|term| term.0 != "-") {
-            return Ok(None);
-        }
-        Stream::open(self.file.as_deref().unwrap_or(Path::new("-")), self.scope.from).map(Some)
+        self.path().map(|path| Stream::open(path, self.scope.from)).transpose()
     }
 
     pub fn source(&self) -> Result<Source> {

@@ -5,9 +5,11 @@ use std::cell::OnceCell;
 use combo::{AddressPrefix, Resolver, Store, Term};
 
 use super::{
-    Globals, Result,
+    Globals, Result, output,
     signals::{self, Deferral},
 };
+
+const IN_MEMORY: &str = "--memory, -s, -e, -x and -c run in memory, and see no saved term";
 
 /// As a [`Resolver`] it only reads, so that bad input leaves the store as it was, or unmade.
 pub struct LazyStore<'a> {
@@ -30,6 +32,15 @@ impl<'a> LazyStore<'a> {
         }
         let store = self.globals.reader_or_empty()?;
         Ok(self.reader.get_or_init(|| store))
+    }
+
+    /// As [`reader`](Self::reader), with a note if there is no store: its name may be misspelt.
+    pub fn expected_reader(&self) -> Result<&Store> {
+        let store = self.reader()?;
+        if let Some(absence) = self.globals.absence(store) {
+            output::note(format_args!("note: {absence}"));
+        }
+        Ok(store)
     }
 
     /// The writer. From now until [`close`](Self::close), signals are deferred.
@@ -57,6 +68,11 @@ impl<'a> LazyStore<'a> {
 
 impl Resolver for LazyStore<'_> {
     fn resolve(&self, prefix: &AddressPrefix) -> Result<Term, String> {
-        self.reader().map_err(|failure| failure.message().to_owned())?.resolve(prefix)
+        let store = self.reader().map_err(|failure| failure.message().to_owned())?;
+        store.resolve(prefix).map_err(|message| match self.globals.absence(store) {
+            Some(absence) => format!("{message}: {absence}"),
+            None if self.globals.memory => format!("{message}: {IN_MEMORY}"),
+            None => message,
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! What the subcommands share.
 
 mod failure;
+pub mod files;
 mod globals;
 pub mod input;
 mod lazy_store;

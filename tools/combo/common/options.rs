@@ -20,7 +20,7 @@ pub struct Aim {
     /// Use the combinators' rules only, without extensionality
     #[arg(long, help_heading = "Reduction")]
     pub weak: bool,
-    /// Stop at head normal form
+    /// Stop at weak head normal form: nothing under a lambda is reduced
     #[arg(long, help_heading = "Reduction")]
     pub head: bool,
     /// Find a cyclic term's infinite normal form, and print it with labels

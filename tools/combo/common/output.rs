@@ -73,6 +73,8 @@ fn write(stream: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<()> {
             Ok(count) => bytes = &bytes[count..],
             Err(Errno::INTR | Errno::AGAIN) => _ = is_ready(stream, PollFlags::OUT, BETWEEN_LOOKS),
             Err(Errno::PIPE) => return Err(Failure::ClosedPipe),
+            // The terminal has closed, and has sent SIGHUP.
+            Err(Errno::IO) if signals::is_raised() => return Err(Failure::Interrupted),
             Err(cause) => return Err(Failure::new(format!("cannot write the output: {cause}"))),
         }
     }

@@ -1,15 +1,19 @@
-//! Ctrl-C and SIGTERM.
+//! Ctrl-C, SIGTERM and SIGHUP.
 //!
-//! Either ends the process at once with exit code 130, wherever it is blocked. While there is work
+//! Each ends the process at once with exit code 130, wherever it is blocked. While there is work
 //! to save, a [`Deferral`] makes them raise a flag instead.
 
-use std::sync::{
-    Arc, LazyLock,
-    atomic::{AtomicBool, Ordering::SeqCst},
+use std::{
+    fs,
+    io::{self, IsTerminal},
+    sync::{
+        Arc, LazyLock,
+        atomic::{AtomicBool, Ordering::SeqCst},
+    },
 };
 
 use signal_hook::{
-    consts::{SIGINT, SIGTERM, SIGXFSZ},
+    consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ},
     flag,
 };
 
@@ -31,14 +35,13 @@ pub fn install(is_dialogue: bool) -> Result<()> {
     FLAGS.is_dialogue.store(is_dialogue, SeqCst);
     let condition = || Arc::clone(&FLAGS.exits_at_once);
     let register = || {
-        if is_dialogue {
-            // A shell takes the terminal out of raw mode only after a death by signal.
-            flag::register_conditional_default(SIGTERM, condition())?;
-            flag::register(SIGTERM, Arc::clone(&FLAGS.terminated))?;
-        }
-        for signal in [SIGINT, SIGTERM] {
+        for signal in [SIGINT, SIGTERM].into_iter().chain((!ignores_hangup()).then_some(SIGHUP)) {
             if !is_dialogue {
                 flag::register_conditional_shutdown(signal, Exit::Interrupted as i32, condition())?;
+            } else if signal != SIGINT {
+                // A shell takes the terminal out of raw mode only after a death by signal.
+                flag::register_conditional_default(signal, condition())?;
+                flag::register(signal, Arc::clone(&FLAGS.terminated))?;
             }
             flag::register(signal, interrupt_flag())?;
         }
@@ -46,6 +49,17 @@ pub fn install(is_dialogue: bool) -> Result<()> {
         flag::register(SIGXFSZ, Arc::default())
     };
     register().map(drop).map_err(|cause| Failure::new(format!("cannot handle signals: {cause}")))
+}
+
+/// Whether the process started with SIGHUP ignored, as under `nohup`. Where the system does not
+/// say, the sign is that standard error is no terminal, which `nohup` sees to.
+fn ignores_hangup() -> bool {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(ignored) => ignored & 1 << (SIGHUP - 1) != 0,
+        None => !io::stderr().is_terminal(),
+    }
 }
 
 /// While it lives, a signal only raises the [flag](interrupt_flag). Deferrals nest.
@@ -88,7 +102,7 @@ pub fn raise() {
     FLAGS.raised.store(true, SeqCst);
 }
 
-/// Forgets a Ctrl-C, so that a dialogue can go on. It fails after SIGTERM.
+/// Forgets a Ctrl-C, so that a dialogue can go on. It fails after SIGTERM or SIGHUP.
 pub fn lower() -> Result<()> {
     FLAGS.raised.store(false, SeqCst);
     if FLAGS.terminated.load(SeqCst) { Err(Failure::Interrupted) } else { Ok(()) }

@@ -3,11 +3,12 @@
 use std::{
     fs,
     io::{self, ErrorKind, Seek, Write},
+    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
     process::Command,
 };
 
-use crate::common::{Failure, Result, output};
+use crate::common::{Failure, Result, files::holds_other_than, output};
 
 const NO_GRAPHVIZ: &str = "cannot find Graphviz's `dot`, which draws the picture\n  \
     = help: install it with `apt install graphviz`, `dnf install graphviz` or \
@@ -33,6 +34,32 @@ impl Destination {
             Some(_) => return Err("the name must end in .dot, .gv, .svg, .png or .pdf"),
         };
         Ok(Destination { path, rendering })
+    }
+
+    /// Fails if saving would overwrite one of `inputs`, where `-` is standard input, or a file that
+    /// is a drawing neither by its name nor by its start.
+    pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+        if self.path == Path::new("-") || !self.path.is_file() {
+            return Ok(());
+        }
+        let identity = |path: &Path| {
+            let path = if path == "-" { Path::new("/dev/stdin") } else { path };
+            fs::metadata(path).ok().map(|found| (found.dev(), found.ino()))
+        };
+        let unwritable = |cause: io::Error| Failure::io("write", &self.path, &cause);
+        let what = if inputs.into_iter().any(|input| identity(input) == identity(&self.path)) {
+            "an input"
+        } else if self.path.extension().is_none()
+            && holds_other_than(b"digraph", &self.path).map_err(unwritable)?
+        {
+            "not a drawing"
+        } else {
+            return Ok(());
+        };
+        let name = self.path.display();
+        Err(Failure::new(format!(
+            "will not overwrite {name}, which is {what}; choose another name"
+        )))
     }
 
     /// If Graphviz fails, a file that is there already stays as it is.

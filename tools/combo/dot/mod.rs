@@ -54,6 +54,9 @@ pub struct Arguments {
 }
 
 pub fn run(Command::Dot(arguments): Command, globals: &Globals) -> Result<Exit> {
+    if let Some(destination) = &arguments.output {
+        destination.check(arguments.input.paths())?;
+    }
     let mut session = Session::new(globals);
     let drawn = arguments.draw(&mut session);
     let dot = match session.finish(drawn)? {
@@ -77,7 +80,7 @@ impl Arguments {
         (drawing.links, drawing.mode) = (self.links, self.aim.mode());
         (drawing.depth, drawing.max_nodes) = (self.depth, self.max_nodes);
         if self.all {
-            return Ok(Ok(session.store.reader()?.draw_all(&drawing)?));
+            return Ok(Ok(session.store.expected_reader()?.draw_all(&drawing)?));
         }
         let compiler = self.input.scope.compiler(&session.store)?;
         let source = self.input.source()?;
@@ -127,7 +130,7 @@ fn explain(reducer: &Reducer, reduction: &Reduction, globals: &Globals) -> Answe
     (answer.address, answer.new_nodes) = (Some(reduction.address), reduction.new_nodes);
     answer.statistics = reduction.statistics.clone();
     if let Some(stop) = reduction.stop {
-        let command = reducer.command(&format!("resume {:.16}", reduction.address), globals);
+        let command = reducer.command(&format!("resume @{:.16}", reduction.address), globals);
         reducer.say_stopped(&mut answer, stop, command);
     } else {
         answer.say_cyclic(reducer.aim.goal(), "");

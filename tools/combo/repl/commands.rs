@@ -55,7 +55,7 @@ pub const COMMANDS: [Command; 15] = [
     row("trace", "[on | off]", Verb::Switch(Switch::Trace), "Print each step"),
     row("stats", "[on | off]", Verb::Switch(Switch::Stats), "Count the steps of each rule"),
     row("weak", "[on | off]", Verb::Switch(Switch::Weak), "Use the combinators' rules only"),
-    row("head", "[on | off]", Verb::Switch(Switch::Head), "Stop at head normal form"),
+    row("head", "[on | off]", Verb::Switch(Switch::Head), "Stop at weak head normal form"),
     row("rational", "[on | off]", Verb::Switch(Switch::Rational), "Find infinite normal forms"),
     row("help", "", Verb::Help, "Print this"),
     row("quit", "", Verb::Quit, "Leave; so does Ctrl-D"),
@@ -76,6 +76,24 @@ pub fn parse(text: &str) -> Result<(Verb, &str)> {
             let names: Vec<String> = fitting.iter().map(|row| format!(":{}", row.name)).collect();
             Err(Failure::new(format!(":{word} could be {}", names.join(" or "))))
         }
+    }
+}
+
+/// Whether a line is a command, though it follows the start of an `entry`.
+pub fn breaks_in(line: &str, entry: &str) -> bool {
+    let word = line.split_whitespace().next().and_then(|word| word.strip_prefix(':'));
+    let Some(word) = word.filter(|word| !word.is_empty()) else { return false };
+    // After a `?`, `:a` is more likely the rest of a conditional than short for `:as`.
+    let may_be_cut = !entry.contains('?');
+    COMMANDS.iter().any(|row| row.name == word || may_be_cut && row.name.starts_with(word))
+}
+
+/// What to say to a word that is probably meant as a command.
+pub fn pointer(word: &str) -> Option<&'static str> {
+    match word {
+        "help" => Some("commands start with a colon: type :help to list them"),
+        "quit" | "exit" => Some("commands start with a colon: type :quit to leave"),
+        _ => None,
     }
 }
 

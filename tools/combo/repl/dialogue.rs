@@ -35,6 +35,8 @@ pub struct Dialogue<'a> {
     session: Session<'a>,
     compiler: Compiler,
     format: Format,
+    /// The files of definitions, which no drawing may overwrite.
+    loaded: Vec<PathBuf>,
     /// Each reduction gets a copy, and so limits of its own.
     settings: Reducer,
     last: Option<Subject>,
@@ -52,6 +54,7 @@ impl<'a> Dialogue<'a> {
             compiler: session.finish(compiler)?,
             session,
             format: scope.from.unwrap_or_default(),
+            loaded: scope.load,
             settings: reducer,
             last: None,
             stepping: None,
@@ -86,6 +89,13 @@ impl<'a> Dialogue<'a> {
     fn evaluate(&mut self, entry: &str) -> Result<()> {
         let source = self.source(entry);
         if source.lines().next().is_none() {
+            return Ok(());
+        }
+        let word = entry.trim();
+        if let Some(pointer) = commands::pointer(word)
+            && !self.names().any(|name| name == word)
+        {
+            output::note(pointer);
             return Ok(());
         }
         let entered = self.compiler.enter(&source, &self.session.store)?;
@@ -135,7 +145,9 @@ impl<'a> Dialogue<'a> {
             return Err(Failure::new(":load takes the name of a file"));
         }
         let fallback = (self.format == Format::Lam).then_some(self.format);
-        input::load(&mut self.compiler, &path, fallback, &self.session.store)
+        input::load(&mut self.compiler, &path, fallback, &self.session.store)?;
+        self.loaded.push(path);
+        Ok(())
     }
 
     fn step(&mut self, operands: &str) -> Result<()> {
@@ -155,11 +167,11 @@ impl<'a> Dialogue<'a> {
     }
 
     fn draw(&mut self, operands: &str) -> Result<()> {
-        let (file, text) = match operands.strip_prefix("-o ").map(first_path) {
-            Some((path, text)) => (Some(Destination::new(path).map_err(Failure::new)?), text),
-            None => (None, operands),
-        };
-        let Subject { term, .. } = self.subject(text)?;
+        let (file, text) = take_destination(operands)?;
+        if let Some(file) = &file {
+            file.check(self.loaded.iter().map(PathBuf::as_path))?;
+        }
+        let Subject { term, .. } = self.subject(text.trim())?;
         let mut options = DotOptions::default();
         (options.links, options.mode) = (true, self.settings.aim.mode());
         let drawing = self.session.store.reader()?.draw(&term, &options)?;
@@ -197,6 +209,25 @@ impl<'a> Dialogue<'a> {
         output::note(format_args!("{name} is {}", if *setting { "on" } else { "off" }));
         Ok(())
     }
+}
+
+/// The file after the word `-o`, wherever that stands outside quotes, and the rest of `text`.
+fn take_destination(text: &str) -> Result<(Option<Destination>, String)> {
+    let is_edge = |next: Option<char>| next.is_none_or(char::is_whitespace);
+    let mut splits =
+        text.match_indices("-o").map(|(at, flag)| (&text[..at], &text[at + flag.len()..]));
+    let Some((before, after)) = splits.find(|(before, after)| {
+        is_edge(before.chars().next_back())
+            && is_edge(after.chars().next())
+            && before.matches('"').count().is_multiple_of(2)
+    }) else {
+        return Ok((None, text.to_owned()));
+    };
+    let (path, rest) = first_path(after);
+    if path.as_os_str().is_empty() {
+        return Err(Failure::new("-o takes the name of a file"));
+    }
+    Ok((Some(Destination::new(path).map_err(Failure::new)?), [before, rest].concat()))
 }
 
 /// The path that `text` starts with, quoted as in a shell, and what follows it.

@@ -15,7 +15,7 @@ use rustyline::{CompletionType, Config, Editor, error::ReadlineError, history::D
 
 use crate::{
     common::{Exit, Failure, Globals, Result, Scope, data_folder, output, signals},
-    session::Reducer,
+    session::{self, Reducer},
 };
 use completion::Completion;
 use dialogue::{Dialogue, Reply};
@@ -34,8 +34,15 @@ pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
     let mut dialogue = Dialogue::new(arguments, globals)?;
     let mut keyboard = Keyboard::open()?;
     let mut entry = String::new();
+    let mut put_off: Option<String> = None;
     loop {
-        let (line, has_ended) = match keyboard.read(entry.is_empty(), &dialogue) {
+        let read = put_off.take().map_or_else(|| keyboard.read(entry.is_empty(), &dialogue), Ok);
+        let (line, has_ended) = match read {
+            // The entry ends first, as at an empty line.
+            Ok(line) if !entry.is_empty() && commands::breaks_in(&line, &entry) => {
+                put_off = Some(line);
+                (String::new(), false)
+            }
             Ok(line) => (line, false),
             Err(ReadlineError::Eof) => (String::new(), true),
             Err(ReadlineError::Interrupted) => {
@@ -61,7 +68,7 @@ pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
         match reply {
             Ok(Reply::Quit) | Err(Failure::ClosedPipe) => return Ok(Exit::Done),
             Ok(_) => {}
-            Err(failure) => _ = failure.report(globals.json),
+            Err(failure) => _ = session::report(&failure, globals.json),
         }
         if signals::lower().is_err() {
             return Ok(Exit::Interrupted);

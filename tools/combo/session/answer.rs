@@ -84,3 +84,13 @@ impl Answer {
         present.chain(self.details).collect()
     }
 }
+
+/// Reports a failure. One that is a term's own has the same JSON as under `--lines`.
+pub fn report(failure: &Failure, json: bool) -> Exit {
+    match failure {
+        Failure::Source(_) | Failure::Term(_) if json => {
+            failure.report_with(Some(Answer::failed(failure).into_json()))
+        }
+        _ => failure.report(json),
+    }
+}

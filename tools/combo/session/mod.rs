@@ -12,7 +12,7 @@ use clap::Args;
 use combo::{Compiler, Source, Term};
 
 use crate::common::{Exit, Failure, Globals, Input, LazyStore, Result, signals};
-pub use answer::Answer;
+pub use answer::{Answer, report};
 use held::Held;
 use lines::Pieces;
 pub use reducer::{Reducer, Style};

@@ -140,13 +140,18 @@ impl Reducer {
         if reduction.outcome == Outcome::Cyclic {
             let met_again = reduction.met_again.as_ref();
             let reason = met_again.map(|term| format!("; it comes back to {term:.QUOTED$}"));
+            // Only traces show dummy variables.
+            let reason = reason.filter(|reason| !reason.contains('#'));
             answer.say_cyclic(self.aim.goal(), &reason.unwrap_or_default());
-            if matches!(self.style, Style::Dialogue | Style::Stepping) {
-                answer.remark = answer.remark.map(|text| text.replace("--rational", ":rational"));
-            }
+        }
+        if matches!(self.style, Style::Dialogue | Style::Stepping) {
+            let as_commands = |text: String| {
+                text.replace("--rational", ":rational").replace("--prelude", ":prelude")
+            };
+            answer.remark = answer.remark.map(as_commands);
         }
         if let Some(stop) = reduction.stop {
-            let command = self.command(&format!("resume {:.16}", reduction.address), globals);
+            let command = self.command(&format!("resume @{:.16}", reduction.address), globals);
             self.say_stopped(&mut answer, stop, command);
         }
         answer
@@ -171,6 +176,8 @@ impl Reducer {
             _ => "interrupt",
         };
         answer.details.insert("stop".to_owned(), name.into());
+        // In JSON a job's address has no `@`.
+        let command = command.map(|command| command.replacen("combo resume @", "combo resume ", 1));
         answer.details.extend(command.map(|command| ("resume".to_owned(), command.into())));
     }
 

@@ -10,9 +10,13 @@ use std::{
 use tempfile::NamedTempFile;
 
 use crate::common::{
-    Failure, Result, output,
+    Failure, Result,
+    files::holds_other_than,
+    output,
     signals::{self, Deferral},
 };
+
+const PACK_START: &[u8] = b"combo\0pk";
 
 pub struct Destination {
     /// As the user gave it.
@@ -36,7 +40,8 @@ enum Way {
 impl Destination {
     /// `store` is the folder of the store, whose files must not be overwritten.
     pub fn new(name: &Path, store: Option<&Path>) -> Result<Destination> {
-        let way = Way::to(name).map_err(|cause| Failure::io("write", name, &cause))?;
+        let unwritable = |cause: io::Error| Failure::io("write", name, &cause);
+        let way = Way::to(name).map_err(unwritable)?;
         let store = store.and_then(|folder| folder.canonicalize().ok());
         match &way {
             Way::StandardOutput if io::stdout().is_terminal() => {
@@ -44,6 +49,14 @@ impl Destination {
             }
             Way::Replace { target, .. } if target.parent() == store.as_deref() => {
                 Err(Failure::new(format!("cannot write {} inside the store", name.display())))
+            }
+            Way::Replace { target, .. }
+                if holds_other_than(PACK_START, target).map_err(unwritable)? =>
+            {
+                let name = name.display();
+                Err(Failure::new(format!(
+                    "will not overwrite {name}, which is not a pack; choose another name, or remove it"
+                )))
             }
             _ => Ok(Destination { name: name.to_owned(), way, failure: None }),
         }
