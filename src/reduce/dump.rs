@@ -4,6 +4,8 @@
 //! every step of a cycle has left a link, so going round again takes no steps and only deepens
 //! the dump. It is searched each time that its depth has doubled.
 
+use std::ops::Deref;
+
 use rustc_hash::FxHashSet;
 
 use super::{Halt, Machine};
@@ -20,7 +22,7 @@ pub(super) struct HeadFrame {
 impl HeadFrame {
     pub(super) const LATERAL: Id = Id(u32::MAX);
     pub(super) const OPERAND: Id = Id(u32::MAX - 1);
-    pub(super) const BOTTOM: Id = Id(u32::MAX - 2);
+    const BOTTOM: Id = Id(u32::MAX - 2);
 
     /// For the value of its function.
     #[inline(always)]
@@ -39,13 +41,62 @@ impl HeadFrame {
         HeadFrame { term, argument: HeadFrame::OPERAND }
     }
 
-    pub(super) fn bottom() -> HeadFrame {
+    fn bottom() -> HeadFrame {
         HeadFrame { term: Id::NONE, argument: HeadFrame::BOTTOM }
     }
 
     #[inline(always)]
     pub(super) fn is_vertical(self) -> bool {
         self.argument < HeadFrame::BOTTOM
+    }
+}
+
+/// The frames of a head reduction, above one that marks the bottom.
+#[derive(Default)]
+pub(super) struct Dump {
+    /// It never shrinks, so that lending its room costs nothing.
+    frames: Vec<HeadFrame>,
+    depth: usize,
+}
+
+impl Dump {
+    /// The frames, and at least `room` more that are not in use.
+    #[inline(always)]
+    pub(super) fn with_room(&mut self, room: usize) -> &mut [HeadFrame] {
+        if self.frames.len() < self.depth + room {
+            self.frames.resize(self.depth + 2 * room, HeadFrame::bottom());
+        }
+        &mut self.frames
+    }
+
+    pub(super) fn set_depth(&mut self, depth: usize) {
+        self.depth = depth;
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, frame: HeadFrame) {
+        match self.frames.get_mut(self.depth) {
+            Some(unused) => *unused = frame,
+            None => self.frames.push(frame),
+        }
+        self.depth += 1;
+    }
+
+    /// `None` at the bottom.
+    #[inline(always)]
+    pub(super) fn pop(&mut self) -> Option<HeadFrame> {
+        let top = *self.last().filter(|frame| frame.argument != HeadFrame::BOTTOM)?;
+        self.depth -= 1;
+        Some(top)
+    }
+}
+
+impl Deref for Dump {
+    type Target = [HeadFrame];
+
+    #[inline(always)]
+    fn deref(&self) -> &[HeadFrame] {
+        &self.frames[..self.depth]
     }
 }
 
@@ -76,10 +127,10 @@ impl Machine<'_> {
     #[inline(always)]
     pub(super) fn with_dump<T>(
         &mut self,
-        reduce: impl FnOnce(&mut Self, &mut Vec<HeadFrame>) -> Result<T, Halt>,
+        reduce: impl FnOnce(&mut Self, &mut Dump) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
         let mut dump = std::mem::take(&mut self.spare_dump);
-        dump.clear();
+        dump.set_depth(0);
         dump.push(HeadFrame::bottom());
         let result = reduce(self, &mut dump);
         if let Err(Halt::Cyclic(_)) = result {

@@ -2,7 +2,7 @@
 
 use super::{
     Counter, Halt, Machine,
-    dump::{CycleWatch, HeadFrame},
+    dump::{CycleWatch, Dump, HeadFrame},
     primitive::Advance,
 };
 use crate::{
@@ -42,8 +42,7 @@ impl Machine<'_> {
                 }
                 term = if !machine.storage.traits(term)?.is_head_normal() {
                     machine.descend(term, dump)?
-                } else if let Some(frame) = dump.pop_if(|frame| frame.argument != HeadFrame::BOTTOM)
-                {
+                } else if let Some(frame) = dump.pop() {
                     machine.ascend(term, frame, dump)?
                 } else {
                     return Ok(Some(term));
@@ -55,7 +54,7 @@ impl Machine<'_> {
 
     /// The paper's start state: a lateral or a vertical step. Gives the next term.
     #[inline(always)]
-    fn descend(&mut self, term: Id, dump: &mut Vec<HeadFrame>) -> Result<Id, Halt> {
+    fn descend(&mut self, term: Id, dump: &mut Dump) -> Result<Id, Halt> {
         let node = self.storage.node(term)?;
         let (link, arity) = (node.link(), node.traits().arity());
         let (frame, next) = if link != Link::NONE {
@@ -78,7 +77,7 @@ impl Machine<'_> {
 
     /// The paper's end state: hands a head normal form to a frame. Gives the next term.
     #[inline(always)]
-    fn ascend(&mut self, head: Id, frame: HeadFrame, dump: &mut Vec<HeadFrame>) -> Result<Id> {
+    fn ascend(&mut self, head: Id, frame: HeadFrame, dump: &mut Dump) -> Result<Id> {
         match frame.argument {
             HeadFrame::LATERAL => self.storage.record_value(frame.term, head).map(|()| head),
             HeadFrame::OPERAND => Ok(frame.term),

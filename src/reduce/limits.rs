@@ -85,6 +85,11 @@ impl Machine<'_> {
         self.limits.ticks_left == 0
     }
 
+    /// The ticks until the next poll, and the most steps of this run.
+    pub(super) fn allowance(&self) -> (u32, u64) {
+        (self.limits.ticks_left, self.limits.max_steps)
+    }
+
     /// Counts much work at once. The next [`tick`](Self::tick) says if it was enough for a poll.
     pub(super) fn count_work(&mut self, work: u64) {
         let work = u32::try_from(work).unwrap_or(u32::MAX);

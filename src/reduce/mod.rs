@@ -19,7 +19,7 @@ mod statistics;
 
 pub(crate) use head::split_redex;
 pub(crate) use known::{KnownHead, awaited, known_head, known_normal_form};
-pub(crate) use learned::{Kind, Recipe, Rulebook, Source, Wanted, derive};
+pub(crate) use learned::{Kind, Rulebook, Wanted, derive};
 pub use limits::Stop;
 pub(crate) use normal::takes_dummy;
 pub use observer::{Observer, Progress, Step};
@@ -30,7 +30,7 @@ pub use statistics::Statistics;
 
 use rustc_hash::FxHashSet;
 
-use self::{dump::HeadFrame, limits::Limits, statistics::Counter};
+use self::{dump::Dump, limits::Limits, statistics::Counter};
 use crate::{
     error::Error,
     store::{Mode, Storage},
@@ -72,7 +72,7 @@ pub(crate) struct Machine<'a> {
     /// Those of them that this run has worked on itself.
     started: FxHashSet<Id>,
     /// Kept from one head reduction to the next, for its room.
-    spare_dump: Vec<HeadFrame>,
+    spare_dump: Dump,
     /// The terms that were being head-reduced when a cycle was last found.
     headless: Vec<Id>,
 }
@@ -98,7 +98,7 @@ impl<'a> Machine<'a> {
             learn: options.learn,
             is_tracing,
             started: FxHashSet::default(),
-            spare_dump: Vec::new(),
+            spare_dump: Dump::default(),
             headless: Vec::new(),
         }
     }

@@ -47,7 +47,7 @@ impl Storage {
         if self.address_index.candidates(hash).any(|entered| entered == id) {
             return Ok(());
         }
-        self.address_index.reserve(&self.home)?;
+        self.address_index.reserve(&self.home, 1)?;
         self.address_index.insert(hash, id)
     }
 

@@ -114,6 +114,12 @@ impl<T: Plain> Column<T> {
         Ok(())
     }
 
+    /// Takes back the items from `len` on, which must still be zero.
+    #[inline(always)]
+    pub(super) fn release_from(&mut self, len: usize) {
+        self.mapping.set_len(len.min(self.len()));
+    }
+
     /// Adds an item, and gives its place.
     #[inline(always)]
     pub(super) fn push(&mut self) -> Result<usize> {

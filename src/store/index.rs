@@ -1,24 +1,22 @@
 //! Finding and making nodes, so that no term is stored twice.
 //!
 //! An application hangs in a short list from its younger child, which is nearly always in cache
-//! and mostly has no list yet. If that list is full it hangs from the older child, and if that is
-//! full too it goes in the table. Lists grow at their ends, so their ids ascend.
+//! and mostly has no list yet. If that list is full it goes in the table. Lists grow at their ends, so their ids ascend.
 
 use super::{
-    Arity, Node, Storage, Traits,
+    Arity, Node, Nodes, Storage, Traits,
     node::{TOP_BIT, Word},
+    table::Table,
 };
 use crate::{error::Result, term::Id};
 
 const LIST_LENGTH: usize = 4;
 
-/// The outcome of searching the lists of an application's children.
-pub(super) enum Search {
+/// The outcome of searching the list of an application's younger child.
+pub(super) enum Search<'a> {
     Found(Id),
-    /// It would be the first in this node's list.
-    First(Id),
-    /// It would follow this node.
-    After(Id),
+    /// The list has room, and this word would name the application.
+    End(&'a Word),
     Full,
 }
 
@@ -42,64 +40,71 @@ impl Node {
     }
 }
 
-impl Storage {
-    /// The one node for `left right`.
+/// To a reader, a node past the end is past its commit. To a writer it is damage.
+impl<'a> Nodes<'a> {
     #[inline(always)]
-    pub(crate) fn apply(&mut self, left: Id, right: Id) -> Result<Id> {
-        let traits = (self.traits(left)?, self.traits(right)?);
-        let younger = left.max(right);
-        if self.node(younger)?.first.get() != 0 || traits.0.arity() == Arity::StrictOne {
-            return self.apply_by_search(left, right);
-        }
-        let id = self.push(left.0, right.0, Traits::of_application(traits.0, traits.1))?;
-        self.node(younger)?.first.set(id.0);
-        Ok(id)
-    }
-
-    fn apply_by_search(&mut self, left: Id, right: Id) -> Result<Id> {
-        let (owner, word): (Id, fn(&Node) -> &Word) = match self.search_lists(left, right)? {
-            Search::Found(id) => return Ok(id),
-            Search::First(owner) => (owner, |node| &node.first),
-            Search::After(owner) => (owner, |node| &node.next),
-            Search::Full => {
-                if let Some(id) = self.search_table(left.0, right.0) {
-                    return Ok(id);
-                }
-                let traits = self.traits_at_birth(left, right)?;
-                return self.push_in_table(pair_hash(left.0, right.0), left.0, right.0, traits);
-            }
-        };
-        let id = self.push(left.0, right.0, self.traits_at_birth(left, right)?)?;
-        word(self.node(owner)?).set(id.0);
-        Ok(id)
-    }
-
-    /// The node for `left right`, if there is one.
-    pub(crate) fn find_application(&self, left: Id, right: Id) -> Result<Option<Id>> {
-        Ok(match self.search_lists(left, right)? {
+    pub(super) fn find_application(
+        self,
+        table: &Table,
+        left: Id,
+        right: Id,
+        is_reader: bool,
+    ) -> Result<Option<Id>> {
+        Ok(match self.search_list(left, right, is_reader)? {
             Search::Found(id) => Some(id),
-            Search::First(_) | Search::After(_) => None,
-            Search::Full => self.search_table(left.0, right.0),
+            Search::End(_) => None,
+            Search::Full => self.search_table(table, left.0, right.0),
         })
     }
 
     #[inline(always)]
-    pub(super) fn search_lists(&self, left: Id, right: Id) -> Result<Search> {
-        for host in [left.max(right), left.min(right)] {
-            let mut end = Search::First(host);
-            let mut next = Id(self.node(host)?.first.get());
-            for _ in 0..LIST_LENGTH {
-                if next == Id::NONE || next.0 >= self.end() && self.is_void(next)? {
-                    return Ok(end);
-                }
-                let node = self.node(next)?;
-                if node.holds(left.0, right.0) {
-                    return Ok(Search::Found(next));
-                }
-                (end, next) = (Search::After(next), Id(node.next.get()));
+    pub(super) fn search_list(self, left: Id, right: Id, is_reader: bool) -> Result<Search<'a>> {
+        let mut word = &self.get(left.max(right))?.first;
+        for _ in 0..LIST_LENGTH {
+            let next = Id(word.get());
+            if next == Id::NONE || is_reader && next.index() >= self.len() {
+                return Ok(Search::End(word));
             }
+            let node = self.get(next)?;
+            if node.holds(left.0, right.0) {
+                return Ok(Search::Found(next));
+            }
+            word = &node.next;
         }
         Ok(Search::Full)
+    }
+
+    #[inline(never)]
+    pub(super) fn search_table(self, table: &Table, left: u32, right: u32) -> Option<Id> {
+        let holds = |id: &Id| self.0.get(id.index()).is_some_and(|node| node.holds(left, right));
+        table.candidates(pair_hash(left, right)).find(holds)
+    }
+
+    #[inline(always)]
+    pub(super) fn traits_at_birth(self, left: Id, right: Id) -> Result<Traits> {
+        let traits = (self.traits(left)?, self.traits(right)?);
+        Ok(if traits.0.arity() == Arity::StrictOne && self.is_stuck_primitive(left, right)? {
+            Traits::of_stuck_primitive(traits.0, traits.1)
+        } else {
+            Traits::of_application(traits.0, traits.1)
+        })
+    }
+}
+
+impl Storage {
+    /// The one node for `left right`.
+    #[inline]
+    pub(crate) fn apply(&mut self, left: Id, right: Id) -> Result<Id> {
+        self.lease(
+            1,
+            #[inline(always)]
+            |lease| lease.apply(left, right),
+        )
+    }
+
+    /// The node for `left right`, if there is one.
+    pub(crate) fn find_application(&self, left: Id, right: Id) -> Result<Option<Id>> {
+        self.view().find_application(&self.index, left, right, !self.is_writable())
     }
 
     /// Whether `id` is past a reader's commit. To a writer that is damage.
@@ -111,45 +116,11 @@ impl Storage {
         }
     }
 
-    #[inline]
-    pub(super) fn search_table(&self, left: u32, right: u32) -> Option<Id> {
-        let holds = |id: &Id| self.nodes.get(id.index()).is_some_and(|n| n.holds(left, right));
-        self.index.candidates(pair_hash(left, right)).find(holds)
-    }
-
-    #[inline(always)]
-    pub(super) fn traits_at_birth(&self, left: Id, right: Id) -> Result<Traits> {
-        let traits = (self.traits(left)?, self.traits(right)?);
-        Ok(if traits.0.arity() == Arity::StrictOne && self.is_stuck_primitive(left, right)? {
-            Traits::of_stuck_primitive(traits.0, traits.1)
-        } else {
-            Traits::of_application(traits.0, traits.1)
-        })
-    }
-
-    #[inline]
-    pub(super) fn push_in_table(
-        &mut self,
-        hash: u32,
-        left: u32,
-        right: u32,
-        traits: Traits,
-    ) -> Result<Id> {
-        // First what can fail, so that no node is left out of the index.
-        self.index.reserve(&self.home)?;
-        let id = self.push(left, right, traits)?;
-        self.index.insert(hash, id)?;
-        Ok(id)
-    }
-
-    #[inline(always)]
-    pub(super) fn push(&mut self, left: u32, right: u32, traits: Traits) -> Result<Id> {
+    /// Adds a leaf, which the caller enters in the index.
+    pub(super) fn push(&mut self, kind: u32, value: u32, traits: Traits) -> Result<Id> {
         let id = Id(self.nodes.push()? as u32 & !TOP_BIT);
-        let node = self.node(id)?;
-        node.left.set(left);
-        node.right.set(right);
-        node.traits.set(traits.0);
-        self.node_checksum = extend_checksum(self.node_checksum, left, right);
+        self.node(id)?.fill(kind, value, traits);
+        self.node_checksum = extend_checksum(self.node_checksum, kind, value);
         Ok(id)
     }
 }

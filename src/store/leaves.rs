@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Storage, Traits, index::pair_hash, log::checksum, malformed, node::TOP_BIT};
+use super::{Nodes, Storage, Traits, index::pair_hash, log::checksum, malformed, node::TOP_BIT};
 use crate::{
     error::{Error, ErrorKind, Result},
     term::{Builtin, Id, Leaf, MAX_DUMMIES},
@@ -73,7 +73,10 @@ impl Storage {
                 (pair_hash(kind, checksum(&bytes)), kind, self.leaves.append(&bytes)?)
             }
         };
-        self.push_in_table(hash, kind, value, traits_of_leaf(leaf))
+        // First what can fail, so that no node is left out of the index.
+        self.index.reserve(&self.home, 1)?;
+        let id = self.push(kind, value, traits_of_leaf(leaf))?;
+        self.index.insert(hash, id).map(|()| id)
     }
 
     pub(crate) fn find_leaf(&self, leaf: &Leaf) -> Result<Option<Id>> {
@@ -83,7 +86,9 @@ impl Storage {
     fn find_stored(&self, stored: &Stored) -> Result<Option<Id>> {
         let (kind, bytes) = match stored {
             Stored::Builtin(builtin) => return Ok(Some(builtin.id())),
-            Stored::Inline { kind, value } => return Ok(self.search_table(*kind, *value)),
+            Stored::Inline { kind, value } => {
+                return Ok(self.view().search_table(&self.index, *kind, *value));
+            }
             Stored::Recorded { kind, bytes } => (*kind, bytes),
         };
         for id in self.index.candidates(pair_hash(kind, checksum(bytes))) {
@@ -114,10 +119,12 @@ impl Storage {
         };
         leaf.ok_or_else(|| malformed(id))
     }
+}
 
+impl Nodes<'_> {
     /// Whether the node is an integer, and if so whether it is zero.
-    fn is_zero(&self, id: Id) -> Result<Option<bool>> {
-        let node = self.node(id)?;
+    fn is_zero(self, id: Id) -> Result<Option<bool>> {
+        let node = self.get(id)?;
         Ok(match node.left.get() {
             SMALL_INTEGER => Some(node.right.get() == 0),
             LARGE_INTEGER => Some(false),
@@ -126,7 +133,8 @@ impl Storage {
     }
 
     /// Whether `primitive last` has operands in head normal form on which it cannot act.
-    pub(super) fn is_stuck_primitive(&self, primitive: Id, last: Id) -> Result<bool> {
+    #[inline(never)]
+    pub(super) fn is_stuck_primitive(self, primitive: Id, last: Id) -> Result<bool> {
         if !self.traits(last)?.is_head_normal() {
             return Ok(false);
         }

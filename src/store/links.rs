@@ -41,11 +41,10 @@ impl Storage {
         Ok((link != Link::NONE && !self.is_void(link.target())?).then_some(link))
     }
 
-    /// What a writer builds with in place of `id`: its value if that is known.
+    /// As [`super::Nodes::follow`].
     #[inline(always)]
     pub(crate) fn follow(&self, id: Id) -> Result<Id> {
-        let link = self.node(id)?.link();
-        Ok(if link.is_finished() { link.target() } else { id })
+        self.view().follow(id)
     }
 
     /// Records the first step of a term that has no link.

@@ -14,11 +14,13 @@ mod header;
 mod index;
 pub(crate) mod inspect;
 mod jobs;
+mod lease;
 mod leaves;
 mod links;
 mod log;
 mod mapping;
 mod node;
+mod nodes;
 mod open;
 pub(crate) mod pack;
 mod rules;
@@ -36,9 +38,11 @@ pub(crate) use disk::Folder;
 pub(crate) use header::FORMAT_VERSION;
 pub(crate) use jobs::Run;
 pub use jobs::{Goal, Status};
+pub(crate) use lease::Lease;
 pub(crate) use links::Verdict;
 pub use node::Mode;
 pub(crate) use node::{Arity, Link, MAX_NODES, Node, Traits};
+pub(crate) use nodes::Nodes;
 pub(crate) use open::Wait;
 pub(crate) use rules::{Probe, RuleRecord};
 
@@ -95,29 +99,30 @@ impl Storage {
     }
 
     #[inline(always)]
+    fn view(&self) -> Nodes<'_> {
+        Nodes(&self.nodes)
+    }
+
+    #[inline(always)]
     pub(crate) fn node(&self, id: Id) -> Result<&Node> {
-        self.nodes.get(id.index()).ok_or_else(|| no_such_node(id))
+        self.view().get(id)
     }
 
     #[inline(always)]
     pub(crate) fn traits(&self, id: Id) -> Result<Traits> {
-        Ok(self.node(id)?.traits())
+        self.view().traits(id)
     }
 
-    /// The function and argument of an application; `None` for a leaf.
+    /// As [`Nodes::parts`].
     #[inline(always)]
     pub(crate) fn parts(&self, id: Id) -> Result<Option<(Id, Id)>> {
-        let node = self.node(id)?;
-        match node.parts(id) {
-            None if node.left.get() & node::TOP_BIT == 0 => Err(malformed(id)),
-            parts => Ok(parts),
-        }
+        self.view().parts(id)
     }
 
-    /// The parts of a node whose arity says that it is an application.
+    /// As [`Nodes::application`].
     #[inline(always)]
     pub(crate) fn application(&self, id: Id) -> Result<(Id, Id)> {
-        self.node(id)?.parts(id).ok_or_else(|| malformed(id))
+        self.view().application(id)
     }
 
     /// The bytes in use, in all columns.
@@ -128,11 +133,6 @@ impl Storage {
         let rest = [self.nodes.bytes(), self.addresses.bytes()];
         logs.into_iter().chain(links).chain(tables).chain(rest).sum()
     }
-}
-
-#[cold]
-fn no_such_node(id: Id) -> Error {
-    Error::damaged(format_args!("a reference to node {} points past the last node", id.0))
 }
 
 #[cold]

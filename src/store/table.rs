@@ -87,13 +87,16 @@ impl Table {
         self.slots.iter().filter_map(Table::read)
     }
 
-    /// Sees that the next `insert` has room.
+    /// Sees that `room` more entries leave it at most three quarters full.
     #[inline]
-    pub(super) fn reserve(&mut self, home: &Home) -> Result<()> {
-        if self.entries >= 3 << (self.bits - 2).min(30) { self.double(home) } else { Ok(()) }
+    pub(super) fn reserve(&mut self, home: &Home, room: usize) -> Result<()> {
+        while self.entries.saturating_add(room as u64) > 3 << self.bits >> 2 {
+            self.double(home)?;
+        }
+        Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn insert(&mut self, hash: u32, id: Id) -> Result<()> {
         Table::place(&self.slots, self.bits, hash, id)?;
         self.entries += 1;

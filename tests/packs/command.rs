@@ -41,10 +41,10 @@ fn a_pack_goes_through_a_pipe() {
 fn a_failed_export_leaves_the_old_file_and_no_draft() {
     let place = with_two_jobs();
     fs::create_dir(place.path("out")).unwrap();
-    place.write("out/x.pack", "old");
+    place.write("out/x.pack", "combo\0pk old");
     place.shell("ulimit -f 1; combo export -o out/x.pack").exits(1).says("cannot write out/x.pack");
     place.run(&["export", "-o", "out/x.pack", "("]).exits(1);
-    assert_eq!(files(&place.path("out")), [("x.pack".into(), b"old".into())].into());
+    assert_eq!(files(&place.path("out")), [("x.pack".into(), b"combo\0pk old".into())].into());
     place.run(&["export", "-o", "missing/x.pack"]).exits(1).says("cannot write missing/x.pack");
     place.run(&["export", "-o", "store/header"]).exits(1).says("inside the store");
     place.run(&["export", "-o", "x.pack", "--results", "a"]).exits(2);

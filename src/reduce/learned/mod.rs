@@ -9,9 +9,10 @@
 //!   see through what is a hole to the general rule, such as a recursive call.
 //!
 //! [`derive`] works a rule out, [`program`] compiles it, [`rulebook`] decides which to learn,
-//! and [`spine`] is the head reducer that uses them.
+//! and [`spine`] with its [`driver`] is the head reducer that uses them.
 
 mod derive;
+mod driver;
 mod matcher;
 mod program;
 mod rulebook;
@@ -19,6 +20,5 @@ mod scratch;
 mod spine;
 
 pub(crate) use derive::{Kind, derive};
-pub(crate) use program::{Recipe, Source};
 pub(crate) use rulebook::Rulebook;
 pub(crate) use scratch::Wanted;

@@ -11,13 +11,13 @@ use super::{
 use crate::{
     error::{Error, Result},
     reduce::{Counter, dump::HeadFrame},
-    store::{RuleRecord, Storage},
+    store::{Lease, RuleRecord, Storage},
     term::{Builtin, Id},
 };
 
 /// Where a register's value comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(super) enum Source {
     /// Counted from the left.
     Argument(u16),
     Place(u16),
@@ -28,9 +28,9 @@ pub(crate) enum Source {
 
 /// A rule's contractum, as sources of which the last is the whole.
 #[derive(Clone, Debug)]
-pub(crate) struct Recipe {
-    pub(crate) arity: usize,
-    pub(crate) sources: Vec<Source>,
+pub(super) struct Recipe {
+    arity: usize,
+    sources: Vec<Source>,
 }
 
 fn malformed_rule() -> Error {
@@ -55,7 +55,7 @@ impl RuleRecord {
 }
 
 impl Recipe {
-    pub(crate) fn of_combinator(combinator: Builtin) -> Recipe {
+    pub(super) fn of_combinator(combinator: Builtin) -> Recipe {
         let arity = combinator.arity();
         let mut sources: Vec<Source> = (0..arity as u16).map(Source::Argument).collect();
         let Ok(result) = combinator.contract([0, 1, 2], |left, right| {
@@ -66,7 +66,7 @@ impl Recipe {
         Recipe { arity, sources }
     }
 
-    pub(crate) fn of_rule(storage: &Storage, rule: &RuleRecord) -> Result<Recipe> {
+    pub(super) fn of_rule(storage: &Storage, rule: &RuleRecord) -> Result<Recipe> {
         let (head, arguments) = rule.split(storage)?;
         let mut places = vec![head];
         for probe in &rule.probes {
@@ -161,49 +161,59 @@ impl Program {
         Ok(())
     }
 
+    /// The most nodes that a run makes.
+    #[inline(always)]
+    pub(super) fn nodes(&self) -> usize {
+        self.applications.len()
+    }
+
     /// Builds the contractum. `frames` are those of the arguments, the last argument's first.
     #[inline(always)]
-    pub(super) fn run(&mut self, storage: &mut Storage, frames: &[HeadFrame]) -> Result<Id> {
+    pub(super) fn run(&mut self, lease: &mut Lease<'_>, frames: &[HeadFrame]) -> Result<Id> {
+        let (registers, nodes) = (&mut *self.registers, lease.nodes());
         let mut has_new_value = false;
         for &(register, frame) in &self.arguments {
             let argument = frames[usize::from(frame)].argument;
-            self.registers[usize::from(register)] = argument;
-            has_new_value |= storage.node(argument)?.link().is_finished();
+            registers[usize::from(register)] = argument;
+            has_new_value |= nodes.get(argument)?.link().is_finished();
         }
         for &(register, _) in &self.places {
-            let part = self.registers[usize::from(register)];
-            has_new_value |= storage.node(part)?.link().is_finished();
+            has_new_value |= nodes.get(registers[usize::from(register)])?.link().is_finished();
         }
-        if has_new_value && let Some(built) = self.recall_or_follow(storage)? {
-            return Ok(built);
+        if has_new_value {
+            // It may have been built before they had values. Built anew, it would be another
+            // term, and so would all that follows from it.
+            if let Some(built) = find(&self.applications, registers, lease)? {
+                return Ok(built);
+            }
+            for &(register, _) in self.arguments.iter().chain(&self.places) {
+                let given = &mut registers[usize::from(register)];
+                *given = nodes.follow(*given)?;
+            }
         }
-        let registers = &mut *self.registers;
         let mut last = registers[0];
         for &(register, left, right) in &self.applications {
-            last = storage.apply(registers[usize::from(left)], registers[usize::from(right)])?;
-            registers[usize::from(register)] = storage.follow(last)?;
+            last = lease.apply(registers[usize::from(left)], registers[usize::from(right)])?;
+            let is_old = last.index() < nodes.len();
+            registers[usize::from(register)] = if is_old { nodes.follow(last)? } else { last };
         }
         Ok(last)
     }
+}
 
-    /// Replaces the given terms by their values, unless the contractum was built before they had
-    /// any. Built anew, it would be another term, and so would all that follows from it.
-    fn recall_or_follow(&mut self, storage: &Storage) -> Result<Option<Id>> {
-        let registers = &mut *self.registers;
-        let mut found = None;
-        for &(register, left, right) in &self.applications {
-            let (left, right) = (registers[usize::from(left)], registers[usize::from(right)]);
-            found = storage.find_application(left, right)?;
-            let Some(found) = found else { break };
-            registers[usize::from(register)] = found;
-        }
-        if found.is_some() {
-            return Ok(found);
-        }
-        for &(register, _) in self.arguments.iter().chain(&self.places) {
-            let given = &mut registers[usize::from(register)];
-            *given = storage.follow(*given)?;
-        }
-        Ok(None)
+/// The last of the applications, if all of them are stored.
+#[inline(always)]
+fn find(
+    applications: &[(u16, u16, u16)],
+    registers: &mut [Id],
+    lease: &Lease<'_>,
+) -> Result<Option<Id>> {
+    let mut found = None;
+    for &(register, left, right) in applications {
+        found =
+            lease.find_application(registers[usize::from(left)], registers[usize::from(right)])?;
+        let Some(found) = found else { break };
+        registers[usize::from(register)] = found;
     }
+    Ok(found)
 }

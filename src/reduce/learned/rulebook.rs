@@ -23,6 +23,7 @@ const MOST_WARM_HEADS: usize = 1 << 14;
 /// Loading a store's rules must stay quick.
 const MOST_RULES: usize = 1 << 16;
 const MOST_BRANCHES: usize = 1 << 21;
+const AT_HAND: usize = 1 << 12;
 
 /// A place in a rulebook. The first ten are the combinators' own.
 pub(super) type RuleNumber = u32;
@@ -36,6 +37,8 @@ pub(crate) struct Rulebook {
     entries: Vec<Entry>,
     /// `None` for a head that has been tried, and has no rule.
     exact: FxHashMap<Id, Option<RuleNumber>>,
+    /// Some heads with their compiled rules, each at its id modulo the length.
+    at_hand: [(Id, RuleNumber); AT_HAND],
     /// `None` for composites that their combinator's own rule serves as well.
     general: Matcher<Option<RuleNumber>>,
     places: Vec<Id>,
@@ -49,6 +52,7 @@ impl Rulebook {
         let mut rulebook = Rulebook {
             entries: Vec::new(),
             exact: FxHashMap::default(),
+            at_hand: [(Id::NONE, RuleNumber::MAX); AT_HAND],
             general: Matcher::new(),
             places: Vec::new(),
             heat: FxHashMap::default(),
@@ -94,12 +98,7 @@ impl Rulebook {
         self.entries.len() < MOST_RULES && self.general.len() < MOST_BRANCHES
     }
 
-    #[inline(always)]
-    pub(super) fn program(
-        &mut self,
-        storage: &Storage,
-        number: RuleNumber,
-    ) -> Result<&mut Program> {
+    fn compile(&mut self, storage: &Storage, number: RuleNumber) -> Result<&mut Program> {
         let entry = &mut self.entries[number as usize];
         loop {
             match entry {
@@ -110,24 +109,43 @@ impl Rulebook {
     }
 
     #[inline(always)]
-    pub(super) fn known_exact(&self, head: Id) -> Option<RuleNumber> {
-        self.exact.get(&head).copied().flatten()
+    pub(super) fn compiled(&mut self, number: RuleNumber) -> Option<&mut Program> {
+        match self.entries.get_mut(number as usize)? {
+            Entry::Compiled(program) => Some(program),
+            Entry::Stored(_) => None,
+        }
     }
 
-    /// The rule for a head that is marked as having one, but is not [known](Self::known_exact) to.
-    /// If there is none, the mark is removed.
-    #[cold]
-    pub(super) fn learn_exact(
+    /// The rule for a combinator, or for a head that is marked as having one, if it is recent.
+    #[inline(always)]
+    pub(super) fn at_hand(&self, head: Id) -> Option<RuleNumber> {
+        let (held, number) = self.at_hand[head.index() % AT_HAND];
+        (held == head).then_some(number)
+    }
+
+    pub(super) fn of_combinator(&mut self, combinator: Builtin) -> RuleNumber {
+        self.at_hand[combinator.id().index()] = (combinator.id(), combinator as RuleNumber);
+        combinator as RuleNumber
+    }
+
+    /// The rule for a head that is marked as having one. If there is none, the mark is removed.
+    pub(super) fn exact(
         &mut self,
         storage: &mut Storage,
         head: Id,
         may_learn: bool,
     ) -> Result<Option<RuleNumber>> {
-        let is_new = !self.exact.contains_key(&head) && storage.traits(head)?.dummy_bound() == 0;
-        let number =
-            if may_learn && is_new { self.learn(storage, head, Kind::Exact)? } else { None };
-        storage.set_has_rule(head, number.is_some())?;
-        Ok(number)
+        let number = match self.exact.get(&head) {
+            Some(&known) => known,
+            None if may_learn && storage.traits(head)?.dummy_bound() == 0 => {
+                self.learn(storage, head, Kind::Exact)?
+            }
+            None => None,
+        };
+        let Some(number) = number else { return storage.set_has_rule(head, false).map(|()| None) };
+        self.compile(storage, number)?;
+        self.at_hand[head.index() % AT_HAND] = (head, number);
+        Ok(Some(number))
     }
 
     /// The general rule for a combinator with too few arguments, with its places loaded.
@@ -144,7 +162,7 @@ impl Rulebook {
             found = self.general.find(storage, composite, &mut places)?;
         }
         if let Some(Some(number)) = found {
-            self.program(storage, number)?.load_places(&places)?;
+            self.compile(storage, number)?.load_places(&places)?;
         }
         self.places = places;
         // In `C f x`, it may be `C f` that is used again and again, with a new x each time.

@@ -1,269 +1,248 @@
-//! Head reduction by learned rules.
+//! The inner loop of head reduction by learned rules.
 //!
 //! It walks down a term's spine, through any links, to a head with a rule, and takes the rule's
 //! arguments off the dump. The redex is the stored term that held the last of them. Unlike the
 //! paper's machine, it does not first rebuild that term around the value of its head.
+//!
+//! All its state is in locals, so that it stays in registers. For anything rare it pauses, and
+//! [`super::driver`] sees to that.
 
 use super::{Rulebook, rulebook::RuleNumber};
 use crate::{
     error::Result,
-    reduce::{
-        Counter, Halt, Learn, Machine,
-        dump::{CycleWatch, HeadFrame},
-        primitive::Advance,
-    },
-    store::{Arity, Link, Traits, malformed},
+    reduce::{Counter, Statistics, dump::HeadFrame},
+    store::{Arity, Lease, Link, Traits, malformed},
     term::{Builtin, Id},
 };
 
-/// Under [`Learn::Auto`], deriving may do this much work, and then as much as the steps taken.
-const FREE_WORK: u64 = 1 << 18;
+/// Why the loop has paused. It can go on from [`Spine::term`].
+pub(super) enum Pause {
+    /// It has run out of ticks, or of room for nodes or frames.
+    Spent,
+    /// It has run out of ticks, with this step. `partial` is the head with its first argument.
+    Stepped {
+        redex: Id,
+        counter: Counter,
+        partial: Option<Id>,
+    },
+    StepLimit,
+    /// It has gone into a watched term, which had no link.
+    Started(Id),
+    /// It has followed the link of a watched term.
+    Remembered(Id),
+    /// The term is a head whose rule is not at hand.
+    UnknownHead,
+    /// The term is the value of this one, whose link is committed.
+    ValueOf(Id),
+    /// The term is the value that the top frame waits for, as the bottom or as an operand.
+    Returned,
+}
 
 /// What the head of a spine calls for.
 enum Head {
     Rule(RuleNumber),
     /// Nothing more can be done to it, with the arguments that it has.
     Value,
-    /// The reduction goes on from this term.
-    Next(Id),
+    Unknown,
 }
 
-impl Machine<'_> {
-    pub(in crate::reduce) fn reduce_by_rules(
-        &mut self,
-        term: Id,
-        rulebook: &mut Rulebook,
-    ) -> Result<Id, Halt> {
-        self.with_dump(|machine, dump| machine.run_rules(term, rulebook, dump))
-    }
+pub(super) struct Spine<'a> {
+    pub(super) term: Id,
+    /// The dump, and room above it.
+    pub(super) frames: &'a mut [HeadFrame],
+    pub(super) depth: usize,
+    /// At least 1 at the start.
+    pub(super) ticks: u32,
+    pub(super) max_steps: u64,
+    pub(super) statistics: &'a mut Statistics,
+    /// It pauses at the terms below this id.
+    pub(super) watched_end: u32,
+}
 
-    fn run_rules(
+impl Spine<'_> {
+    /// Starts with `rule`, if the term is a head that has it.
+    #[inline(always)]
+    pub(super) fn run(
         &mut self,
-        mut term: Id,
+        lease: &mut Lease<'_>,
         rulebook: &mut Rulebook,
-        dump: &mut Vec<HeadFrame>,
-    ) -> Result<Id, Halt> {
-        let mut watch = CycleWatch::default();
+        rule: Option<RuleNumber>,
+    ) -> Result<Pause> {
+        let mut head = rule.map(Head::Rule);
         loop {
-            let traits = self.unwind(&mut term, dump, &mut watch)?;
-            match self.classify(&mut term, traits, rulebook, dump)? {
-                Head::Next(next) => {
-                    if self.tick() {
-                        self.poll_head(dump, &mut watch)?;
+            let paused = match head.take() {
+                None => match self.unwind(lease)? {
+                    Ok(traits) => {
+                        head = Some(self.classify(traits, lease, rulebook)?);
+                        None
                     }
-                    term = next;
-                    continue;
-                }
-                Head::Rule(number) => {
-                    if let Some(next) = self.try_rule(term, number, rulebook, dump, &mut watch)? {
-                        term = next;
-                        continue;
-                    }
-                }
-                Head::Value => {}
-            }
-            match self.return_value(term, dump)? {
-                (value, HeadFrame { argument: HeadFrame::BOTTOM, .. }) => return Ok(value),
-                (value, HeadFrame { argument: HeadFrame::OPERAND, term: redex }) => {
-                    dump.pop();
-                    self.force(value)?;
-                    term = redex;
-                }
-                (value, _) => term = value,
+                    Err(pause) => Some(pause),
+                },
+                Some(Head::Rule(number)) => self.contract(number, lease, rulebook)?,
+                Some(Head::Value) => self.return_value(lease)?,
+                Some(Head::Unknown) => Some(Pause::UnknownHead),
+            };
+            if let Some(pause) = paused {
+                return Ok(pause);
             }
         }
     }
 
-    /// Goes down from `term` to a head normal form or a term with a rule, and gives its traits.
     #[inline(always)]
-    fn unwind(
-        &mut self,
-        term: &mut Id,
-        dump: &mut Vec<HeadFrame>,
-        watch: &mut CycleWatch,
-    ) -> Result<Traits, Halt> {
+    fn push(&mut self, frame: HeadFrame) {
+        self.frames[self.depth] = frame;
+        self.depth += 1;
+    }
+
+    /// The bottom frame is never popped.
+    #[inline(always)]
+    fn top(&self) -> HeadFrame {
+        self.frames[self.depth - 1]
+    }
+
+    #[inline(always)]
+    fn tick(&mut self) -> bool {
+        self.ticks -= 1;
+        self.ticks == 0
+    }
+
+    /// Goes down to a head normal form or a term with a rule, and gives its traits. There is then
+    /// room for one more frame.
+    #[inline(always)]
+    fn unwind(&mut self, lease: &Lease<'_>) -> Result<Result<Traits, Pause>> {
         let mut value = Id::NONE;
-        loop {
-            let node = self.storage.node(*term)?;
+        while self.depth < self.frames.len() {
+            let term = self.term;
+            let node = lease.nodes().get(term)?;
             let (traits, link) = (node.traits(), node.link());
             if traits.is_head_normal_or_has_rule() {
-                return Ok(traits);
+                return Ok(Ok(traits));
             }
+            let is_watched = term.0 < self.watched_end;
             if link == Link::NONE {
-                let (function, argument) = node.parts(*term).ok_or_else(|| malformed(*term))?;
-                self.start(*term);
-                dump.push(HeadFrame::vertical(*term, argument));
-                *term = function;
+                let (function, argument) = node.parts(term).ok_or_else(|| malformed(term))?;
+                self.push(HeadFrame::vertical(term, argument));
+                self.term = function;
+                if is_watched {
+                    return Ok(Err(Pause::Started(term)));
+                }
                 continue;
             }
-            self.remembered(*term);
+            self.term = link.target();
+            if self.tick() || is_watched {
+                self.push(HeadFrame::lateral(term));
+                return Ok(Err(if is_watched { Pause::Remembered(term) } else { Pause::Spent }));
+            }
             // One finished link needs no frame. A row of them gets frames, in case it is a loop.
-            if !link.is_finished() || *term == value {
-                dump.push(HeadFrame::lateral(*term));
+            if !link.is_finished() || term == value {
+                self.push(HeadFrame::lateral(term));
             }
-            (*term, value) = (link.target(), link.target());
-            if self.tick() {
-                self.poll_head(dump, watch)?;
-            }
+            value = link.target();
         }
+        Ok(Err(Pause::Spent))
     }
 
-    /// May go down further, to the head of the rule that it gives.
+    /// May go down once more, to the head of the rule that it gives.
     #[inline(always)]
-    fn classify(
-        &mut self,
-        head: &mut Id,
-        traits: Traits,
-        rulebook: &mut Rulebook,
-        dump: &mut Vec<HeadFrame>,
-    ) -> Result<Head, Halt> {
+    fn classify(&mut self, traits: Traits, lease: &Lease<'_>, rulebook: &Rulebook) -> Result<Head> {
         if !traits.has_rule() {
-            if matches!(traits.arity(), Arity::Stuck | Arity::StrictOne | Arity::StrictTwo) {
-                return self.classify_strict(*head, traits, dump);
+            let lacking = if self.top().is_vertical() { Head::Unknown } else { Head::Value };
+            match traits.arity() {
+                Arity::Stuck => return Ok(Head::Value),
+                Arity::StrictOne | Arity::StrictTwo => return Ok(lacking),
+                _ => {}
             }
-            let Some((function, argument)) = self.storage.parts(*head)? else {
-                let combinator = Builtin::with_id(*head).filter(|builtin| builtin.is_combinator());
-                return Ok(Head::Rule(combinator.ok_or_else(|| malformed(*head))? as RuleNumber));
-            };
-            if !self.storage.traits(function)?.has_rule() {
-                return Ok(self.classify_composite(head, rulebook, dump)?);
+            if let Some((function, argument)) = lease.nodes().parts(self.term)? {
+                if !lease.nodes().traits(function)?.has_rule() {
+                    return Ok(lacking);
+                }
+                self.push(HeadFrame::vertical(self.term, argument));
+                self.term = function;
             }
-            dump.push(HeadFrame::vertical(*head, argument));
-            *head = function;
         }
-        if let Some(number) = rulebook.known_exact(*head) {
-            return Ok(Head::Rule(number));
-        }
-        let work = rulebook.work;
-        let learned = rulebook.learn_exact(self.storage, *head, self.may_learn(rulebook))?;
-        self.count_work(rulebook.work - work);
-        Ok(learned.map_or(Head::Next(*head), Head::Rule))
+        Ok(rulebook.at_hand(self.term).map_or(Head::Unknown, Head::Rule))
     }
 
-    fn may_learn(&self, rulebook: &Rulebook) -> bool {
-        let can_afford = rulebook.work <= FREE_WORK + self.statistics.steps();
-        rulebook.has_room() && (can_afford || self.learn == Learn::Always)
-    }
-
-    /// For a combinator with too few arguments of its own, and no exact rule.
-    #[inline(never)]
-    fn classify_composite(
-        &mut self,
-        head: &mut Id,
-        rulebook: &mut Rulebook,
-        dump: &mut Vec<HeadFrame>,
-    ) -> Result<Head> {
-        if !dump.last().is_some_and(|frame| frame.is_vertical()) {
-            return Ok(Head::Value);
-        }
-        let work = rulebook.work;
-        let general = rulebook.general(self.storage, *head, self.may_learn(rulebook))?;
-        self.count_work(rulebook.work - work);
-        if let Some(number) = general {
-            return Ok(Head::Rule(number));
-        }
-        while let Some((function, argument)) = self.storage.parts(*head)? {
-            dump.push(HeadFrame::vertical(*head, argument));
-            *head = function;
-        }
-        Ok(Head::Next(*head))
-    }
-
-    #[inline]
-    fn classify_strict(
-        &mut self,
-        head: Id,
-        traits: Traits,
-        dump: &mut [HeadFrame],
-    ) -> Result<Head, Halt> {
-        let is_strict = traits.arity() != Arity::Stuck;
-        let Some(frame) = dump.last_mut().filter(|frame| is_strict && frame.is_vertical()) else {
-            return Ok(Head::Value);
-        };
-        let HeadFrame { term, argument } = *frame;
-        let advance = if self.storage.application(term)?.0 == head {
-            self.advance_primitive(term)?
-        } else {
-            let rebuilt = self.storage.apply(head, self.storage.follow(argument)?)?;
-            self.storage.record_step(term, rebuilt)?;
-            Advance::Linked(rebuilt)
-        };
-        let next;
-        (*frame, next) = match advance {
-            Advance::Linked(next) => (HeadFrame::lateral(term), next),
-            Advance::Needs(operand) => (HeadFrame::operand(term), operand),
-        };
-        Ok(Head::Next(next))
-    }
-
-    /// Contracts, if the dump has the rule's arguments, and gives the contractum.
+    /// Takes a step if the dump has the rule's arguments, and else returns the value.
     #[inline(always)]
-    fn try_rule(
+    fn contract(
         &mut self,
-        head: Id,
         number: RuleNumber,
+        lease: &mut Lease<'_>,
         rulebook: &mut Rulebook,
-        dump: &mut Vec<HeadFrame>,
-        watch: &mut CycleWatch,
-    ) -> Result<Option<Id>, Halt> {
-        let program = rulebook.program(self.storage, number)?;
-        // The bottom frame is not vertical, so a short dump fails this test too.
-        let start = dump.len().saturating_sub(program.arity);
-        let frames = &dump[start..];
-        if !frames.iter().all(|frame| frame.is_vertical()) {
-            return self.drop_argument(head, dump);
+    ) -> Result<Option<Pause>> {
+        let Some(program) = rulebook.compiled(number) else { return Ok(Some(Pause::UnknownHead)) };
+        // The bottom frame is not vertical, so a short dump fails the test of its frames too.
+        let start = self.depth.saturating_sub(program.arity);
+        let frames = &self.frames[start..self.depth];
+        let (start, kept) = if frames.iter().all(|frame| frame.is_vertical()) {
+            (start, None)
+        } else if let Some(kept) = self.kept_by_k(lease)? {
+            (self.depth - 1, Some(kept))
+        } else {
+            return self.return_value(lease);
+        };
+        if self.statistics.steps() >= self.max_steps {
+            return Ok(Some(Pause::StepLimit));
         }
-        self.allow_step()?;
-        let (redex, innermost) = (frames[0].term, frames[frames.len() - 1].term);
-        let contractum = program.run(self.storage, frames)?;
-        self.take_step(redex, contractum, program.counter)?;
-        dump.truncate(start + 1);
-        dump[start] = HeadFrame::lateral(redex);
-        if self.tick() {
-            self.poll_head(dump, watch)?;
-            if innermost != redex && self.storage.application(innermost)?.0 == head {
-                rulebook.sample(self.storage, innermost)?;
-            }
+        if lease.room() < program.nodes() {
+            return Ok(Some(Pause::Spent));
         }
-        Ok(Some(contractum))
+        let (head, redex, innermost) = (self.term, self.frames[start].term, self.top().term);
+        let counter;
+        (self.term, counter) = match kept {
+            None => (program.run(lease, frames)?, program.counter),
+            Some(kept) => (kept, Counter::of(Builtin::K)),
+        };
+        lease.record_step(redex, self.term)?;
+        self.statistics.count(counter);
+        self.depth = start;
+        self.push(HeadFrame::lateral(redex));
+        if !self.tick() {
+            return Ok(None);
+        }
+        let is_partial = innermost != redex && lease.nodes().application(innermost)?.0 == head;
+        Ok(Some(Pause::Stepped { redex, counter, partial: is_partial.then_some(innermost) }))
     }
 
     /// `K x y` is contracted even if x's arguments are missing, so that equal values look alike.
     #[inline(always)]
-    fn drop_argument(&mut self, head: Id, dump: &mut [HeadFrame]) -> Result<Option<Id>, Halt> {
-        let Some(frame) = dump.last_mut().filter(|frame| frame.is_vertical()) else {
+    fn kept_by_k(&self, lease: &Lease<'_>) -> Result<Option<Id>> {
+        if !self.top().is_vertical() {
             return Ok(None);
-        };
-        let parts = self.storage.parts(head)?;
-        let Some((_, kept)) = parts.filter(|parts| parts.0 == Builtin::K.id()) else {
-            return Ok(None);
-        };
-        self.allow_step()?;
-        self.take_step(frame.term, kept, Counter::of(Builtin::K))?;
-        *frame = HeadFrame::lateral(frame.term);
-        Ok(Some(kept))
+        }
+        let parts = lease.nodes().parts(self.term)?;
+        Ok(parts.filter(|parts| parts.0 == Builtin::K.id()).map(|parts| parts.1))
     }
 
-    /// Gives `head` the arguments on the dump, and hands that value to the terms that reduce to
-    /// it. Gives the value, and the frame that is left on top.
+    /// Gives the head the arguments on the dump, and hands that value to the terms that reduce
+    /// to it.
     #[inline(always)]
-    fn return_value(
-        &mut self,
-        head: Id,
-        dump: &mut Vec<HeadFrame>,
-    ) -> Result<(Id, HeadFrame), Halt> {
-        let mut value = head;
-        while let Some(HeadFrame { term, argument }) = dump.pop_if(|frame| frame.is_vertical()) {
-            if self.storage.application(term)?.0 == value {
-                value = term;
-            } else {
-                value = self.storage.apply(value, self.storage.follow(argument)?)?;
-                self.storage.record_value(term, value)?;
+    fn return_value(&mut self, lease: &mut Lease<'_>) -> Result<Option<Pause>> {
+        while self.top().is_vertical() {
+            let HeadFrame { term, argument } = self.top();
+            if lease.room() == 0 {
+                return Ok(Some(Pause::Spent));
+            }
+            self.depth -= 1;
+            if lease.nodes().application(term)?.0 == self.term {
+                self.term = term;
+                continue;
+            }
+            self.term = lease.apply(self.term, lease.nodes().follow(argument)?)?;
+            if !lease.try_record_value(term, self.term)? {
+                return Ok(Some(Pause::ValueOf(term)));
             }
         }
-        while let Some(frame) = dump.pop_if(|frame| frame.argument == HeadFrame::LATERAL) {
-            self.storage.record_value(frame.term, value)?;
+        while let HeadFrame { term, argument: HeadFrame::LATERAL } = self.top() {
+            self.depth -= 1;
+            if !lease.try_record_value(term, self.term)? {
+                return Ok(Some(Pause::ValueOf(term)));
+            }
+            if self.tick() {
+                return Ok(Some(Pause::Spent));
+            }
         }
-        Ok((value, dump.last().copied().unwrap_or(HeadFrame::bottom())))
+        Ok((!self.top().is_vertical()).then_some(Pause::Returned))
     }
 }

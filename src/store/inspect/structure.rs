@@ -131,7 +131,7 @@ impl Inspection<'_> {
             Piece::Leaf(leaf) => (storage.find_leaf(&leaf), traits_of_leaf(&leaf), 0),
             Piece::Apply(left, right) => {
                 // A part that cannot be read has been named already.
-                let Ok(born) = storage.traits_at_birth(left, right) else { return Ok(()) };
+                let Ok(born) = storage.view().traits_at_birth(left, right) else { return Ok(()) };
                 // Whether it is strongly normal may be found out later, as for its parts.
                 let late = if born.is_normal(Mode::Weak) { Traits::strong_bit() } else { 0 };
                 (storage.find_application(left, right), born, late)

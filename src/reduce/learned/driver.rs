@@ -1,0 +1,149 @@
+//! Head reduction by learned rules: running the inner loop, and all that it pauses for.
+
+use super::{
+    Rulebook,
+    rulebook::RuleNumber,
+    spine::{Pause, Spine},
+};
+use crate::{
+    error::Result,
+    reduce::{
+        Halt, Learn, Machine,
+        dump::{CycleWatch, Dump, HeadFrame},
+        primitive::Advance,
+    },
+    store::{Arity, malformed},
+    term::{Builtin, Id},
+};
+
+/// Under [`Learn::Auto`], deriving may do this much work, and then as much as the steps taken.
+const FREE_WORK: u64 = 1 << 18;
+/// The nodes, and the frames, that the inner loop may add before it pauses. Any rule needs fewer.
+const ROOM: usize = 1 << 11;
+
+impl Machine<'_> {
+    pub(in crate::reduce) fn reduce_by_rules(
+        &mut self,
+        term: Id,
+        rulebook: &mut Rulebook,
+    ) -> Result<Id, Halt> {
+        self.with_dump(|machine, dump| machine.drive(term, rulebook, dump))
+    }
+
+    fn drive(
+        &mut self,
+        mut term: Id,
+        rulebook: &mut Rulebook,
+        dump: &mut Dump,
+    ) -> Result<Id, Halt> {
+        let (mut watch, mut rule) = (CycleWatch::default(), None);
+        loop {
+            match self.run_spine(&mut term, rule.take(), rulebook, dump)? {
+                Pause::Spent => {}
+                Pause::Stepped { redex, counter, .. } if self.is_tracing => {
+                    self.trace(redex, term, counter)?;
+                }
+                Pause::Stepped { partial, .. } => {
+                    partial.map_or(Ok(()), |partial| rulebook.sample(self.storage, partial))?;
+                }
+                Pause::StepLimit => self.allow_step()?,
+                Pause::Started(started) => self.start(started),
+                Pause::Remembered(linked) => self.remembered(linked),
+                Pause::UnknownHead => rule = self.find_rule(&mut term, rulebook, dump)?,
+                Pause::ValueOf(linked) => self.storage.record_value(linked, term)?,
+                Pause::Returned => {
+                    let Some(frame) = dump.pop() else { return Ok(term) };
+                    self.force(term)?;
+                    term = frame.term;
+                }
+            }
+            if self.tick() {
+                self.poll_head(dump, &mut watch)?;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_spine(
+        &mut self,
+        term: &mut Id,
+        rule: Option<RuleNumber>,
+        rulebook: &mut Rulebook,
+        dump: &mut Dump,
+    ) -> Result<Pause> {
+        let (ticks, max_steps) = self.allowance();
+        let (ticks, watched_end) =
+            if self.is_tracing { (1, self.remembered_end) } else { (ticks, 0) };
+        let mut spine = Spine {
+            term: *term,
+            depth: dump.len(),
+            frames: dump.with_room(ROOM),
+            ticks,
+            max_steps,
+            statistics: &mut self.statistics,
+            watched_end,
+        };
+        let pause = self.storage.lease(
+            ROOM,
+            #[inline(always)]
+            |lease| spine.run(lease, rulebook, rule),
+        );
+        let (depth, ticks_used) = (spine.depth, ticks - spine.ticks);
+        *term = spine.term;
+        dump.set_depth(depth);
+        self.count_work(ticks_used.into());
+        pause
+    }
+
+    /// The rule for a head, compiled. If it has none, `head` becomes the term to go on from.
+    fn find_rule(
+        &mut self,
+        head: &mut Id,
+        rulebook: &mut Rulebook,
+        dump: &mut Dump,
+    ) -> Result<Option<RuleNumber>, Halt> {
+        let (traits, work) = (self.storage.traits(*head)?, rulebook.work);
+        let can_afford = self.learn == Learn::Always || work <= FREE_WORK + self.statistics.steps();
+        let may_learn = can_afford && rulebook.has_room();
+        let rule = if traits.has_rule() {
+            rulebook.exact(self.storage, *head, may_learn)?
+        } else if matches!(traits.arity(), Arity::StrictOne | Arity::StrictTwo) {
+            *head = self.advance_strict(*head, dump)?;
+            None
+        } else if self.storage.parts(*head)?.is_none() {
+            let combinator = Builtin::with_id(*head).filter(|builtin| builtin.is_combinator());
+            Some(rulebook.of_combinator(combinator.ok_or_else(|| malformed(*head))?))
+        } else {
+            let general = rulebook.general(self.storage, *head, may_learn)?;
+            while general.is_none()
+                && let Some((function, argument)) = self.storage.parts(*head)?
+            {
+                dump.push(HeadFrame::vertical(*head, argument));
+                *head = function;
+            }
+            general
+        };
+        self.count_work(rulebook.work - work);
+        Ok(rule)
+    }
+
+    /// Gives a primitive that lacks operands the argument on the dump. Gives the next term.
+    fn advance_strict(&mut self, head: Id, dump: &mut Dump) -> Result<Id, Halt> {
+        let Some(HeadFrame { term, argument }) = dump.pop() else {
+            return Err(malformed(head).into());
+        };
+        let advance = if self.storage.application(term)?.0 == head {
+            self.advance_primitive(term)?
+        } else {
+            let rebuilt = self.storage.apply(head, self.storage.follow(argument)?)?;
+            self.storage.record_step(term, rebuilt)?;
+            Advance::Linked(rebuilt)
+        };
+        let (frame, next) = match advance {
+            Advance::Linked(next) => (HeadFrame::lateral(term), next),
+            Advance::Needs(operand) => (HeadFrame::operand(term), operand),
+        };
+        dump.push(frame);
+        Ok(next)
+    }
+}

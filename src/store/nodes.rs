@@ -1,0 +1,58 @@
+//! The nodes as a slice that is passed by value.
+//!
+//! The compiler reads everything in memory again after each atomic access. A copy of the slice's
+//! bounds stays in registers, so the machine's inner loops work on this and not on a `Storage`.
+
+use super::{Node, Traits, malformed, node::TOP_BIT};
+use crate::{
+    error::{Error, Result},
+    term::Id,
+};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Nodes<'a>(pub(super) &'a [Node]);
+
+impl<'a> Nodes<'a> {
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self, id: Id) -> Result<&'a Node> {
+        self.0.get(id.index()).ok_or_else(|| no_such_node(id))
+    }
+
+    #[inline(always)]
+    pub(crate) fn traits(self, id: Id) -> Result<Traits> {
+        Ok(self.get(id)?.traits())
+    }
+
+    /// The function and argument of an application; `None` for a leaf.
+    #[inline(always)]
+    pub(crate) fn parts(self, id: Id) -> Result<Option<(Id, Id)>> {
+        let node = self.get(id)?;
+        match node.parts(id) {
+            None if node.left.get() & TOP_BIT == 0 => Err(malformed(id)),
+            parts => Ok(parts),
+        }
+    }
+
+    /// The parts of a node whose arity says that it is an application.
+    #[inline(always)]
+    pub(crate) fn application(self, id: Id) -> Result<(Id, Id)> {
+        self.get(id)?.parts(id).ok_or_else(|| malformed(id))
+    }
+
+    /// What a writer builds with in place of `id`: its value if that is known.
+    #[inline(always)]
+    pub(crate) fn follow(self, id: Id) -> Result<Id> {
+        let link = self.get(id)?.link();
+        Ok(if link.is_finished() { link.target() } else { id })
+    }
+}
+
+#[cold]
+pub(super) fn no_such_node(id: Id) -> Error {
+    Error::damaged(format_args!("a reference to node {} points past the last node", id.0))
+}
