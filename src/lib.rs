@@ -19,7 +19,6 @@
 //!
 //! A [`Compiler`] reads other formats, and keeps definitions in scope. [`Options`] choose the mode
 //! and the limits. The library prints nothing, and never exits.
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod census;

@@ -14,7 +14,6 @@ mod run;
 use std::{fmt, path::Path};
 
 pub use check::*;
-pub use drawing::*;
 pub use info::Info;
 pub use jobs::Job;
 pub use outcome::{Outcome, Reduction};

@@ -145,6 +145,8 @@ fn pursue(machine: &mut Machine<'_>, root: Id, goal: Goal) -> Result<Found, Halt
     match goal {
         Goal::Head => machine.head_normal_form(root).map(Found::Term),
         Goal::Normal => machine.normal_form(root).map(Found::Term),
+        // Learned rules may find the way to a cycle by other steps than they did before.
+        Goal::Rational if machine.is_unfolded(root)? => Ok(Found::Rational),
         Goal::Rational => match machine.normal_form(root) {
             Err(Halt::Cyclic(_)) => machine.unfold(root).map(|()| Found::Rational),
             finite => finite.map(Found::Term),

@@ -14,6 +14,12 @@ use crate::{
 };
 
 impl Machine<'_> {
+    /// Whether an earlier run has found the infinite normal form of `root`.
+    pub(crate) fn is_unfolded(&self, root: Id) -> Result<bool> {
+        Ok(self.storage.verdict(root, self.mode)? == Some(Verdict::Cyclic)
+            && known_rational(self.storage, root, self.mode)?.is_some())
+    }
+
     /// Head-reduces each term that the infinite normal form of `root` unfolds through.
     pub(crate) fn unfold(&mut self, root: Id) -> Result<(), Halt> {
         let mut headless: FxHashSet<Id> = FxHashSet::default();

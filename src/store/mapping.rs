@@ -45,6 +45,17 @@ unsafe impl<T: Plain> Send for Mapping<T> {}
 // SAFETY: a shared `Mapping` only gives out shared references to items that are `Sync`.
 unsafe impl<T: Plain> Sync for Mapping<T> {}
 
+/// Starts to bring the memory some `bytes` past an item into the cache.
+#[inline(always)]
+pub(super) fn prefetch<T>(_item: &T, _bytes: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch of any address neither reads nor faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_item).cast::<i8>().wrapping_add(_bytes));
+    }
+}
+
 impl<T: Plain> Mapping<T> {
     pub(super) fn anonymous(room: usize) -> io::Result<Self> {
         Self::new(Self::options(room).no_reserve_swap().map_anon()?.into())

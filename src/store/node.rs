@@ -131,8 +131,16 @@ pub(crate) enum Arity {
 impl Arity {
     #[inline(always)]
     const fn of_bits(bits: u32) -> Arity {
-        use Arity::{One, Over, Redex, StrictOne, StrictTwo, Stuck, Three, Two};
-        [Over, Redex, One, Two, Three, StrictOne, StrictTwo, Stuck][(bits & 7) as usize]
+        match bits & 7 {
+            0 => Arity::Over,
+            1 => Arity::Redex,
+            2 => Arity::One,
+            3 => Arity::Two,
+            4 => Arity::Three,
+            5 => Arity::StrictOne,
+            6 => Arity::StrictTwo,
+            _ => Arity::Stuck,
+        }
     }
 
     /// With one more argument. A primitive's operands may yet make its redex stuck.

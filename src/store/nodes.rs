@@ -9,6 +9,9 @@ use crate::{
     term::Id,
 };
 
+/// About this many of the latest nodes are in the cache already.
+const CACHED: usize = 1 << 14;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Nodes<'a>(pub(super) &'a [Node]);
 
@@ -42,6 +45,14 @@ impl<'a> Nodes<'a> {
     #[inline(always)]
     pub(crate) fn application(self, id: Id) -> Result<(Id, Id)> {
         self.get(id)?.parts(id).ok_or_else(|| malformed(id))
+    }
+
+    /// Old terms tend to be met again in the order in which they were made.
+    #[inline(always)]
+    pub(crate) fn prefetch_after(self, id: Id) {
+        if let Some(node) = self.0.get(id.index()).filter(|_| id.index() + CACHED < self.len()) {
+            (4..12).for_each(|line| super::mapping::prefetch(node, 64 * line));
+        }
     }
 
     /// What a writer builds with in place of `id`: its value if that is known.

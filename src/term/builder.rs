@@ -50,10 +50,6 @@ impl Default for Builder {
 impl Builder {
     pub(crate) const MAX_NODES: u32 = 100_000_000;
 
-    pub(crate) fn node_count(&self) -> usize {
-        self.rows.len()
-    }
-
     pub(crate) fn view(&self, id: Id) -> View<'_> {
         match self.rows[id.index()] {
             Row { left: Id::NONE, right, .. } => View::Leaf(&self.leaves[right.index()]),

@@ -175,6 +175,7 @@ impl Program {
         for &(register, frame) in &self.arguments {
             let argument = frames[usize::from(frame)].argument;
             registers[usize::from(register)] = argument;
+            nodes.prefetch_after(argument);
             has_new_value |= nodes.get(argument)?.link().is_finished();
         }
         for &(register, _) in &self.places {

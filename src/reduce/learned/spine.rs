@@ -43,7 +43,7 @@ enum Head {
     Rule(RuleNumber),
     /// Nothing more can be done to it, with the arguments that it has.
     Value,
-    Unknown,
+    Pause(Pause),
 }
 
 pub(super) struct Spine<'a> {
@@ -68,23 +68,20 @@ impl Spine<'_> {
         rulebook: &mut Rulebook,
         rule: Option<RuleNumber>,
     ) -> Result<Pause> {
-        let mut head = rule.map(Head::Rule);
+        let mut head = match rule {
+            Some(number) => Head::Rule(number),
+            None => self.find_head(lease, rulebook)?,
+        };
         loop {
-            let paused = match head.take() {
-                None => match self.unwind(lease)? {
-                    Ok(traits) => {
-                        head = Some(self.classify(traits, lease, rulebook)?);
-                        None
-                    }
-                    Err(pause) => Some(pause),
-                },
-                Some(Head::Rule(number)) => self.contract(number, lease, rulebook)?,
-                Some(Head::Value) => self.return_value(lease)?,
-                Some(Head::Unknown) => Some(Pause::UnknownHead),
+            let paused = match head {
+                Head::Rule(number) => self.contract(number, lease, rulebook)?,
+                Head::Value => self.return_value(lease)?,
+                Head::Pause(pause) => return Ok(pause),
             };
             if let Some(pause) = paused {
                 return Ok(pause);
             }
+            head = self.find_head(lease, rulebook)?;
         }
     }
 
@@ -106,17 +103,16 @@ impl Spine<'_> {
         self.ticks == 0
     }
 
-    /// Goes down to a head normal form or a term with a rule, and gives its traits. There is then
-    /// room for one more frame.
+    /// Goes down to a head normal form or a term with a rule.
     #[inline(always)]
-    fn unwind(&mut self, lease: &Lease<'_>) -> Result<Result<Traits, Pause>> {
+    fn find_head(&mut self, lease: &Lease<'_>, rulebook: &Rulebook) -> Result<Head> {
         let mut value = Id::NONE;
         while self.depth < self.frames.len() {
             let term = self.term;
             let node = lease.nodes().get(term)?;
             let (traits, link) = (node.traits(), node.link());
             if traits.is_head_normal_or_has_rule() {
-                return Ok(Ok(traits));
+                return self.classify(traits, lease, rulebook);
             }
             let is_watched = term.0 < self.watched_end;
             if link == Link::NONE {
@@ -124,14 +120,18 @@ impl Spine<'_> {
                 self.push(HeadFrame::vertical(term, argument));
                 self.term = function;
                 if is_watched {
-                    return Ok(Err(Pause::Started(term)));
+                    return Ok(Head::Pause(Pause::Started(term)));
                 }
                 continue;
             }
             self.term = link.target();
             if self.tick() || is_watched {
                 self.push(HeadFrame::lateral(term));
-                return Ok(Err(if is_watched { Pause::Remembered(term) } else { Pause::Spent }));
+                return Ok(Head::Pause(if is_watched {
+                    Pause::Remembered(term)
+                } else {
+                    Pause::Spent
+                }));
             }
             // One finished link needs no frame. A row of them gets frames, in case it is a loop.
             if !link.is_finished() || term == value {
@@ -139,14 +139,18 @@ impl Spine<'_> {
             }
             value = link.target();
         }
-        Ok(Err(Pause::Spent))
+        Ok(Head::Pause(Pause::Spent))
     }
 
-    /// May go down once more, to the head of the rule that it gives.
+    /// May go down once more, to the head of the rule that it gives. That takes one frame.
     #[inline(always)]
     fn classify(&mut self, traits: Traits, lease: &Lease<'_>, rulebook: &Rulebook) -> Result<Head> {
         if !traits.has_rule() {
-            let lacking = if self.top().is_vertical() { Head::Unknown } else { Head::Value };
+            let lacking = if self.top().is_vertical() {
+                Head::Pause(Pause::UnknownHead)
+            } else {
+                Head::Value
+            };
             match traits.arity() {
                 Arity::Stuck => return Ok(Head::Value),
                 Arity::StrictOne | Arity::StrictTwo => return Ok(lacking),
@@ -160,7 +164,7 @@ impl Spine<'_> {
                 self.term = function;
             }
         }
-        Ok(rulebook.at_hand(self.term).map_or(Head::Unknown, Head::Rule))
+        Ok(rulebook.at_hand(self.term).map_or(Head::Pause(Pause::UnknownHead), Head::Rule))
     }
 
     /// Takes a step if the dump has the rule's arguments, and else returns the value.
