@@ -18,7 +18,7 @@ use crate::{
 
 /// Under [`Learn::Auto`], deriving may do this much work, and then as much as the steps taken.
 const FREE_WORK: u64 = 1 << 18;
-/// The nodes, and the frames, that the inner loop may add before it pauses. Any rule needs fewer.
+/// The nodes, and the frames, that the inner loop may add before it pauses.
 const ROOM: usize = 1 << 11;
 
 impl Machine<'_> {
@@ -74,6 +74,8 @@ impl Machine<'_> {
         let (ticks, max_steps) = self.allowance();
         let (ticks, watched_end) =
             if self.is_tracing { (1, self.remembered_end) } else { (ticks, 0) };
+        // A small store stays small.
+        let room = (self.storage.end() as usize / 16).min(ROOM).max(rulebook.most_nodes);
         let mut spine = Spine {
             term: *term,
             depth: dump.len(),
@@ -84,7 +86,7 @@ impl Machine<'_> {
             watched_end,
         };
         let pause = self.storage.lease(
-            ROOM,
+            room,
             #[inline(always)]
             |lease| spine.run(lease, rulebook, rule),
         );

@@ -43,6 +43,8 @@ pub(crate) struct Rulebook {
     general: Matcher<Option<RuleNumber>>,
     places: Vec<Id>,
     heat: FxHashMap<Id, u32>,
+    /// The most nodes that a compiled rule makes.
+    pub(super) most_nodes: usize,
     /// The work that deriving has taken in this process.
     pub(super) work: u64,
 }
@@ -56,11 +58,13 @@ impl Rulebook {
             general: Matcher::new(),
             places: Vec::new(),
             heat: FxHashMap::default(),
+            most_nodes: 0,
             work: 0,
         };
         for combinator in Builtin::all().filter(|builtin| builtin.is_combinator()) {
             let recipe = Recipe::of_combinator(combinator);
             let program = Program::new(storage, &recipe, Counter::of(combinator))?;
+            rulebook.most_nodes = rulebook.most_nodes.max(program.nodes());
             rulebook.entries.push(Entry::Compiled(program));
         }
         for rule in storage.rules() {
@@ -102,7 +106,10 @@ impl Rulebook {
         let entry = &mut self.entries[number as usize];
         loop {
             match entry {
-                Entry::Compiled(program) => return Ok(program),
+                Entry::Compiled(program) => {
+                    self.most_nodes = self.most_nodes.max(program.nodes());
+                    return Ok(program);
+                }
                 Entry::Stored(rule) => *entry = Entry::Compiled(compile(storage, rule)?),
             }
         }
