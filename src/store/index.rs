@@ -5,6 +5,7 @@
 
 use super::{
     Arity, Node, Nodes, Storage, Traits,
+    mapping::prefetch,
     node::{TOP_BIT, Word},
     table::Table,
 };
@@ -76,8 +77,19 @@ impl<'a> Nodes<'a> {
 
     #[inline(never)]
     pub(super) fn search_table(self, table: &Table, left: u32, right: u32) -> Option<Id> {
+        self.prefetch_next_slot(table, left, right);
         let holds = |id: &Id| self.0.get(id.index()).is_some_and(|node| node.holds(left, right));
         table.candidates(pair_hash(left, right)).find(holds)
+    }
+
+    /// A node has many parents when it meets each part of an older structure in turn, so its next
+    /// partner is likely to be this one's argument. That slot will then be in the cache.
+    #[inline(always)]
+    fn prefetch_next_slot(self, table: &Table, left: u32, right: u32) {
+        let partner = self.0.get(left.min(right) as usize).filter(|_| left & TOP_BIT == 0);
+        let Some(next) = partner.map(|partner| partner.right.get()) else { return };
+        self.0.get(next as usize).inspect(|next| prefetch(*next, 0));
+        table.prefetch(if left < right { pair_hash(next, right) } else { pair_hash(left, next) });
     }
 
     #[inline(always)]

@@ -5,7 +5,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::column::{Column, Home};
+use super::{
+    column::{Column, Home},
+    mapping::prefetch,
+};
 use crate::{
     error::{Error, Result},
     term::Id,
@@ -80,6 +83,14 @@ impl Table {
     pub(super) fn candidates(&self, hash: u32) -> impl Iterator<Item = Id> {
         let entries = Table::probe(&self.slots, self.bits, hash).map_while(Table::read);
         entries.filter(move |entry| entry.0 == hash).map(|entry| entry.1)
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, hash: u32) {
+        if let Some(slot) = Table::probe(&self.slots, self.bits, hash).next() {
+            prefetch(slot, 0);
+            prefetch(slot, 48);
+        }
     }
 
     /// Each hash with its id.
