@@ -58,7 +58,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for family in LINEAR {
         rows.push(row(arguments, family, deepest, |ratio| at_most(ratio, MOST_TIME))?);
     }
-    let binders = if arguments.quick { 100 } else { 2000 };
+    let binders = if arguments.quick { 100 } else { 300 };
     rows.push(row(arguments, ALL_USED, binders, |ratio| digits(ratio) + ", no target")?);
     let ratio = format!("× (at most {MOST_TIME})");
     table("Depth, in memory", &["Nested", "Depth", "A tenth as deep", "Time", &ratio], &rows);
