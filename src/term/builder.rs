@@ -21,6 +21,14 @@ struct Row {
     left: Id,
     right: Id,
     dummy_bound: u32,
+    /// The first application whose younger child this is. Most have no other, and need no table.
+    parent: Id,
+}
+
+impl Row {
+    fn new(left: Id, right: Id, dummy_bound: u32) -> Row {
+        Row { left, right, dummy_bound, parent: Id::NONE }
+    }
 }
 
 /// Holds each term once, so equal ids mean equal terms.
@@ -29,13 +37,14 @@ pub(crate) struct Builder {
     rows: Vec<Row>,
     leaves: Vec<Leaf>,
     leaf_ids: FxHashMap<Leaf, Id>,
+    /// Those that are not their younger child's `parent`.
     application_ids: FxHashMap<(Id, Id), Id>,
 }
 
 impl Default for Builder {
     fn default() -> Builder {
         let leaves: Vec<Leaf> = Builtin::all().map(Leaf::Builtin).collect();
-        let row = |place: u32| Row { left: Id::NONE, right: Id(place), dummy_bound: 0 };
+        let row = |place: u32| Row::new(Id::NONE, Id(place), 0);
         // Row 0 only keeps the builtins at the ids that they have in a store.
         let rows = std::iter::once(0).chain(0..).take(leaves.len() + 1).map(row).collect();
         Builder {
@@ -68,7 +77,7 @@ impl Builder {
             return Ok(id);
         }
         let place = u32::try_from(self.leaves.len()).map_err(|_| TooLarge::Nodes)?;
-        let id = self.push(Row { left: Id::NONE, right: Id(place), dummy_bound })?;
+        let id = self.push(Row::new(Id::NONE, Id(place), dummy_bound))?;
         self.leaves.push(leaf.clone());
         self.leaf_ids.insert(leaf.clone(), id);
         Ok(id)
@@ -116,12 +125,23 @@ impl Arena for Builder {
     }
 
     fn apply(&mut self, left: Id, right: Id) -> Result<Id, TooLarge> {
-        if let Some(&id) = self.application_ids.get(&(left, right)) {
-            return Ok(id);
+        let younger = left.max(right).index();
+        let parent = self.rows[younger].parent;
+        if parent != Id::NONE {
+            if self.parts(parent)? == Some((left, right)) {
+                return Ok(parent);
+            }
+            if let Some(&id) = self.application_ids.get(&(left, right)) {
+                return Ok(id);
+            }
         }
         let dummy_bound = self.dummy_bound(left)?.max(self.dummy_bound(right)?);
-        let id = self.push(Row { left, right, dummy_bound })?;
-        self.application_ids.insert((left, right), id);
+        let id = self.push(Row::new(left, right, dummy_bound))?;
+        if parent == Id::NONE {
+            self.rows[younger].parent = id;
+        } else {
+            self.application_ids.insert((left, right), id);
+        }
         Ok(id)
     }
 }
