@@ -5,6 +5,7 @@ use std::time::{Instant, SystemTime};
 use super::{Outcome, Reduction, Store};
 use crate::{
     error::{ErrorKind, Result},
+    rational::RationalTerm,
     reduce::{Halt, Machine, Observer, Options, Statistics, known_rational},
     store::{Goal, Run, Status, Storage, Verdict},
     term::{Id, Term},
@@ -16,7 +17,9 @@ const SMALL_RESULT: usize = 1 << 13;
 /// What the machine came to.
 enum Found {
     Term(Id),
-    Rational,
+    /// An infinite normal form, which is yet to be read off the links.
+    Unfolded,
+    Recalled(RationalTerm),
 }
 
 impl Store {
@@ -126,7 +129,8 @@ impl Store {
                 reduction.outcome =
                     if is_head { Outcome::Head(term) } else { Outcome::Normal(term) };
             }
-            Ok(Found::Rational) => {
+            Ok(Found::Recalled(rational)) => reduction.outcome = Outcome::Rational(rational),
+            Ok(Found::Unfolded) => {
                 let rational = known_rational(&self.storage, root, options.mode)?;
                 reduction.outcome = rational.map_or(Outcome::Cyclic, Outcome::Rational);
             }
@@ -146,9 +150,11 @@ fn pursue(machine: &mut Machine<'_>, root: Id, goal: Goal) -> Result<Found, Halt
         Goal::Head => machine.head_normal_form(root).map(Found::Term),
         Goal::Normal => machine.normal_form(root).map(Found::Term),
         // Learned rules may find the way to a cycle by other steps than they did before.
-        Goal::Rational if machine.is_unfolded(root)? => Ok(Found::Rational),
+        Goal::Rational if let Some(rational) = machine.recall_rational(root)? => {
+            Ok(Found::Recalled(rational))
+        }
         Goal::Rational => match machine.normal_form(root) {
-            Err(Halt::Cyclic(_)) => machine.unfold(root).map(|()| Found::Rational),
+            Err(Halt::Cyclic(_)) => machine.unfold(root).map(|()| Found::Unfolded),
             finite => finite.map(Found::Term),
         },
     }

@@ -9,7 +9,7 @@ use crate::{
     error::Result,
     reduce::{awaited, shortcut, takes_dummy},
     store::{Goal, Mode, Run, Storage, Verdict},
-    term::{Id, Leaf},
+    term::Id,
 };
 
 /// A cycle, in which each term waits for the next.
@@ -161,9 +161,7 @@ fn needed(storage: &Storage, term: Id, mode: Mode) -> Result<Vec<Id>> {
     let link = |&term: &Id| storage.link(term).ok().flatten().map(|link| link.target());
     needed.extend(std::iter::successors(link(&term), link).take(4));
     if takes_dummy(traits, mode) {
-        if let Some(dummy) = storage.find_leaf(&Leaf::Dummy(traits.dummy_bound()))? {
-            needed.extend(storage.find_application(term, dummy)?);
-        }
+        needed.extend(storage.find_body(term)?);
     } else if let Some((function, argument)) = storage.parts(term)?
         && traits.is_head_normal()
     {

@@ -4,7 +4,7 @@ use super::{Halt, Machine, dump::CycleWatch, shortcut};
 use crate::{
     error::Result,
     store::{Arity, Mode, Traits, Verdict},
-    term::{Arena, Id, Leaf, abstract_dummy},
+    term::{Arena, Id, abstract_dummy},
 };
 
 /// A term that is being normalised, and what it waits for.
@@ -116,8 +116,7 @@ impl Machine<'_> {
         self.start(value);
         let traits = self.storage.traits(value)?;
         let (waits_for, part) = if takes_dummy(traits, self.mode) {
-            let dummy = self.storage.insert_leaf(&Leaf::Dummy(traits.dummy_bound()))?;
-            (Wait::Body, self.storage.apply(value, dummy)?)
+            (Wait::Body, self.storage.body(value)?)
         } else {
             (Wait::Function, self.storage.application(value)?.0)
         };

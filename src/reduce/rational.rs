@@ -10,14 +10,16 @@ use crate::{
     error::{Error, ErrorKind, Result},
     rational::{Equation, RationalTerm},
     store::{Arity, Mode, Storage, Traits, Verdict},
-    term::{Id, Leaf, Piece},
+    term::{Id, Piece},
 };
 
 impl Machine<'_> {
-    /// Whether an earlier run has found the infinite normal form of `root`.
-    pub(crate) fn is_unfolded(&self, root: Id) -> Result<bool> {
-        Ok(self.storage.verdict(root, self.mode)? == Some(Verdict::Cyclic)
-            && known_rational(self.storage, root, self.mode)?.is_some())
+    /// The infinite normal form of `root`, if an earlier run has found it.
+    pub(crate) fn recall_rational(&self, root: Id) -> Result<Option<RationalTerm>> {
+        if self.storage.verdict(root, self.mode)? != Some(Verdict::Cyclic) {
+            return Ok(None);
+        }
+        known_rational(self.storage, root, self.mode)
     }
 
     /// Head-reduces each term that the infinite normal form of `root` unfolds through.
@@ -45,8 +47,7 @@ impl Machine<'_> {
             let parts = if let Some(link) = self.storage.link(term)? {
                 [Meaning::Reduced(link.target()); 2]
             } else if traits.is_head_normal() && takes_dummy(traits, self.mode) {
-                let dummy = self.storage.insert_leaf(&Leaf::Dummy(traits.dummy_bound()))?;
-                [Meaning::Reduced(self.storage.apply(term, dummy)?); 2]
+                [Meaning::Reduced(self.storage.body(term)?); 2]
             } else if let Some(restarted) = self.restart_if_unstuck(meaning)? {
                 [Meaning::Reduced(restarted); 2]
             } else {
@@ -178,8 +179,7 @@ impl System<'_> {
         }
         if traits.is_head_normal() && takes_dummy(traits, self.mode) {
             let dummy = traits.dummy_bound();
-            let Some(leaf) = storage.find_leaf(&Leaf::Dummy(dummy))? else { return Ok(None) };
-            let body = storage.find_application(term, leaf)?.map(Meaning::Reduced);
+            let body = storage.find_body(term)?.map(Meaning::Reduced);
             return Ok(body.map(|body| Equation::Lambda { dummy, body: self.place(body) }));
         }
         // A writer may have given the term a link since we looked.

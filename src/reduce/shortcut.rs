@@ -6,7 +6,7 @@
 use crate::{
     error::Result,
     store::{Arity, Mode, Storage},
-    term::{Id, Leaf},
+    term::Id,
 };
 
 /// The parts of the term that strong normalisation takes in place of `term`, if there is one.
@@ -23,10 +23,7 @@ pub(crate) fn shortcut(storage: &Storage, term: Id) -> Result<Option<(Id, Id)>> 
         _ if traits.took_shortcut() => true,
         Arity::Over | Arity::Redex => storage.link(term)?.is_none(),
         // A normal form that is younger than the term was not there to build it with.
-        Arity::One | Arity::Two if normal < term => {
-            let dummy = storage.find_leaf(&Leaf::Dummy(traits.dummy_bound()))?;
-            dummy.map_or(Ok(None), |dummy| storage.find_application(term, dummy))?.is_none()
-        }
+        Arity::One | Arity::Two if normal < term => storage.find_body(term)?.is_none(),
         _ => false,
     };
     Ok(is_taken.then_some((function, normal)))

@@ -1,7 +1,8 @@
 //! Finding and making nodes, so that no term is stored twice.
 //!
 //! An application hangs in a short list from its younger child, which is nearly always in cache
-//! and mostly has no list yet. If that list is full it goes in the table. Lists grow at their ends, so their ids ascend.
+//! and mostly has no list yet. If that list is full it goes in the table. Lists grow at their ends,
+//! so their ids ascend.
 
 use super::{
     Arity, Node, Nodes, Storage, Traits,

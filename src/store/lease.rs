@@ -89,11 +89,10 @@ impl<'a> Lease<'a> {
         Ok(id)
     }
 
-    /// As [`Storage::record_step`].
+    /// As [`Nodes::record_step`].
     #[inline(always)]
     pub(crate) fn record_step(&self, id: Id, contractum: Id) -> Result<()> {
-        self.nodes.get(id)?.link.set(Link::step(contractum).0);
-        Ok(())
+        self.nodes.record_step(id, contractum)
     }
 
     /// As [`Storage::record_value`], but for a committed link, which may call for a commit first.

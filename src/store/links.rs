@@ -47,11 +47,10 @@ impl Storage {
         self.view().follow(id)
     }
 
-    /// Records the first step of a term that has no link.
+    /// As [`super::Nodes::record_step`].
     #[inline(always)]
     pub(crate) fn record_step(&self, id: Id, contractum: Id) -> Result<()> {
-        self.node(id)?.link.set(Link::step(contractum).0);
-        Ok(())
+        self.view().record_step(id, contractum)
     }
 
     /// Records a term's value. A finished link is never overwritten.

@@ -3,7 +3,7 @@
 //! The compiler reads everything in memory again after each atomic access. A copy of the slice's
 //! bounds stays in registers, so the machine's inner loops work on this and not on a `Storage`.
 
-use super::{Node, Traits, malformed, node::TOP_BIT};
+use super::{Link, Node, Traits, malformed, node::TOP_BIT};
 use crate::{
     error::{Error, Result},
     term::Id,
@@ -53,6 +53,13 @@ impl<'a> Nodes<'a> {
         if let Some(node) = self.0.get(id.index()).filter(|_| id.index() + CACHED < self.len()) {
             (4..12).for_each(|line| super::mapping::prefetch(node, 64 * line));
         }
+    }
+
+    /// Records the first step of a term that has no link. For writers only.
+    #[inline(always)]
+    pub(super) fn record_step(self, id: Id, contractum: Id) -> Result<()> {
+        self.get(id)?.link.set(Link::step(contractum).0);
+        Ok(())
     }
 
     /// What a writer builds with in place of `id`: its value if that is known.

@@ -3,7 +3,7 @@
 use super::Storage;
 use crate::{
     error::Result,
-    term::{Id, Piece, Term, View},
+    term::{Id, Leaf, Piece, Term, View},
 };
 
 impl Storage {
@@ -32,6 +32,18 @@ impl Storage {
             ids.push(id);
         }
         Ok(ids.last().copied())
+    }
+
+    /// A function's body: the term applied to its next dummy variable.
+    pub(crate) fn body(&mut self, term: Id) -> Result<Id> {
+        let dummy = self.insert_leaf(&Leaf::Dummy(self.traits(term)?.dummy_bound()))?;
+        self.apply(term, dummy)
+    }
+
+    /// The [body](Self::body), if it is stored.
+    pub(crate) fn find_body(&self, term: Id) -> Result<Option<Id>> {
+        let dummy = self.find_leaf(&Leaf::Dummy(self.traits(term)?.dummy_bound()))?;
+        dummy.map_or(Ok(None), |dummy| self.find_application(term, dummy))
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use crate::{
         Arity, Goal, Mode, Run, Status, Storage, Verdict,
         pack::{JobKey, Selection, Words},
     },
-    term::{Builtin, Id, Leaf},
+    term::{Builtin, Id},
 };
 
 /// What is needed of a term.
@@ -209,11 +209,8 @@ impl<'a> Needs<'a> {
         let (storage, traits) = (self.storage, self.storage.traits(term)?);
         // Every other builtin is normal from the start.
         let has_body = Builtin::with_id(term).is_none_or(|builtin| builtin == Builtin::F);
-        if has_body
-            && takes_dummy(traits, Mode::Strong)
-            && let Some(dummy) = storage.find_leaf(&Leaf::Dummy(traits.dummy_bound()))?
-        {
-            self.add(storage.find_application(term, dummy)?, need)?;
+        if has_body && takes_dummy(traits, Mode::Strong) {
+            self.add(storage.find_body(term)?, need)?;
         }
         let Some((function, argument)) = storage.parts(term)? else { return Ok(()) };
         let normal = |part: Id| storage.normal_form(part, Mode::Strong).map(|n| n.unwrap_or(part));
