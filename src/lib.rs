@@ -35,6 +35,8 @@ mod error;
 mod graph;
 mod job;
 mod pack;
+#[allow(dead_code, unused_imports)]
+mod platform;
 mod print;
 mod prune;
 mod rational;
