@@ -2,7 +2,7 @@
 
 use super::library::Library;
 use super::resolver::{Resolver, resolve};
-use crate::syntax::{Node, NodeId, Problem, Source, Span, Symbol, Tree, quote};
+use crate::syntax::{Node, NodeId, Problem, SharedMeter, Source, Span, Symbol, Tree, quote};
 use crate::term::{Builtin, Leaf, Term, View};
 
 const LAMBDA: &str = "00";
@@ -56,6 +56,7 @@ pub(super) fn of_tree(
     tree: &Tree,
     library: &Library,
     resolver: &dyn Resolver,
+    meter: &SharedMeter,
 ) -> Result<String, Problem> {
     let used = used_definitions(tree);
     let mut depths: Vec<Vec<usize>> = vec![Vec::new(); tree.symbol_count()];
@@ -80,7 +81,7 @@ pub(super) fn of_tree(
         match tree.node(id) {
             Node::Name { name, span, .. } => match depths[name.index()].last() {
                 Some(bound) => bits.extend(std::iter::repeat_n('1', depth - bound).chain(['0'])),
-                None => write_unbound(tree.name(name), span, library, &mut bits)?,
+                None => write_unbound(tree.name(name), span, library, &mut bits, meter)?,
             },
             Node::Apply(left, right) => {
                 bits.push_str(APPLY);
@@ -94,20 +95,20 @@ pub(super) fn of_tree(
             Node::Define { body, .. } => steps.push(Step::Visit(body)),
             Node::Address(index) => {
                 let (prefix, span) = &tree.addresses[index];
-                write_term(&resolve(resolver, prefix, *span)?, &mut bits)?;
+                write_term(&resolve(resolver, prefix, *span)?, &mut bits, meter)?;
             }
-            Node::Term(index) => write_term(&tree.terms[index], &mut bits)?,
+            Node::Term(index) => write_term(&tree.terms[index], &mut bits, meter)?,
             Node::Builtin(builtin) => write_leaf(&Leaf::Builtin(builtin), &mut bits)?,
             _ => return Err(no_arithmetic()),
         }
-        check_length(&bits)?;
+        check_length(&bits, meter)?;
     }
     Ok(bits)
 }
 
-pub(super) fn of_term(term: &Term) -> Result<String, Problem> {
+pub(super) fn of_term(term: &Term, meter: &SharedMeter) -> Result<String, Problem> {
     let mut bits = String::new();
-    write_term(term, &mut bits)?;
+    write_term(term, &mut bits, meter)?;
     Ok(bits)
 }
 
@@ -116,15 +117,16 @@ fn write_unbound(
     span: Span,
     library: &Library,
     bits: &mut String,
+    meter: &SharedMeter,
 ) -> Result<(), Problem> {
     match (library.find(name), Builtin::named(name)) {
-        (Some(value), _) => write_term(&library.builder.term(value), bits),
+        (Some(value), _) => write_term(&library.builder.term(value), bits, meter),
         (None, Some(builtin)) => write_leaf(&Leaf::Builtin(builtin), bits),
         (None, None) => Err(Problem::new(span, no_free_name(name))),
     }
 }
 
-fn write_term(term: &Term, bits: &mut String) -> Result<(), Problem> {
+fn write_term(term: &Term, bits: &mut String, meter: &SharedMeter) -> Result<(), Problem> {
     let mut waiting = vec![term.root()];
     while let Some(id) = waiting.pop() {
         match term.view(id) {
@@ -134,7 +136,7 @@ fn write_term(term: &Term, bits: &mut String) -> Result<(), Problem> {
                 waiting.extend([right, left]);
             }
         }
-        check_length(bits)?;
+        check_length(bits, meter)?;
     }
     Ok(())
 }
@@ -157,7 +159,8 @@ fn write_leaf(leaf: &Leaf, bits: &mut String) -> Result<(), Problem> {
     Ok(())
 }
 
-fn check_length(bits: &str) -> Result<(), Problem> {
+fn check_length(bits: &str, meter: &SharedMeter) -> Result<(), Problem> {
+    meter.spend(1, bits.len())?;
     if bits.len() <= Source::MAX_BYTES {
         return Ok(());
     }

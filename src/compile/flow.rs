@@ -7,7 +7,8 @@
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use rustc_hash::FxHashSet;
 
-use crate::syntax::{Label, Node, NodeId, Symbol, Tree};
+use crate::syntax::{Label, Node, NodeId, SharedMeter, Symbol, Tree};
+use crate::term::TooLarge;
 
 /// Labels that all reach each other, and so make one fixed point.
 #[derive(Debug, Default)]
@@ -67,7 +68,7 @@ enum Step {
 }
 
 impl Survey {
-    fn of(tree: &Tree, is_target: &[bool]) -> Survey {
+    fn of(tree: &Tree, is_target: &[bool], meter: &SharedMeter) -> Result<Survey, TooLarge> {
         let mut survey = Survey {
             jumps: vec![Vec::new(); is_target.len()],
             uses: FxHashSet::default(),
@@ -77,6 +78,7 @@ impl Survey {
         };
         let (mut steps, mut owner, mut time) = (vec![Step::Visit(tree.root())], None, 0);
         while let Some(step) = steps.pop() {
+            meter.spend(1, size_of_val(&*steps))?;
             time += 1;
             match step {
                 Step::Visit(id) => {
@@ -104,7 +106,7 @@ impl Survey {
                 Step::Leave(outer) => owner = outer,
             }
         }
-        survey
+        Ok(survey)
     }
 
     fn visit(
@@ -165,12 +167,14 @@ impl Survey {
     }
 
     /// For each label, its live names that may vary, in the order of their symbols.
-    fn live_names(&self) -> Vec<Vec<Symbol>> {
+    fn live_names(&self, meter: &SharedMeter) -> Result<Vec<Vec<Symbol>>, TooLarge> {
         let mut waiting: Vec<_> =
             self.uses.iter().copied().filter(|&(_, name)| self.may_vary(name)).collect();
         let mut found: FxHashSet<(Label, Symbol)> = waiting.iter().copied().collect();
         let mut live = vec![Vec::new(); self.jumps.len()];
         while let Some((label, name)) = waiting.pop() {
+            let bytes = 2 * found.capacity() * size_of::<(Label, Symbol)>();
+            meter.spend(1 + self.jumps[label.index()].len(), bytes)?;
             live[label.index()].push(name);
             for &jump in &self.jumps[label.index()] {
                 if let Some((from, _)) = jump.from
@@ -182,7 +186,7 @@ impl Survey {
             }
         }
         live.iter_mut().for_each(|names| names.sort_unstable());
-        live
+        Ok(live)
     }
 
     /// The labels that reach each other. A group comes after those that jump to it.
@@ -204,11 +208,11 @@ impl Survey {
 }
 
 impl Flow {
-    pub(super) fn of(tree: &Tree) -> Flow {
+    pub(super) fn of(tree: &Tree, meter: &SharedMeter) -> Result<Flow, TooLarge> {
         let mut flow =
             Flow { targets: vec![Target::default(); tree.labelled.len()], groups: Vec::new() };
         if flow.targets.is_empty() {
-            return flow;
+            return Ok(flow);
         }
         let mut is_target = vec![false; tree.labelled.len()];
         for node in tree.nodes() {
@@ -216,13 +220,13 @@ impl Flow {
                 is_target[label.index()] = true;
             }
         }
-        let survey = Survey::of(tree, &is_target);
-        let live = survey.live_names();
+        let survey = Survey::of(tree, &is_target, meter)?;
+        let live = survey.live_names(meter)?;
         let mut rebound = FxHashSet::default();
         for members in survey.groups().filter(|members| is_target[members[0].index()]) {
-            flow.add_group(members, &survey, &live, &mut rebound);
+            flow.add_group(members, &survey, &live, &mut rebound, meter)?;
         }
-        flow
+        Ok(flow)
     }
 
     /// `rebound` holds each group with each name that is rebound in it or on a way to it.
@@ -232,7 +236,8 @@ impl Flow {
         survey: &Survey,
         live: &[Vec<Symbol>],
         rebound: &mut FxHashSet<(usize, Symbol)>,
-    ) {
+        meter: &SharedMeter,
+    ) -> Result<(), TooLarge> {
         let group = self.groups.len();
         for (index, member) in members.iter().enumerate() {
             let target = &mut self.targets[member.index()];
@@ -242,6 +247,7 @@ impl Flow {
         let mut rebound_inside = FxHashSet::default();
         for member in &members {
             for &jump in &survey.jumps[member.index()] {
+                meter.spend(1 + live[member.index()].len(), 0)?;
                 let from = jump.from.and_then(|(label, _)| self.targets[label.index()].group);
                 let inside = from == Some(group);
                 recursive |= inside;
@@ -270,5 +276,6 @@ impl Flow {
         let names = live[members[0].index()].iter().copied();
         let constants = names.filter(|name| !is_parameter(name)).collect();
         self.groups.push(Group { members, recursive, constants });
+        Ok(())
     }
 }

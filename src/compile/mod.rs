@@ -15,7 +15,7 @@ use std::str::FromStr;
 
 use crate::budget::Budget;
 use crate::syntax::{
-    self, Context, Format, Node, Problem, Source, SourceError, Tree, Warning, Warnings,
+    self, Context, Format, Node, Problem, SharedMeter, Source, SourceError, Tree, Warning, Warnings,
 };
 use crate::term::{Builder, Term};
 use capture::Reading;
@@ -69,6 +69,8 @@ pub struct Compiler {
     capture: bool,
     denies_warnings: bool,
     budget: Budget,
+    /// Whether the budget's time runs on from one source to the next.
+    shares_budget: bool,
 }
 
 impl Compiler {
@@ -87,9 +89,15 @@ impl Compiler {
         self.denies_warnings = deny;
     }
 
-    /// Limits the compiling of each source. Its time counts from the start of that source.
+    /// Limits the parsing, warnings and compiling of each source. Its time counts from the start of
+    /// that source.
     pub fn set_budget(&mut self, budget: Budget) {
-        self.budget = budget;
+        (self.budget, self.shares_budget) = (budget, false);
+    }
+
+    /// As [`Compiler::set_budget`], but all sources must be done by the budget's own deadline.
+    pub fn share_budget(&mut self, budget: Budget) {
+        (self.budget, self.shares_budget) = (budget, true);
     }
 
     /// Puts the prelude in scope: booleans, pairs, lists, numerals and fixed points.
@@ -183,9 +191,10 @@ impl Compiler {
             let mut parsed = self.parse(source, false)?;
             // Labels and capture get their meaning from compilation.
             if self.capture || !parsed.tree.labelled.is_empty() {
-                return blc::of_term(&self.translator(&mut parsed, source, resolver).term()?);
+                let term = self.translator(&mut parsed, source, resolver)?.term()?;
+                return blc::of_term(&term, &parsed.meter);
             }
-            blc::of_tree(&parsed.tree, &self.library, resolver)
+            blc::of_tree(&parsed.tree, &self.library, resolver, &parsed.meter)
         };
         write().map_err(|problem| problem.into_error(source))
     }
@@ -197,7 +206,7 @@ impl Compiler {
     ) -> Result<Outline, SourceError> {
         let outline = || {
             let (mut parsed, mut library) = (self.parse(source, false)?, self.library.clone());
-            let all = self.translator(&mut parsed, source, resolver).definitions(true)?;
+            let all = self.translator(&mut parsed, source, resolver)?.definitions(true)?;
             all.add_to(&mut library, parsed.tree).map(|()| Outline(library))
         };
         outline().map_err(|problem| problem.into_error(source))
@@ -207,11 +216,19 @@ impl Compiler {
     fn parse(&self, source: &Source, definitions_suffice: bool) -> Result<Parsed, Problem> {
         let is_loaded = &|name: &str| self.library.find(name).is_some();
         let is_numeral = &|digits: &str| self.summary.has_numeral(digits);
-        let (tree, mut warnings) =
-            syntax::parse(source, Context { definitions_suffice, is_loaded, is_numeral })?;
-        let input = lint::Input { tree: &tree, source, is_loaded, may_define: definitions_suffice };
-        let summary = lint::check(&input, &self.summary, &mut warnings);
-        Ok(Parsed { tree, warnings, summary })
+        let budget = if self.shares_budget { self.budget.clone() } else { self.budget.renewed() };
+        let meter = SharedMeter::new(budget.meter());
+        let context = Context { definitions_suffice, is_loaded, is_numeral, meter: &meter };
+        let (tree, mut warnings) = syntax::parse(source, context)?;
+        let input = lint::Input {
+            tree: &tree,
+            source,
+            is_loaded,
+            may_define: definitions_suffice,
+            meter: &meter,
+        };
+        let summary = lint::check(&input, &self.summary, &mut warnings)?;
+        Ok(Parsed { tree, warnings, summary, budget, meter })
     }
 
     fn translator<'a>(
@@ -219,16 +236,17 @@ impl Compiler {
         parsed: &'a mut Parsed,
         source: &Source,
         resolver: &'a dyn Resolver,
-    ) -> Translator<'a> {
+    ) -> Result<Translator<'a>, Problem> {
         let reading = match source.format() {
             Format::Combo | Format::Ski | Format::Textbook if self.capture => Reading::Capture,
             Format::Combo | Format::Ski | Format::Textbook => Reading::Warn,
             _ => Reading::Hygienic,
         };
-        let Parsed { tree, warnings, .. } = parsed;
-        let mut translator = Translator::new(tree, &self.library, resolver, reading, warnings);
-        translator.builder = Builder::metered(self.budget.renewed().meter());
-        translator
+        let Parsed { tree, warnings, budget, meter, .. } = parsed;
+        let mut translator =
+            Translator::new(tree, &self.library, resolver, reading, warnings, meter)?;
+        translator.builder = Builder::metered(budget.meter());
+        Ok(translator)
     }
 
     fn report(&self, warnings: Warnings, source: &Source) -> Result<Vec<Warning>, SourceError> {
@@ -245,7 +263,7 @@ impl Compiler {
         source: &Source,
         resolver: &dyn Resolver,
     ) -> Result<Compiled, SourceError> {
-        let term = self.translator(&mut parsed, source, resolver).term();
+        let term = self.translator(&mut parsed, source, resolver).and_then(Translator::term);
         let term = term.map_err(|problem| problem.into_error(source))?;
         Ok(Compiled { term, warnings: self.report(parsed.warnings, source)? })
     }
@@ -256,7 +274,8 @@ impl Compiler {
         source: &Source,
         resolver: &dyn Resolver,
     ) -> Result<Entered, SourceError> {
-        let definitions = self.translator(&mut parsed, source, resolver).definitions(false);
+        let translator = self.translator(&mut parsed, source, resolver);
+        let definitions = translator.and_then(|translator| translator.definitions(false));
         let definitions = definitions.map_err(|problem| problem.into_error(source))?;
         let has_layout = parsed.tree.has_layout || parsed.warnings.has("unindented-line");
         let warnings = self.report(parsed.warnings, source)?;
@@ -272,6 +291,9 @@ struct Parsed {
     tree: Tree,
     warnings: Warnings,
     summary: Summary,
+    /// The limits for this source, whose time has been running since before it was parsed.
+    budget: Budget,
+    meter: SharedMeter,
 }
 
 /// Compiles text in [`Format::Combo`], with no definitions in scope and no store.

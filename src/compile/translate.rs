@@ -63,6 +63,7 @@ impl Translator<'_> {
 
     fn run(&mut self) -> Result<(), Problem> {
         while let Some(task) = self.tasks.pop() {
+            self.meter.spend(1, size_of_val(&*self.tasks))?;
             match task {
                 Task::Visit(id) => self.visit(id)?,
                 Task::Apply => {

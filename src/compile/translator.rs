@@ -9,7 +9,7 @@ use super::capture::{Captures, Reading};
 use super::flow::Flow;
 use super::library::{Copier, Library};
 use super::resolver::Resolver;
-use crate::syntax::{Label, NodeId, Problem, Scope, Symbol, Tree, Warnings};
+use crate::syntax::{Label, NodeId, Problem, Scope, SharedMeter, Symbol, Tree, Warnings};
 use crate::term::{AddressPrefix, Builder, Id, Leaf, abstract_dummy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +77,7 @@ pub(super) struct Translator<'a> {
     /// Whether the text so far is a plain lambda term: it has no label, and nothing was captured.
     pub(super) is_plain: bool,
     pub(super) warnings: &'a mut Warnings,
+    pub(super) meter: &'a SharedMeter,
 }
 
 impl<'a> Translator<'a> {
@@ -86,14 +87,15 @@ impl<'a> Translator<'a> {
         resolver: &'a dyn Resolver,
         reading: Reading,
         warnings: &'a mut Warnings,
-    ) -> Translator<'a> {
-        Translator {
+        meter: &'a SharedMeter,
+    ) -> Result<Translator<'a>, Problem> {
+        Ok(Translator {
             tree,
             builder: Builder::default(),
             tasks: Vec::new(),
             results: Vec::new(),
             jumps: Jumps {
-                flow: Flow::of(tree),
+                flow: Flow::of(tree, meter)?,
                 open: FxHashMap::default(),
                 compiled: FxHashMap::default(),
             },
@@ -108,7 +110,8 @@ impl<'a> Translator<'a> {
             captures: Captures::new(reading, tree.nodes().len()),
             is_plain: true,
             warnings,
-        }
+            meter,
+        })
     }
 
     pub(super) fn take_result(&mut self) -> Id {

@@ -7,6 +7,7 @@
 
 use super::format::Format;
 use super::lexer::{skip_blanks, stray};
+use super::meter::SharedMeter;
 use super::problem::{Problem, Setting, Warnings};
 use super::span::Span;
 use super::tree::{Node, NodeId, Symbol, Tree};
@@ -78,21 +79,25 @@ impl Bits for Packed<'_> {
     }
 }
 
-pub(super) fn read_blc(text: &str) -> Result<Tree, Problem> {
+pub(super) fn read_blc(text: &str, meter: &SharedMeter) -> Result<Tree, Problem> {
     let mut digits = Digits { text, end: 0 };
-    let tree = read_term(&mut digits, blc_code)?;
+    let tree = read_term(&mut digits, meter, blc_code)?;
     digits.finish(tree)
 }
 
-pub(super) fn read_bcl(text: &str) -> Result<Tree, Problem> {
+pub(super) fn read_bcl(text: &str, meter: &SharedMeter) -> Result<Tree, Problem> {
     let mut digits = Digits { text, end: 0 };
-    let tree = read_term(&mut digits, bcl_code)?;
+    let tree = read_term(&mut digits, meter, bcl_code)?;
     digits.finish(tree)
 }
 
-pub(super) fn read_blc8(bytes: &[u8], warnings: &mut Warnings) -> Result<Tree, Problem> {
+pub(super) fn read_blc8(
+    bytes: &[u8],
+    meter: &SharedMeter,
+    warnings: &mut Warnings,
+) -> Result<Tree, Problem> {
     let mut packed = Packed { bytes, count: 0 };
-    let tree = read_term(&mut packed, blc_code)?;
+    let tree = read_term(&mut packed, meter, blc_code)?;
     let (used, all) = (packed.count.div_ceil(8), bytes.len());
     if used < all {
         let message = format!("the term ends in byte {used} of {all}, and the rest is ignored");
@@ -141,10 +146,12 @@ enum Frame {
 /// A binder is named by its depth, which is then also its symbol.
 fn read_term<B: Bits>(
     bits: &mut B,
+    meter: &SharedMeter,
     code: impl Fn(&mut B) -> Result<Code, Problem>,
 ) -> Result<Tree, Problem> {
     let (mut tree, mut frames, mut depth) = (Tree::default(), Vec::new(), 0);
     loop {
+        meter.hold(tree.bytes() + size_of_val(&*frames))?;
         let mut node = match code(bits)? {
             Code::Lambda if depth == MAX_DUMMIES as usize => return Err(TooLarge::Dummies.into()),
             Code::Lambda => {
@@ -166,11 +173,13 @@ fn read_term<B: Bits>(
                 return Err(bits.problem(message));
             }
             Code::Variable(index) => {
+                meter.spend(index, 0)?;
                 Node::Name { name: Symbol::at(depth - index), span: Span::default(), quoted: false }
             }
             Code::Combinator(builtin) => Node::Builtin(builtin),
         };
         loop {
+            meter.hold(tree.bytes() + size_of_val(&*frames))?;
             let last = tree.push(node)?;
             node = match frames.pop() {
                 None => return Ok(tree),

@@ -11,6 +11,7 @@
 
 use super::format::Format;
 use super::lexer::{skip_blanks, stray};
+use super::meter::SharedMeter;
 use super::problem::Problem;
 use super::span::Span;
 use super::tree::{Node, Tree};
@@ -31,12 +32,13 @@ struct Frame {
 /// Stands for the opener of the program as a whole.
 const PROGRAM: u8 = 0;
 
-pub(super) fn read(text: &str) -> Result<Tree, Problem> {
+pub(super) fn read(text: &str, meter: &SharedMeter) -> Result<Tree, Problem> {
     let mut builder = Builder::default();
     let mut outer = Vec::new();
     let mut open = Frame { opener: PROGRAM, start: 0, function: Id::NONE };
     let mut at = 0;
     while let Some(&byte) = text.as_bytes().get(at) {
+        meter.hold(builder.bytes() + size_of_val(&*outer))?;
         let start = at;
         at += 1;
         let mut term = match byte {
@@ -59,7 +61,7 @@ pub(super) fn read(text: &str) -> Result<Tree, Problem> {
             b')' => return Err(open.unfinished(Span::new(start, at), "`)`")),
             b'0' | b'1' => {
                 at = start;
-                jot(text, &mut at, &mut builder)?
+                jot(text, &mut at, &mut builder, meter)?
             }
             _ => {
                 at = skip_blanks(text, start, Format::LazyK);
@@ -72,6 +74,7 @@ pub(super) fn read(text: &str) -> Result<Tree, Problem> {
             }
         };
         while open.function != Id::NONE {
+            meter.hold(builder.bytes() + size_of_val(&*outer))?;
             term = builder.apply(open.function, term)?;
             if matches!(open.opener, b'(' | PROGRAM) {
                 break;
@@ -114,9 +117,15 @@ fn iota(builder: &mut Builder) -> Result<Id, Problem> {
 }
 
 /// Reads the digits from `at` on. Blanks and comments do not end them.
-fn jot(text: &str, at: &mut usize, builder: &mut Builder) -> Result<Id, Problem> {
+fn jot(
+    text: &str,
+    at: &mut usize,
+    builder: &mut Builder,
+    meter: &SharedMeter,
+) -> Result<Id, Problem> {
     let mut term = I;
     loop {
+        meter.hold(builder.bytes())?;
         term = match text.as_bytes().get(*at) {
             Some(b'0') => builder.apply(term, S).and_then(|first| builder.apply(first, K))?,
             Some(b'1') => builder.apply(Builtin::B.id(), term)?,

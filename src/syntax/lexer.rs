@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 use unicode_normalization::char::is_combining_mark;
 
 use super::format::Format;
+use super::meter::SharedMeter;
 use super::names::{
     self, continues_name, is_blank, is_lambda, is_prime, is_quote, is_subscript, starts_name,
 };
@@ -81,6 +82,7 @@ const TEX_BLANKS: [&str; 10] =
 pub(super) struct Lexer<'a> {
     text: &'a str,
     format: Format,
+    meter: &'a SharedMeter,
     /// Whether `\lambda` is the lambda, and TeX's spacing is blank.
     is_tex: bool,
     /// Whether there has been an arrow, a square bracket, or another sign for `=`.
@@ -89,11 +91,15 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, format: Format) -> Result<Lexer<'a>, Problem> {
+    pub(super) fn new(
+        text: &'a str,
+        format: Format,
+        meter: &'a SharedMeter,
+    ) -> Result<Lexer<'a>, Problem> {
         let ahead = Token { kind: Kind::End, span: Span::default(), starts_line: false, indent: 0 };
         let is_tex =
             matches!(format, Format::Textbook | Format::DeBruijn) && text.contains("\\lambda");
-        let mut lexer = Lexer { text, format, is_tex, has_other_signs: false, ahead };
+        let mut lexer = Lexer { text, format, meter, is_tex, has_other_signs: false, ahead };
         lexer.take()?;
         Ok(lexer)
     }
@@ -112,6 +118,7 @@ impl<'a> Lexer<'a> {
         while self.is_tex
             && let Some(blank) = TEX_BLANKS.iter().find(|it| self.text[start..].starts_with(**it))
         {
+            self.meter.spend(1, 0)?;
             start = skip_blanks(self.text, start + blank.len(), self.format);
         }
         let blanks = &self.text[previous_end..start];
@@ -131,6 +138,7 @@ impl<'a> Lexer<'a> {
                 (kind, Span::new(start, start + length))
             }
         };
+        self.meter.spend(span.end as usize - previous_end, 0)?;
         Ok(std::mem::replace(&mut self.ahead, Token { kind, span, starts_line, indent }))
     }
 

@@ -5,6 +5,7 @@ mod encoding;
 mod format;
 mod lazyk;
 mod lexer;
+mod meter;
 mod names;
 mod parser;
 mod problem;
@@ -17,6 +18,7 @@ mod span;
 mod tree;
 
 pub use format::{Format, UnknownFormat};
+pub(crate) use meter::SharedMeter;
 pub(crate) use names::{has_subscripts, is_plain_name, letters};
 pub(crate) use parser::Context;
 pub use problem::Setting;

@@ -15,6 +15,11 @@ const LINES_REMEDY: &str = "to read a term from each line, use";
 pub(crate) fn parse(source: &Source, context: Context) -> Result<(Tree, Warnings), Problem> {
     source.check_size()?;
     let parsed = read_whole(source, context);
+    context.meter.check()?;
+    if let Ok((tree, _)) = &parsed {
+        // Other readings may have been tried since this one.
+        context.meter.hold(tree.bytes())?;
+    }
     let Some((message, remedy)) = source.warning() else { return parsed };
     let (tree, mut warnings) = parsed.map_err(|problem| problem.help(message).help(remedy))?;
     let start = source.line_spans().next().map_or(Span::default(), |(_, line)| line);
@@ -24,6 +29,7 @@ pub(crate) fn parse(source: &Source, context: Context) -> Result<(Tree, Warnings
 
 fn read_whole(source: &Source, context: Context) -> Result<(Tree, Warnings), Problem> {
     let parsed = read(source, source.format(), context);
+    context.meter.check()?;
     if parsed.as_ref().is_ok_and(|(tree, _)| tree.has_equations) {
         return parsed;
     }
@@ -46,10 +52,10 @@ fn read(source: &Source, format: Format, context: Context) -> Result<(Tree, Warn
         Format::Combo | Format::Ski | Format::Lam | Format::Textbook | Format::DeBruijn => {
             return parser::read(text, format, context);
         }
-        Format::Blc => bits::read_blc(text),
-        Format::Blc8 => bits::read_blc8(source.bytes(), &mut warnings),
-        Format::Bcl => bits::read_bcl(text),
-        Format::LazyK => lazyk::read(text),
+        Format::Blc => bits::read_blc(text, context.meter),
+        Format::Blc8 => bits::read_blc8(source.bytes(), context.meter, &mut warnings),
+        Format::Bcl => bits::read_bcl(text, context.meter),
+        Format::LazyK => lazyk::read(text, context.meter),
     };
     Ok((tree?, warnings))
 }

@@ -183,6 +183,17 @@ impl Tree {
         !matches!(self.node(id), Node::End)
     }
 
+    /// Roughly the memory that it holds, without the text of its names and integers.
+    pub(crate) fn bytes(&self) -> usize {
+        const FOR_NAME: usize = 96;
+        const FOR_DEFINITION: usize = 32;
+        size_of_val(&*self.nodes)
+            + 2 * size_of_val(&*self.integers)
+            + size_of_val(&*self.addresses)
+            + FOR_NAME * self.names.len()
+            + FOR_DEFINITION * self.defined_at.len()
+    }
+
     /// Refuses to add to `count` nodes, or open constructs, once they are at the limit.
     pub(super) fn check_size(count: usize) -> Result<(), TooLarge> {
         if count < Builder::MAX_NODES as usize { Ok(()) } else { Err(TooLarge::Nodes) }

@@ -1,5 +1,6 @@
 //! Reading and writing terms, with nothing reduced.
 
+mod budget;
 mod depth;
 mod formats;
 mod fuzz;

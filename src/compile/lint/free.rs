@@ -115,7 +115,7 @@ fn hyphens(input: &Input, names: &Names, warnings: &mut Warnings) {
         .collect();
     spans.sort_unstable_by_key(|span| span.start);
     let mut last = None;
-    for span in spans {
+    for span in input.meter.limit(spans.into_iter()) {
         let (before, after) = span.around(text);
         let follows =
             before.strip_suffix('-').is_some_and(|left| left.ends_with(char::is_alphanumeric));

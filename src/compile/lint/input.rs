@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use crate::syntax::{self, Context, Event, Format, Node, Scope, Source, Span, Symbol, Tree};
+use crate::syntax::{
+    self, Context, Event, Format, Node, Problem, Scope, SharedMeter, Source, Span, Symbol, Tree,
+};
 use crate::term::Builtin;
 
 pub(in crate::compile) const PRELUDE: &str = include_str!("../../../data/prelude.combo");
@@ -10,8 +12,9 @@ pub(in crate::compile) const PRELUDE: &str = include_str!("../../../data/prelude
 /// The names that the prelude defines.
 pub(super) fn prelude_names() -> &'static [String] {
     static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let (never, meter) = (&|_: &str| false, &SharedMeter::default());
         let context =
-            Context { definitions_suffice: true, is_loaded: &|_| false, is_numeral: &|_| false };
+            Context { definitions_suffice: true, is_loaded: never, is_numeral: never, meter };
         let (tree, _) = syntax::parse(&Source::text("", PRELUDE), context).unwrap_or_default();
         let defined = tree.nodes().iter().filter_map(|node| match node {
             Node::Define { name, .. } => Some(tree.name(*name).to_string()),
@@ -48,6 +51,7 @@ pub(in crate::compile) struct Input<'a> {
     pub(in crate::compile) is_loaded: &'a dyn Fn(&str) -> bool,
     /// Whether its definitions may stay in scope for later inputs.
     pub(in crate::compile) may_define: bool,
+    pub(in crate::compile) meter: &'a SharedMeter,
 }
 
 /// What a name means where the input does not bind it.
@@ -75,13 +79,14 @@ pub(super) struct Use {
     pub(super) is_under_lambda: bool,
 }
 
-pub(super) struct Names {
+pub(super) struct Names<'a> {
     pub(super) usage: Vec<Usage>,
     /// The uses that nothing in the input binds, in order, but for those in quotes.
     pub(super) unbound: Vec<Use>,
+    meter: &'a SharedMeter,
 }
 
-impl Names {
+impl Names<'_> {
     pub(super) fn of(&self, name: Symbol) -> Usage {
         self.usage[name.index()]
     }
@@ -89,7 +94,9 @@ impl Names {
     /// The uses of names that mean nothing, and that no definition elsewhere accounts for.
     pub(super) fn free(&self) -> impl Iterator<Item = Use> {
         let is_free = |usage: Usage| usage.outer == Outer::Free && !usage.is_defined;
-        self.unbound.iter().copied().filter(move |used| is_free(self.of(used.name)))
+        self.meter
+            .limit(self.unbound.iter().copied())
+            .filter(move |used| is_free(self.of(used.name)))
     }
 }
 
@@ -110,11 +117,17 @@ impl Input<'_> {
         }
     }
 
-    pub(super) fn survey(&self) -> Names {
+    /// Walks the tree for as long as the budget lasts.
+    pub(super) fn walk(&self) -> impl Iterator<Item = Event> {
+        self.meter.limit(self.tree.walk())
+    }
+
+    pub(super) fn survey(&self) -> Result<Names<'_>, Problem> {
         let tree = self.tree;
         let unused =
             |name| Usage { outer: self.outer(name), is_defined: false, is_variable: false };
-        let mut usage: Vec<Usage> = tree.names().map(unused).collect();
+        let mut usage: Vec<Usage> = self.meter.limit(tree.names()).map(unused).collect();
+        self.meter.check()?;
         for node in tree.nodes() {
             match node {
                 Node::Lambda { name, .. } => usage[name.index()].is_variable = true,
@@ -125,6 +138,7 @@ impl Input<'_> {
         let (mut scope, mut unbound) = (Scope::new(), Vec::new());
         let (mut lambdas, mut labels, mut is_applied) = (0, 0, false);
         for event in tree.walk() {
+            self.meter.spend(1, size_of_val(&*unbound))?;
             match event {
                 Event::Enter(Node::Lambda { name, .. }) => {
                     scope.bind(name, ());
@@ -151,6 +165,6 @@ impl Input<'_> {
             }
             is_applied = matches!(event, Event::Enter(Node::Apply(..)));
         }
-        Names { usage, unbound }
+        Ok(Names { usage, unbound, meter: self.meter })
     }
 }

@@ -29,7 +29,7 @@ struct Binder<'a> {
 
 struct Joined<'a> {
     input: &'a Input<'a>,
-    names: &'a Names,
+    names: &'a Names<'a>,
     warnings: &'a mut Warnings,
     /// A variable's index in `binders`, or `None` for a definition.
     scope: Scope<Option<usize>>,
@@ -49,7 +49,7 @@ pub(super) fn check(input: &Input, names: &Names, warnings: &mut Warnings) {
     }
     let (scope, holders) = (Scope::new(), FxHashMap::default());
     let mut joined = Joined { input, names, warnings, scope, binders: Vec::new(), holders };
-    for event in tree.walk() {
+    for event in input.walk() {
         match event {
             Event::Enter(Node::Lambda { name, start, .. }) => {
                 joined.scope.bind(name, Some(joined.binders.len()));

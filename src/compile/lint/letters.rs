@@ -33,7 +33,8 @@ pub(super) fn check(input: &Input, names: &Names, warnings: &mut Warnings) {
         let next = words.partition_point(|word| word.end <= used.span.start);
         words.get(next).is_none_or(|word| used.span.start < word.start)
     };
-    let letters: Vec<Use> = names.unbound.iter().copied().filter(is_apart).collect();
+    let letters: Vec<Use> =
+        input.meter.limit(names.unbound.iter().copied()).filter(is_apart).collect();
     if input.format() == Format::Ski {
         lower_case(input, names, &letters, warnings);
         birds(input, names, &letters, warnings);
@@ -50,7 +51,7 @@ fn split_words(input: &Input, names: &Names, warnings: &mut Warnings) -> Vec<Spa
     let mut runs: Vec<(Span, usize, bool)> = Vec::new();
     let mut free = names.free().map(|used| used.span).peekable();
     let mut binders: Vec<Span> = Vec::new();
-    for event in tree.walk() {
+    for event in input.walk() {
         if let Event::Enter(Node::Lambda { name, start, .. }) = event {
             let span = tree.binder_span(name, start);
             match binders.last_mut() {
@@ -71,7 +72,9 @@ fn split_words(input: &Input, names: &Names, warnings: &mut Warnings) -> Vec<Spa
     let bound_words: FxHashSet<&str> =
         binders.iter().map(|run| run.of(text)).filter(|word| is_word(word)).collect();
     let mut words = Vec::new();
-    for (span, count, has_free) in runs.into_iter().filter(|&(_, count, _)| count > 1) {
+    for (span, count, has_free) in
+        input.meter.limit(runs.into_iter()).filter(|&(_, count, _)| count > 1)
+    {
         let word = span.of(text);
         let is_defined = tree.symbol(word).is_some_and(|name| names.of(name).is_defined);
         // `ID`, `SUB` and `FST` are rows of combinators as likely as names.
@@ -116,7 +119,7 @@ fn lower_case(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warn
     let has_capital =
         names.usage.iter().any(|usage| usage.outer != Outer::Free || usage.is_variable);
     let is_lazyk = input.text().chars().all(|next| "skiSKI() \n".contains(next));
-    for (index, used) in letters.iter().enumerate() {
+    for (index, used) in input.meter.limit(letters.iter().enumerate()) {
         let letter = &**input.tree.name(used.name);
         // Beside its neighbour in the alphabet, a letter is a variable: `Kij`, `Kst`.
         let is_meant = match letter {
@@ -141,7 +144,7 @@ fn lower_case(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warn
 fn birds(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warnings) {
     // Beside these, capitals stand for any terms: `SMNP`, `KXY`.
     let has_unknowns = ["N", "P", "X"].iter().any(|letter| input.tree.symbol(letter).is_some());
-    for used in letters {
+    for used in input.meter.limit(letters.iter()) {
         let (letter, usage) = (&**input.tree.name(used.name), names.of(used.name));
         let Some((_, bird, value)) = BIRDS.iter().find(|(known, ..)| *known == letter) else {
             continue;
@@ -163,7 +166,7 @@ fn birds(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warnings)
 }
 
 fn indices(input: &Input, warnings: &mut Warnings) {
-    for &(_, span) in &input.tree.integers {
+    for &(_, span) in input.meter.limit(input.tree.integers.iter()) {
         if span.around(input.text()).0.ends_with(char::is_alphabetic) {
             let problem =
                 Problem::new(span, "this is an integer, and no part of the name before it");

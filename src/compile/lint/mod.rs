@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::syntax::{Format, Warnings};
+use crate::syntax::{Format, Problem, Warnings};
 use input::Outer;
 pub(super) use input::{Input, PRELUDE};
 use types::Signatures;
@@ -46,24 +46,30 @@ impl Summary {
 }
 
 /// Adds the warnings, and sums up the input's definitions.
-pub(super) fn check(input: &Input, loaded: &Summary, warnings: &mut Warnings) -> Summary {
+pub(super) fn check(
+    input: &Input,
+    loaded: &Summary,
+    warnings: &mut Warnings,
+) -> Result<Summary, Problem> {
     if matches!(input.format(), Format::Blc | Format::Blc8 | Format::Bcl | Format::LazyK) {
-        return Summary::default();
+        return Ok(Summary::default());
     }
-    let (tree, names) = (input.tree, input.survey());
+    let (tree, names) = (input.tree, input.survey()?);
     whole::check(input, warnings);
     free::check(input, &names, warnings);
     letters::check(input, &names, warnings);
     joined::check(input, &names, warnings);
     order::check(input, &names, &loaded.undefined, warnings);
     let signatures = types::check(input, &loaded.signatures, warnings);
+    // A pass that reaches a limit ends early, and what it has found so far may be false.
+    input.meter.check()?;
     let spelling = |name| Arc::clone(tree.name(name));
     // A term leaves no definitions behind, and a loaded file's term is ignored.
     let unbound = if tree.has_term() { &[] } else { &names.unbound[..] };
     let undefined = unbound.iter().filter(|used| names.of(used.name).outer != Outer::Loaded);
-    Summary {
+    Ok(Summary {
         signatures,
         undefined: undefined.map(|used| spelling(used.name)).collect(),
         numerals: tree.numerals.iter().copied().map(spelling).collect(),
-    }
+    })
 }

@@ -47,7 +47,7 @@ pub(super) fn check(
     let is_in_turn = findings.iter().any(|finding| {
         finding.is_inside && !finding.defines_lambda && finding.outer != Some(Outer::Free)
     });
-    for finding in findings {
+    for finding in input.meter.limit(findings.into_iter()) {
         let is_surely_wrong =
             finding.defines_lambda || !finding.is_inside && !finding.is_definition_used;
         let is_redefinition = finding.is_inside && finding.outer != Some(Outer::Free);
@@ -96,7 +96,7 @@ fn find(input: &Input, names: &Names) -> Vec<Finding> {
         defines_lambda,
         is_definition_used: false,
     };
-    for event in tree.walk() {
+    for event in input.walk() {
         match event {
             Event::Enter(Node::Lambda { name, .. }) => scope.bind(name, Binding::Variable),
             Event::Enter(Node::Define { name, value, .. }) => {

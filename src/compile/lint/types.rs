@@ -124,7 +124,7 @@ pub(super) fn check(input: &Input, loaded: &Signatures, warnings: &mut Warnings)
         (Some(signature), _) => *signature,
         (None, builtin) => builtin.map(Signature::of_builtin).unwrap_or_default(),
     };
-    let outer: Vec<Signature> = tree.names().map(outer).collect();
+    let outer: Vec<Signature> = input.meter.limit(tree.names()).map(outer).collect();
     let is_pure = |signature: &Signature| {
         let mut types = signature.parameters.iter().chain([&signature.result]);
         types.all(|found| matches!(found, Type::Unknown | Type::Function))
@@ -137,7 +137,7 @@ pub(super) fn check(input: &Input, loaded: &Signatures, warnings: &mut Warnings)
     let mut checker = Checker { input, warnings, needs: Vec::new() };
     let (mut scope, mut values) = (Scope::<Value>::new(), Vec::<Value>::new());
     let (mut outermost, mut next_outermost) = (Signatures::default(), tree.root());
-    for event in tree.walk() {
+    for event in input.walk() {
         let mut pop = || values.pop().unwrap_or_default();
         let leaf = |signature, span| Value { signature, variable: None, span, is_leaf: true };
         let value = match event {

@@ -44,7 +44,7 @@ impl Parser<'_> {
         self.stack.tree.numerals.extend((token.kind == Kind::Integer).then_some(name));
         let mut parameters = Vec::new();
         while self.lexer.peek().is_name() {
-            parameters.push(self.lexer.take()?);
+            self.take_into(&mut parameters)?;
         }
         let sign = self.lexer.take()?;
         self.check_start(token, sign)?;
@@ -120,7 +120,8 @@ impl Parser<'_> {
     /// Refuses an equation between terms, such as `S K = K I`, which only looks like a definition.
     fn check_parameters(&self, words: &[Token]) -> Result<(), Problem> {
         let mut earlier = rustc_hash::FxHashSet::default();
-        for parameter in words.iter().flat_map(|&word| self.binders(word)) {
+        let rows = words.iter().map(|&word| self.binders(word));
+        for parameter in self.context.meter.limit(rows.flat_map(Result::unwrap_or_default)) {
             let name = self.lexer.spelling(parameter);
             let is_repeated = name != "_" && !earlier.insert(name);
             if is_repeated || name == "where" || Builtin::named(name).is_some() {

@@ -1,5 +1,6 @@
 //! The parser's stack: constructs that have begun, and how each one ends.
 
+use crate::syntax::meter::SharedMeter;
 use crate::syntax::problem::Problem;
 use crate::syntax::scope::Scope;
 use crate::syntax::span::Span;
@@ -60,7 +61,7 @@ impl Frame {
 }
 
 /// The tree so far, and all that is open around the next token.
-pub(super) struct Stack {
+pub(super) struct Stack<'a> {
     pub(super) tree: Tree,
     /// The application read so far.
     pub(super) operand: Option<NodeId>,
@@ -71,10 +72,11 @@ pub(super) struct Stack {
     frames: Vec<Frame>,
     /// The indices of the frames that need their own end.
     enclosing: Vec<usize>,
+    meter: &'a SharedMeter,
 }
 
-impl Stack {
-    pub(super) fn new() -> Stack {
+impl Stack<'_> {
+    pub(super) fn new(meter: &SharedMeter) -> Stack<'_> {
         Stack {
             tree: Tree::default(),
             operand: None,
@@ -83,7 +85,13 @@ impl Stack {
             lambda_depth: 0,
             frames: Vec::new(),
             enclosing: Vec::new(),
+            meter,
         }
+    }
+
+    fn tick(&self) -> Result<(), Problem> {
+        let open = size_of_val(&*self.frames) + size_of_val(&*self.enclosing);
+        Ok(self.meter.hold(self.tree.bytes() + open)?)
     }
 
     pub(super) fn top(&self) -> Option<Frame> {
@@ -101,6 +109,7 @@ impl Stack {
 
     pub(super) fn push(&mut self, frame: Frame) -> Result<(), Problem> {
         Tree::check_size(self.frames.len())?;
+        self.tick()?;
         match frame {
             Frame::Lambda { name, .. } => {
                 self.scope.bind(name, Binding::Variable);
@@ -138,6 +147,7 @@ impl Stack {
             && !frame.needs_own_end()
             && may_end(frame, self.frames.len() - 1)
         {
+            self.tick()?;
             self.pop();
             last = self.end_frame(frame, last)?;
         }
@@ -175,7 +185,7 @@ impl Stack {
     /// The index of the equation that a new one would end: the outermost label that can end here.
     pub(super) fn open_equation(&self) -> Option<usize> {
         let mut outermost = None;
-        for (index, frame) in self.frames.iter().enumerate().rev() {
+        for (index, frame) in self.meter.limit(self.frames.iter().enumerate().rev()) {
             match frame {
                 Frame::Equation { .. } => return Some(index),
                 Frame::Labelled(_) => outermost = Some(index),
@@ -201,6 +211,7 @@ impl Stack {
         {
             *is_used = true;
         }
+        self.tick()?;
         let atom = self.tree.push(node)?;
         self.add_atom(atom)
     }
@@ -233,6 +244,7 @@ impl Stack {
         let (mut id, mut names) = (self.operand?, Vec::new());
         while let Node::Apply(function, argument) = self.tree.node(id) {
             names.push(name(argument)?);
+            self.meter.spend(1, size_of_val(&*names)).ok()?;
             id = function;
         }
         names.push(name(id)?);

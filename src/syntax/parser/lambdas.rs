@@ -22,7 +22,7 @@ impl Parser<'_> {
         let is_lam = self.format == Format::Lam;
         let (mut words, mut has_commas) = (Vec::new(), false);
         while self.lexer.can_be_bound(self.lexer.peek()) {
-            words.push(self.lexer.take()?);
+            self.take_into(&mut words)?;
             // After `\x y` a comma may end a definition, but not after `\x`.
             if !is_lam
                 && (has_commas || words.len() == 1)
@@ -60,7 +60,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn bind(&mut self, word: Token) -> Result<(), Problem> {
-        for binder in self.binders(word) {
+        for binder in self.binders(word)? {
             let name = self.symbol(binder);
             self.begin(Frame::Lambda { name, start: binder.span.start }, binder)?;
         }

@@ -15,21 +15,23 @@ const LONGEST_PART: usize = 16;
 
 impl Parser<'_> {
     /// The names that a token binds.
-    pub(super) fn binders(&self, token: Token) -> Vec<Token> {
+    pub(super) fn binders(&self, token: Token) -> Result<Vec<Token>, Problem> {
         if self.format != Format::Textbook || token.kind != Kind::Name {
-            return vec![token];
+            return Ok(vec![token]);
         }
+        let most = self.lexer.spelling(token).len();
+        self.context.meter.spend(most, most * size_of::<Token>())?;
         let mut start = token.span.start as usize;
         let binder = |letter: &str| {
             start += letter.len();
             Token { span: Span::new(start - letter.len(), start), ..token }
         };
-        letters(self.lexer.spelling(token)).map(binder).collect()
+        Ok(self.context.meter.limit(letters(self.lexer.spelling(token))).map(binder).collect())
     }
 
     /// Reads a word as names, each the longest that is defined, or else one letter.
     pub(super) fn word(&mut self, token: Token) -> Result<(), Problem> {
-        let letters = self.binders(token);
+        let letters = self.binders(token)?;
         let mut rest = &letters[..];
         while !rest.is_empty() {
             let join = |count: usize| Span { end: rest[count - 1].span.end, ..rest[0].span };

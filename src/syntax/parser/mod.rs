@@ -35,7 +35,7 @@ pub(super) fn read(
     format: Format,
     context: Context,
 ) -> Result<(Tree, Warnings), Problem> {
-    let lexer = Lexer::new(text, format)?;
+    let lexer = Lexer::new(text, format, context.meter)?;
     let mut with_commas = None;
     if !matches!(format, Format::Textbook | Format::DeBruijn) {
         let mut parser = Parser::new(lexer, Style::Commas, context);

@@ -6,6 +6,7 @@ use super::frames::{Frame, Stack};
 use super::labels::Labels;
 use crate::syntax::format::Format;
 use crate::syntax::lexer::{Kind, Lexer, Token};
+use crate::syntax::meter::SharedMeter;
 use crate::syntax::problem::{Problem, Warnings, quote};
 use crate::syntax::span::Span;
 use crate::syntax::tree::{NodeId, Symbol};
@@ -22,6 +23,7 @@ pub(crate) struct Context<'a> {
     /// Whether these digits were among the [numerals](crate::syntax::Tree::numerals) of a loaded
     /// source.
     pub(crate) is_numeral: &'a dyn Fn(&str) -> bool,
+    pub(crate) meter: &'a SharedMeter,
 }
 
 /// How definitions are told apart.
@@ -38,7 +40,7 @@ pub(super) struct Parser<'a> {
     pub(super) format: Format,
     pub(super) style: Style,
     pub(super) context: Context<'a>,
-    pub(super) stack: Stack,
+    pub(super) stack: Stack<'a>,
     pub(super) labels: Labels,
     pub(super) warnings: Warnings,
     /// How many `?` in the innermost brackets wait for a `:`.
@@ -61,7 +63,7 @@ impl<'a> Parser<'a> {
             lexer,
             style,
             context,
-            stack: Stack::new(),
+            stack: Stack::new(context.meter),
             labels: Labels::default(),
             warnings: Warnings::default(),
             questions: 0,
@@ -73,6 +75,12 @@ impl<'a> Parser<'a> {
 
     pub(super) fn symbol(&mut self, token: Token) -> Symbol {
         self.lexer.symbol(token, &mut self.stack.tree)
+    }
+
+    /// Takes the next token into a row of binders or parameters, which may be of any length.
+    pub(super) fn take_into(&mut self, row: &mut Vec<Token>) -> Result<(), Problem> {
+        row.push(self.lexer.take()?);
+        Ok(self.context.meter.spend(1, size_of_val(&**row))?)
     }
 
     /// Whether a binder or a definition in scope has this name.
