@@ -1,4 +1,5 @@
-//! The limits that every stage answers to: time, memory and interruption.
+//! The one way to stop. A [`Budget`] holds the limits on a piece of work, a [`Meter`] watches
+//! them while the work goes on, and a [`Stop`] says which one was reached.
 
 use std::{
     fmt,
@@ -41,15 +42,16 @@ impl fmt::Display for Stop {
 
 impl std::error::Error for Stop {}
 
-/// A deadline, a bound on memory and a flag that interrupts. The default has none of them.
+/// A deadline, bounds on steps and on memory, and a flag that interrupts. The default has none.
 ///
 /// [`Options::budget`](crate::Options::budget) makes one, to be shared by the stages from text to
 /// result. Compiling, solving and printing cannot save their work as a reduction does, so they may
-/// pass the deadline by half a second, and may always use 64 MiB.
+/// pass the deadline by half a second, and may always use 64 MiB. They take no steps.
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     /// When the time began to count, and how much there was.
     time: Option<(Instant, Duration)>,
+    max_steps: Option<u64>,
     max_bytes: Option<u64>,
     interrupt: Option<Arc<AtomicBool>>,
 }
@@ -60,13 +62,37 @@ impl Budget {
         max_bytes: Option<u64>,
         interrupt: Option<Arc<AtomicBool>>,
     ) -> Budget {
-        Budget { time: timeout.map(|timeout| (Instant::now(), timeout)), max_bytes, interrupt }
+        let time = timeout.map(|timeout| (Instant::now(), timeout));
+        Budget { time, max_steps: None, max_bytes, interrupt }
     }
 
     /// The same limits, with the time counted from now.
     #[must_use]
     pub fn renewed(&self) -> Budget {
-        Budget::new(self.time.map(|time| time.1), self.max_bytes, self.interrupt.clone())
+        Budget { time: self.time.map(|(_, timeout)| (Instant::now(), timeout)), ..self.clone() }
+    }
+
+    /// The same deadline, with another bound on steps.
+    pub(crate) fn with_max_steps(&self, max_steps: Option<u64>) -> Budget {
+        Budget { max_steps, ..self.clone() }
+    }
+
+    /// What is left after work that took `steps` and still holds `bytes`.
+    pub(crate) fn less(&self, steps: u64, bytes: u64) -> Budget {
+        Budget {
+            max_steps: self.max_steps.map(|most| most.saturating_sub(steps)),
+            max_bytes: self.max_bytes.map(|most| most.saturating_sub(bytes)),
+            ..self.clone()
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn max_steps(&self) -> u64 {
+        self.max_steps.unwrap_or(u64::MAX)
+    }
+
+    pub(crate) fn max_bytes(&self) -> u64 {
+        self.max_bytes.unwrap_or(u64::MAX)
     }
 
     /// Whether work that has taken `bytes` of memory may go on.
@@ -78,7 +104,7 @@ impl Budget {
             Err(Stop::Interrupt)
         } else if self.time_left() == Some(Duration::ZERO) {
             Err(Stop::Timeout)
-        } else if self.max_bytes.is_some_and(|most| bytes > most) {
+        } else if bytes > self.max_bytes() {
             Err(Stop::Growth)
         } else {
             Ok(())
@@ -90,55 +116,110 @@ impl Budget {
         self.time.map(|(started, timeout)| timeout.saturating_sub(started.elapsed()))
     }
 
-    /// For a stage whose work is lost if it stops.
+    /// A meter for a stage whose work is lost if it stops, and which is therefore given some grace.
     pub(crate) fn meter(&self) -> Meter {
-        let budget = Budget {
-            time: self
-                .time
-                .map(|(started, timeout)| (started, timeout.saturating_add(Meter::GRACE))),
-            max_bytes: self.max_bytes.map(|most| most.max(Meter::LEAST_BYTES)),
-            interrupt: self.interrupt.clone(),
-        };
-        Meter { budget, work: 0 }
+        let later = |(started, timeout): (_, Duration)| (started, timeout.saturating_add(GRACE));
+        let max_bytes = self.max_bytes.map(|most| most.max(LEAST_BYTES));
+        Meter::new(Budget { time: self.time.map(later), max_bytes, ..self.clone() }, STAGE_TICKS)
     }
 }
 
-/// Counts a stage's work, and checks its budget now and then. Small tasks are never stopped.
-#[derive(Clone, Debug, Default)]
+const GRACE: Duration = Duration::from_millis(500);
+const LEAST_BYTES: u64 = 64 << 20;
+/// The ticks between two checks of a stage's budget.
+const STAGE_TICKS: u32 = 1 << 14;
+const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
+
+/// Counts work in *ticks*, each about as much as making a node, and says when enough has been done
+/// to look at the budget again. So the clock is seldom read, and small tasks are never stopped.
+#[derive(Clone, Debug)]
 pub(crate) struct Meter {
-    budget: Budget,
-    /// Since the last check.
-    work: usize,
+    pub(crate) budget: Budget,
+    between_checks: u32,
+    ticks_to_check: u32,
+    /// The ticks so far, and those until the next check.
+    ticks_at_check: u64,
+    last_report: Option<Instant>,
+}
+
+impl Default for Meter {
+    fn default() -> Meter {
+        Budget::default().meter()
+    }
 }
 
 impl Meter {
-    const GRACE: Duration = Duration::from_millis(500);
-    const LEAST_BYTES: u64 = 64 << 20;
-    const WORTH_A_PROBE: usize = 1 << 20;
-    const WORK_BETWEEN_CHECKS: usize = 1 << 14;
+    pub(crate) fn new(budget: Budget, between_checks: u32) -> Meter {
+        let (ticks_to_check, ticks_at_check) = (between_checks, between_checks.into());
+        Meter { budget, between_checks, ticks_to_check, ticks_at_check, last_report: None }
+    }
 
-    /// Counts about as much work as making a node. `bytes` is the memory that the stage holds.
+    /// Counts one tick of a stage that holds `bytes` of memory, and checks the budget if it is time.
     #[inline]
     pub(crate) fn tick(&mut self, bytes: usize) -> Result<(), Stop> {
         self.spend(1, bytes)
     }
 
-    /// Counts as much as `work` ticks.
+    /// As [`tick`](Self::tick), for many ticks at once.
     #[inline]
-    pub(crate) fn spend(&mut self, work: usize, bytes: usize) -> Result<(), Stop> {
-        self.work = self.work.saturating_add(work);
-        if self.work < Meter::WORK_BETWEEN_CHECKS {
+    pub(crate) fn spend(&mut self, ticks: usize, bytes: usize) -> Result<(), Stop> {
+        if !self.count(ticks as u64) {
             return Ok(());
         }
-        self.work = 0;
-        self.budget.check(bytes as u64)?;
-        // Its vectors and tables grow by doubling, and abort the process if they cannot.
-        let probe = || memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
-        if bytes >= Meter::WORTH_A_PROBE && is_memory_limited() && probe().is_err() {
-            return Err(Stop::Memory);
-        }
-        Ok(())
+        self.check(bytes as u64)?;
+        see_room_to_double(bytes)
     }
+
+    /// Only counts ticks. Says whether it is time for a [`check`](Self::check).
+    #[inline(always)]
+    pub(crate) fn count(&mut self, ticks: u64) -> bool {
+        let ticks = u32::try_from(ticks).unwrap_or(u32::MAX);
+        self.ticks_to_check = self.ticks_to_check.saturating_sub(ticks);
+        self.ticks_to_check == 0
+    }
+
+    /// Whether work that has taken `bytes` of memory may go on until the next check.
+    #[cold]
+    pub(crate) fn check(&mut self, bytes: u64) -> Result<(), Stop> {
+        self.ticks_at_check = self.ticks() + u64::from(self.between_checks);
+        self.ticks_to_check = self.between_checks;
+        self.budget.check(bytes)
+    }
+
+    /// Makes a check due at the next tick, after work that may have been slow.
+    pub(crate) fn check_soon(&mut self) {
+        (self.ticks_at_check, self.ticks_to_check) = (self.ticks(), 0);
+    }
+
+    /// All the ticks so far. Those that were counted while a check was due are left out.
+    pub(crate) fn ticks(&self) -> u64 {
+        self.ticks_at_check - u64::from(self.ticks_to_check)
+    }
+
+    /// How many ticks an inner loop may do before it comes back. At least 1.
+    #[inline(always)]
+    pub(crate) fn ticks_to_check(&self) -> u32 {
+        self.ticks_to_check.max(1)
+    }
+
+    /// Says yes about ten times a second, if it is asked at each check.
+    pub(crate) fn is_report_due(&mut self) -> bool {
+        let now = Instant::now();
+        let is_due = now - *self.last_report.get_or_insert(now) >= BETWEEN_REPORTS;
+        if is_due {
+            self.last_report = Some(now);
+        }
+        is_due
+    }
+}
+
+/// Vectors and tables grow by doubling, and abort the process if they cannot. So work that holds
+/// `bytes` in them stops while there is still room for as much again.
+pub(crate) fn see_room_to_double(bytes: usize) -> Result<(), Stop> {
+    const WORTH_ASKING: usize = 1 << 20;
+    let probe = || memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
+    let is_short = bytes >= WORTH_ASKING && is_memory_limited() && probe().is_err();
+    if is_short { Err(Stop::Memory) } else { Ok(()) }
 }
 
 /// Whether the process has a limit on its address space or its data, as batch systems set.

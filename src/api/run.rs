@@ -96,15 +96,8 @@ impl Store {
             new_nodes: self.arena.node_count().saturating_sub(nodes_at_start),
             elapsed: started.elapsed(),
         };
-        let reported = match found.and_then(|it| self.report(it, options, &budget, &mut reduction))
-        {
-            Err(Halt::Failed(error)) => Err(error),
-            Err(Halt::Stopped(stop)) => {
-                reduction.stop = Some(stop);
-                Ok(())
-            }
-            Ok(()) | Err(Halt::Cyclic(_)) => Ok(()),
-        };
+        let reported = found.and_then(|it| self.report(it, options, &budget, &mut reduction));
+        let reported = Halt::settle(reported, ()).map(|ended| reduction.stop = ended.err());
         let status = reduction.outcome.status();
         let logged = log.append(&mut self.arena, status, reduction.statistics.steps());
         reported.and(logged)?;

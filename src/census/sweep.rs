@@ -74,14 +74,13 @@ fn decide(
         // A known normal form also goes through the machine, which watches for interrupts.
         _ => {}
     }
-    match machine.pursue(term, Goal::Normal) {
+    match Halt::settle(machine.pursue(term, Goal::Normal), Found::Cyclic(None))? {
         Ok(Found::Term(normal_form)) => Ok(Ok(Verdict::Normal(normal_form))),
-        Ok(_) | Err(Halt::Cyclic(_)) => Ok(Ok(Verdict::Cyclic)),
-        Err(Halt::Stopped(stop)) => {
+        Ok(_) => Ok(Ok(Verdict::Cyclic)),
+        Err(stop) => {
             machine.arena.record_verdict(term, mode, Verdict::Suspended)?;
             Ok(if stop == Stop::Steps { Ok(Verdict::Suspended) } else { Err(stop) })
         }
-        Err(Halt::Failed(error)) => Err(error),
     }
 }
 

@@ -114,7 +114,7 @@ impl Limits {
                 return Ok(Event::Stopped(stop));
             }
             // What is outside the heap grows by doubling, and cannot survive a refusal.
-            if self.budget.meter().spend(usize::MAX, other as usize) == Err(Stop::Memory) {
+            if crate::budget::see_room_to_double(other as usize).is_err() {
                 return Ok(Event::Stopped(Stop::Memory));
             }
             let now = Instant::now();

@@ -63,24 +63,23 @@ impl<'a> Work<'a> {
         let (arena, root) = (&mut *self.arena, self.log.run.term);
         // An infinite normal form is read off links, which the SCD machine alone makes.
         if goal == Goal::Rational || remember == Remember::All && !self.was_started {
-            return self.reduce(u64::MAX);
+            return self.reduce();
         }
         let verdict = known_normal_form(arena, root, mode)?.filter(|_| goal == Goal::Normal);
         if verdict.is_some_and(|verdict| verdict != Verdict::Suspended) {
-            return self.reduce(u64::MAX);
+            return self.reduce();
         }
         if self.was_started {
             self.log.recall_checkpoint(arena)?;
             self.has_checkpoints = self.log.run.checkpoint.is_some();
         }
         if remember == Remember::All {
-            return self.reduce(u64::MAX);
+            return self.reduce();
         }
         // A head normal form is not unique. Where the SCD machine's is near, it is the one given.
         if goal == Goal::Head && !matches!(self.log.run.checkpoint, Some(Checkpoint::Heap(_))) {
-            match self.reduce(self.options.tuning.head_steps) {
-                Err(Halt::Stopped(Stop::Steps)) if self.left().max_steps != Some(0) => {}
-                ended => return ended,
+            if let Some(found) = self.reduce_for(self.options.tuning.head_steps)? {
+                return Ok(found);
             }
             self.was_started = true;
         }
@@ -94,10 +93,13 @@ impl<'a> Work<'a> {
     }
 
     /// On the SCD machine.
-    fn reduce(&mut self, most_steps: u64) -> Result<Found, Halt> {
-        let mut options = self.left();
-        options.max_steps = Some(options.max_steps.unwrap_or(u64::MAX).min(most_steps));
-        let (arena, log) = (&mut *self.arena, &mut self.log);
+    fn reduce(&mut self) -> Result<Found, Halt> {
+        self.reduce_for(u64::MAX)?.ok_or(Stop::Steps.into())
+    }
+
+    /// Gives the SCD machine a turn of so many steps. `None` if it needs more.
+    fn reduce_for(&mut self, steps: u64) -> Result<Option<Found>, Halt> {
+        let (arena, log, options) = (&mut *self.arena, &mut self.log, self.options);
         let (root, steps_before) = (log.run.term, self.statistics.steps());
         let term = plain_term(arena, &log.run, &self.budget)?;
         log.run.checkpoint = term.map(Checkpoint::Term);
@@ -108,11 +110,15 @@ impl<'a> Work<'a> {
             if commits { log.append(arena, Status::Suspended, steps) } else { Ok(()) }
         };
         let observer = self.observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
-        let mut machine = Machine::new(arena, self.rulebook, &options, observer);
+        let mut machine = Machine::new(arena, self.rulebook, options, observer)
+            .within(self.budget.less(steps_before, 0));
         machine.on_progress = Some(&mut attend);
-        let found = machine.pursue(term.unwrap_or(root), options.goal);
+        let found = machine.for_steps(steps, |it| it.pursue(term.unwrap_or(root), options.goal));
         self.statistics += &machine.statistics;
-        if term.is_some_and(|term| term != root) { self.record(found?) } else { found }
+        match found? {
+            Some(found) if term.is_some_and(|term| term != root) => self.record(found).map(Some),
+            found => Ok(found),
+        }
     }
 
     /// On the collecting engine.
@@ -151,7 +157,7 @@ impl<'a> Work<'a> {
             // With no result the machine starts from the job's term. That is a checkpoint too, so
             // that the heap's is not taken up again.
             self.log.run.checkpoint = Some(Checkpoint::Term(result.unwrap_or(self.log.run.term)));
-            return self.reduce(u64::MAX);
+            return self.reduce();
         };
         self.arena.record_verdict(result, mode, Verdict::Normal(result))?;
         self.record(Found::Term(result))
@@ -179,7 +185,7 @@ impl<'a> Work<'a> {
             self.save(reducer)?;
         }
         self.log.append(self.arena, Status::Suspended, self.statistics.steps())?;
-        self.arena.checkpoint()?;
+        self.arena.commit_and_continue()?;
         *is_logged = true;
         self.observer.iter_mut().for_each(|observer| observer.committed());
         if saves {

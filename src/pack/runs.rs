@@ -114,11 +114,6 @@ impl Runs {
         budget.max_steps = budget.max_steps.map(|left| left.saturating_sub(steps));
         budget.max_growth = budget.max_growth.map(|left| left.saturating_sub(growth));
         budget.timeout = budget.timeout.map(|left| left.saturating_sub(started.elapsed()));
-        match ended {
-            Ok(status) => Ok(status),
-            Err(Halt::Cyclic(_)) => Ok(Status::Cyclic),
-            Err(Halt::Stopped(_)) => Ok(Status::Suspended),
-            Err(Halt::Failed(error)) => Err(error),
-        }
+        Ok(Halt::settle(ended, Status::Cyclic)?.unwrap_or(Status::Suspended))
     }
 }

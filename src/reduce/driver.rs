@@ -70,13 +70,13 @@ impl Machine<'_> {
     ) -> Result<Pause, Halt> {
         // Nodes are reserved in proportion to the store, so that a small one stays small.
         let most = if TRACED { 1 } else { self.arena.end() / 64 + 1 };
-        let ticks = self.limits.ticks_left.min(most);
+        let ticks = self.meter.ticks_to_check().min(most);
         let mut configuration = Configuration::<TRACED> {
             term: *term,
             depth: dump.len(),
             frames: dump.with_spare(ticks as usize)?,
             ticks,
-            max_steps: self.limits.max_steps,
+            max_steps: self.meter.budget.max_steps(),
             statistics: &mut self.statistics,
             events: &mut self.events,
             has_met_rules: &mut self.has_met_rules,

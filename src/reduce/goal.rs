@@ -1,6 +1,6 @@
 //! One run towards a goal.
 
-use super::{Equation, Found, Halt, Learn, Machine, Stop, known_equations};
+use super::{Equation, Found, Halt, Learn, Machine, known_equations};
 use crate::{
     store::{Goal, Verdict},
     term::Id,
@@ -56,14 +56,13 @@ impl Machine<'_> {
 
     /// What the links alone lead to, if anything.
     fn reach_without_steps(&mut self, root: Id, goal: Goal) -> Result<Option<Found>, Halt> {
-        let settings = (self.learn, self.limits.max_steps);
-        (self.learn, self.limits.max_steps) = (Learn::Never, 0);
-        let ended = self.reach(root, goal);
-        (self.learn, self.limits.max_steps) = settings;
-        if let Err(Halt::Stopped(Stop::Steps)) = ended { Ok(None) } else { ended.map(Some) }
+        let learn = std::mem::replace(&mut self.learn, Learn::Never);
+        let found = self.for_steps(0, |machine| machine.reach(root, goal));
+        self.learn = learn;
+        found
     }
 
     fn equations(&self, root: Id) -> Result<Option<Vec<Equation>>, Halt> {
-        known_equations(self.arena, root, self.mode, &mut self.limits.budget.meter())
+        known_equations(self.arena, root, self.mode, &mut self.meter.budget.meter())
     }
 }

@@ -1,16 +1,21 @@
 //! The machine's state. Each of its other files adds the methods for one job.
 
+use std::time::Instant;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Learn, Observer, Options, Rulebook, Statistics, dump::Dump, equations::Equation, head::Event,
-    limits::Limits,
 };
 use crate::{
+    budget::{Budget, Meter},
     error::Error,
     store::{Arena, Goal, Mode},
     term::Id,
 };
+
+/// A prime, so that what is sampled at each poll does not fall in step with a loop.
+const TICKS_BETWEEN_POLLS: u32 = 1021;
 
 /// What a run has come to.
 pub(crate) enum Found {
@@ -34,7 +39,11 @@ pub(crate) struct Machine<'a> {
     pub(super) observer: Option<&'a mut dyn Observer>,
     pub(super) mode: Mode,
     pub(super) learn: Learn,
-    pub(super) limits: Limits,
+    pub(crate) meter: Meter,
+    pub(super) started_at: Instant,
+    pub(super) bytes_at_start: u64,
+    /// What the same run has added to its reference's store.
+    pub(super) bytes_elsewhere: u64,
     pub(super) is_tracing: bool,
     /// While tracing, the nodes below this id are from earlier runs, until one's link is used.
     pub(super) remembered_end: u32,
@@ -74,7 +83,10 @@ impl<'a> Machine<'a> {
     ) -> Machine<'a> {
         let is_tracing = observer.as_ref().is_some_and(|observer| observer.wants_steps());
         Machine {
-            limits: Limits::new(options, arena),
+            meter: Meter::new(options.budget(), TICKS_BETWEEN_POLLS),
+            started_at: Instant::now(),
+            bytes_at_start: arena.bytes(),
+            bytes_elsewhere: 0,
             remembered_end: if is_tracing { arena.end() } else { 0 },
             arena,
             statistics: Statistics::default(),
@@ -92,5 +104,10 @@ impl<'a> Machine<'a> {
             spare_dump: Dump::default(),
             headless: Vec::new(),
         }
+    }
+
+    /// The same machine under `budget`, in place of the limits of its options.
+    pub(crate) fn within(self, budget: Budget) -> Machine<'a> {
+        Machine { meter: Meter::new(budget, TICKS_BETWEEN_POLLS), ..self }
     }
 }

@@ -19,7 +19,6 @@ mod halt;
 mod head;
 mod known;
 mod learned;
-mod limits;
 mod machine;
 mod normal;
 mod observer;

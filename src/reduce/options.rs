@@ -63,9 +63,10 @@ pub struct Options {
 }
 
 impl Options {
-    /// The limits on time and memory, and the interrupt. The time counts from now.
+    /// The limits, and the interrupt. The time counts from now.
     pub fn budget(&self) -> Budget {
         Budget::new(self.timeout, self.max_growth, self.interrupt.clone())
+            .with_max_steps(self.max_steps)
     }
 }
 

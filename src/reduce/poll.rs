@@ -1,42 +1,50 @@
 //! What the machine attends to between steps: limits, progress and commits.
 
-use super::{
-    Halt, Machine, Progress, Stop,
-    limits::{BETWEEN_REPORTS, TICKS_BETWEEN_POLLS},
-};
+use super::{Halt, Machine, Progress, Stop};
 
 impl Machine<'_> {
     /// Must come before each step.
     #[inline(always)]
     pub(super) fn allow_step(&self) -> Result<(), Halt> {
-        if self.statistics.steps() < self.limits.max_steps {
+        if self.statistics.steps() < self.meter.budget.max_steps() {
             Ok(())
         } else {
             Err(Halt::Stopped(Stop::Steps))
         }
     }
 
+    /// Gives `work` a turn of at most `steps` further steps, and gives `None` if it needs more. The
+    /// end of a turn is no stop: [`Stop::Steps`] still means that the run's own limit was reached.
+    pub(crate) fn for_steps<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        let end = self.statistics.steps().saturating_add(steps);
+        if end > self.meter.budget.max_steps() {
+            return work(self).map(Some);
+        }
+        let turn = self.meter.budget.with_max_steps(Some(end));
+        let whole = std::mem::replace(&mut self.meter.budget, turn);
+        let ended = work(self);
+        self.meter.budget = whole;
+        if let Err(Halt::Stopped(Stop::Steps)) = ended { Ok(None) } else { ended.map(Some) }
+    }
+
     /// Roughly all the work of this run, whether it took steps or not.
     pub(crate) fn ticks(&self) -> u64 {
-        self.limits.ticks_at_poll - u64::from(self.limits.ticks_left)
+        self.meter.ticks()
     }
 
     /// Counts a little work, and says whether it is time to [`poll`](Self::poll).
     #[inline(always)]
     pub(super) fn tick(&mut self) -> bool {
-        self.limits.ticks_left -= 1;
-        self.limits.ticks_left == 0
+        self.meter.count(1)
     }
 
     /// Counts much work at once. The next [`tick`](Self::tick) says if it was enough for a poll.
     pub(super) fn count_work(&mut self, work: u64) {
-        let work = u32::try_from(work).unwrap_or(u32::MAX);
-        self.limits.ticks_left = self.limits.ticks_left.saturating_sub(work).max(1);
-    }
-
-    /// Has the next [`tick`](Self::tick) call for a poll, after a step that may have been slow.
-    pub(super) fn poll_soon(&mut self) {
-        (self.limits.ticks_at_poll, self.limits.ticks_left) = (self.ticks() + 1, 1);
+        self.meter.count(work);
     }
 
     #[inline(always)]
@@ -45,24 +53,21 @@ impl Machine<'_> {
     }
 
     /// The bytes by which this run has grown its stores.
-    pub(super) fn growth(&self) -> u64 {
-        self.arena.bytes().saturating_sub(self.limits.bytes_at_start) + self.limits.bytes_elsewhere
+    pub(crate) fn growth(&self) -> u64 {
+        self.arena.bytes().saturating_sub(self.bytes_at_start) + self.bytes_elsewhere
     }
 
     #[cold]
     pub(super) fn poll(&mut self) -> Result<(), Halt> {
-        self.limits.ticks_at_poll = self.ticks() + u64::from(TICKS_BETWEEN_POLLS);
-        self.limits.ticks_left = TICKS_BETWEEN_POLLS;
-        self.limits.budget.check(self.growth())?;
+        self.meter.check(self.growth())?;
         self.poll_reference()?;
-        let elapsed = self.limits.started.elapsed();
-        if elapsed < self.limits.next_report {
+        if !self.meter.is_report_due() {
             return Ok(());
         }
-        self.limits.next_report = elapsed + BETWEEN_REPORTS;
         if let Some(observer) = &mut self.observer {
-            let (steps, nodes) = (self.statistics.steps(), self.arena.node_count());
-            observer.progress(&Progress { steps, elapsed, nodes, bytes: self.arena.bytes() });
+            let (steps, elapsed) = (self.statistics.steps(), self.started_at.elapsed());
+            let (nodes, bytes) = (self.arena.node_count(), self.arena.bytes());
+            observer.progress(&Progress { steps, elapsed, nodes, bytes });
         }
         if self.arena.is_commit_due() { self.commit() } else { self.tell_of_progress(false) }
     }
@@ -74,7 +79,7 @@ impl Machine<'_> {
 
     pub(super) fn commit(&mut self) -> Result<(), Halt> {
         self.tell_of_progress(true)?;
-        self.arena.checkpoint()?;
+        self.arena.commit_and_continue()?;
         self.observer.iter_mut().for_each(|observer| observer.committed());
         Ok(())
     }

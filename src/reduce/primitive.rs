@@ -86,7 +86,7 @@ impl Machine<'_> {
         for &operand in operands {
             if matches!(self.arena.leaf(operand)?, Leaf::Integer(value) if value.bits() > SLOW_BITS)
             {
-                self.poll_soon();
+                self.meter.check_soon();
             }
         }
         Ok(result)

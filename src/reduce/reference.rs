@@ -23,10 +23,12 @@ impl Machine<'_> {
         self.reference =
             Some(Reference { root, goal, store: None, steps: 0, ticks_at_start, found: None });
         let ended = match (self.reach(root, goal), self.reference.take()) {
-            (Err(Halt::Stopped(Stop::Steps)), Some(reference)) => self.finish_from(reference),
+            (Err(Halt::Overtaken | Halt::Stopped(Stop::Steps)), Some(reference)) => {
+                self.finish_from(reference)
+            }
             (ended, _) => ended,
         };
-        self.limits.bytes_elsewhere = 0;
+        self.bytes_elsewhere = 0;
         ended
     }
 
@@ -40,7 +42,7 @@ impl Machine<'_> {
         }
     }
 
-    /// Gives the reference its turn, if that is due. Stops the run if the reference has ended.
+    /// Gives the reference its turn, if that is due. Halts the run if the reference has ended.
     pub(super) fn poll_reference(&mut self) -> Result<(), Halt> {
         let share = self.reference.as_ref().map_or(0, |reference| self.share(reference));
         // Each turn starts with a walk along the links, so the turns grow.
@@ -48,7 +50,7 @@ impl Machine<'_> {
         let Some(mut reference) = self.reference.take_if(is_due) else { return Ok(()) };
         self.advance(&mut reference, share)?;
         let has_ended = self.reference.insert(reference).found.is_some();
-        if has_ended { Err(Stop::Steps.into()) } else { Ok(()) }
+        if has_ended { Err(Halt::Overtaken) } else { Ok(()) }
     }
 
     /// Runs the reference until it has taken `steps` in all.
@@ -61,20 +63,15 @@ impl Machine<'_> {
                 none.insert((arena, root))
             }
         };
-        let max_steps = Some(steps.saturating_sub(reference.steps));
-        let options =
-            Options { mode: self.mode, learn: Learn::Never, max_steps, ..Options::default() };
+        let options = Options { mode: self.mode, learn: Learn::Never, ..Options::default() };
+        let budget = self.meter.budget.with_max_steps(None).less(0, self.growth());
         let mut no_rules = None;
-        let mut machine = Machine::new(arena, &mut no_rules, &options, None);
-        machine.limits.budget = self.limits.budget.clone();
-        machine.limits.bytes_elsewhere = self.growth();
-        let ended = machine.reach(*root, reference.goal);
-        self.limits.bytes_elsewhere += machine.growth() - machine.limits.bytes_elsewhere;
+        let mut machine = Machine::new(arena, &mut no_rules, &options, None).within(budget);
+        let turn = steps.saturating_sub(reference.steps);
+        let found = machine.for_steps(turn, |machine| machine.reach(*root, reference.goal));
+        self.bytes_elsewhere += machine.growth();
         reference.steps += machine.statistics.steps();
-        match ended {
-            Err(Halt::Stopped(Stop::Steps)) => {}
-            ended => reference.found = Some(ended?),
-        }
+        reference.found = found?;
         Ok(())
     }
 
@@ -82,7 +79,7 @@ impl Machine<'_> {
     fn finish_from(&mut self, mut reference: Reference) -> Result<Found, Halt> {
         if reference.found.is_none() && self.learn == Learn::Always {
             // Under rules, one step limit must prove all the cycles that it does without them.
-            self.advance(&mut reference, self.limits.max_steps)?;
+            self.advance(&mut reference, self.meter.budget.max_steps())?;
             reference.found.take_if(|found| matches!(found, Found::Term(_)));
         }
         let (Some((arena, _)), Some(found)) = (reference.store, reference.found) else {

@@ -32,7 +32,7 @@ impl Machine<'_> {
         });
         self.is_tracing = observer.wants_steps();
         // The terms may be large, and the observer slow.
-        self.poll_soon();
+        self.meter.check_soon();
         Ok(())
     }
 

@@ -23,17 +23,17 @@ impl Arena {
         self.write_header(self.committed.dirtied()).inspect_err(|_| self.abandon())
     }
 
-    /// Makes all that was written last, and lowers the dirty flag.
+    /// Makes all that was written durable, and lowers the dirty flag.
     pub(crate) fn commit(&mut self) -> Result<()> {
         self.save(false)
     }
 
-    /// Makes all that was written last, in the middle of a run.
-    pub(crate) fn checkpoint(&mut self) -> Result<()> {
+    /// Commits in the middle of a run. The dirty flag stays raised, so writing can go on.
+    pub(crate) fn commit_and_continue(&mut self) -> Result<()> {
         self.save(true)
     }
 
-    /// Whether a long run should make a [checkpoint](Self::checkpoint) now.
+    /// Whether a long run should [commit](Self::commit_and_continue) now.
     pub(crate) fn is_commit_due(&self) -> bool {
         self.writer.is_some() && self.committed_at.elapsed() >= BETWEEN_COMMITS
     }

@@ -82,7 +82,7 @@ impl Arena {
         if is_committed(old.target()) && !is_committed(value) {
             self.links_at_risk += 1;
             if self.links_at_risk > FEW_LINKS.max(self.committed.nodes / 32) {
-                self.checkpoint()?;
+                self.commit_and_continue()?;
             }
         }
         Ok(())

@@ -68,7 +68,7 @@ impl Machine<'_> {
         rulebook: &mut Rulebook,
         dump: &mut Dump,
     ) -> Result<Pause, Halt> {
-        let (ticks, max_steps) = (self.limits.ticks_left, self.limits.max_steps);
+        let (ticks, max_steps) = (self.meter.ticks_to_check(), self.meter.budget.max_steps());
         let (ticks, watched_end) =
             if self.is_tracing { (1, self.remembered_end) } else { (ticks, 0) };
         // A small store stays small.

@@ -77,7 +77,7 @@ fn clearing_entries_hides_no_committed_address() {
         assert!((1..round).all(|id| is_found(&store.arena, Id(id))));
         store.arena.begin().unwrap();
         enter(&mut store.arena, Id(round));
-        store.arena.checkpoint().unwrap();
+        store.arena.commit_and_continue().unwrap();
         let undone = store.arena.insert_leaf(&Leaf::named("undone")).unwrap();
         enter(&mut store.arena, undone);
         enter(&mut store.arena, Id(round + 1));

@@ -56,7 +56,7 @@ pub enum Action {
     /// The same with no commit.
     Defer(&'static LazyLock<Case>, u64),
     /// The commit that a long run makes now and then.
-    Checkpoint,
+    CommitAndContinue,
     AddressAll,
 }
 
@@ -64,14 +64,14 @@ pub const ALL: u64 = u64::MAX;
 
 /// One writer after another, from an empty folder. Each goes on with what others left undone.
 pub static SESSIONS: &[&[Action]] = {
-    use Action::{AddressAll, Checkpoint, Defer, Reduce};
+    use Action::{AddressAll, CommitAndContinue, Defer, Reduce};
     &[
         &[Reduce(&NAMES, ALL), Defer(&STRONG, 12), Defer(&RATIONAL, 2), Reduce(&SUM, 150)],
         &[
             Defer(&SUM, 100),
             Defer(&CYCLE, 1),
             Defer(&STRONG, ALL),
-            Checkpoint,
+            CommitAndContinue,
             Defer(&HEAD, ALL),
             Defer(&ETA, 0),
             Defer(&RULES, 3),
@@ -112,7 +112,7 @@ impl Action {
         let (case, steps, defer_commit) = match self {
             Action::Reduce(case, steps) => (&**case, steps, false),
             Action::Defer(case, steps) => (&**case, steps, true),
-            Action::Checkpoint => return store.arena.checkpoint().map(|()| true),
+            Action::CommitAndContinue => return store.arena.commit_and_continue().map(|()| true),
             Action::AddressAll => return store.address_all().map(|()| true),
         };
         let options = Options { max_steps: Some(steps), defer_commit, ..case.options.clone() };
