@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import uuid
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +18,9 @@ from subprocess import DEVNULL, PIPE
 from typing import Any
 
 import psutil
-from distributed import Client, Future, LocalCluster, Worker, as_completed, get_worker
+from distributed import Client, Future, LocalCluster, Security, Worker, as_completed, get_worker
+from distributed.core import Status
+from distributed.deploy.cluster import Cluster
 
 Report = dict[str, Any]
 # A shard's report, its worker, and the path of its pack there.
@@ -33,6 +36,9 @@ PIECE_BYTES = 8 << 20
 SECONDS_BETWEEN_LOOKS = 0.05
 # Dask runs a lost worker's shards again by itself, and by default gives up at the fourth loss.
 LOSSES_A_TRY = 4
+SECONDS_BETWEEN_ROLL_CALLS = 1.0
+# A cluster may be between two workers for this long before the driver mentions it.
+QUIET_SECONDS = 10.0
 
 
 class ShardError(Exception):
@@ -49,7 +55,7 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def parse(words: Sequence[str] | None) -> argparse.Namespace:
+def parse(words: Sequence[str] | None, has_cluster: bool = False) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="combo-cluster", description=__doc__)
     add = parser.add_argument_group("the census, as in `combo census`").add_argument
     add("--basis", metavar="LETTERS")
@@ -63,14 +69,30 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     where = parser.add_mutually_exclusive_group().add_argument
     where("--scheduler", metavar="ADDRESS", help="a running cluster (default: start one here)")
     where("--workers", metavar="N", type=positive, help="local workers (default: one a core)")
+    add = parser.add_argument_group(
+        "for a tls:// scheduler (default: Dask's settings)"
+    ).add_argument
+    add("--tls-ca-file", metavar="FILE", help="the authority's certificate")
+    add("--tls-cert", metavar="FILE", help="the driver's certificate")
+    add("--tls-key", metavar="FILE", help="its key, unless that is in the same file")
     add = parser.add_argument
+    add("--worker-timeout", metavar="SECONDS", type=positive, help="give up with no workers")
     add("--shards", metavar="N", type=positive, default=16, help="default: %(default)s")
     add("--retries", metavar="N", type=int, default=2, help="of a shard (default: %(default)s)")
     add("--keep", choices=EXPORT_FLAGS, default="all", help="what to merge (default: all)")
     add("--combo", metavar="PATH", default="combo", help="the command (default: on the PATH)")
     add("--worker-combo", metavar="PATH", help="the command on the workers, if it differs")
     parser.set_defaults(run=uuid.uuid4().hex)
-    return parser.parse_args(words)
+    arguments = parser.parse_args(words)
+    if has_cluster and (arguments.scheduler or arguments.workers):
+        parser.error("--scheduler and --workers cannot go with a cluster or a client")
+    if flags(arguments, "tls_ca_file", "tls_cert", "tls_key") and not is_tls(arguments.scheduler):
+        parser.error("the --tls options need a --scheduler that starts with tls://")
+    return arguments
+
+
+def is_tls(address: str | None) -> bool:
+    return (address or "").startswith("tls://")
 
 
 def flags(arguments: argparse.Namespace, *names: str) -> list[str]:
@@ -93,7 +115,7 @@ def shard_task(arguments: argparse.Namespace) -> Callable[[int], Done]:
         """Dask neither stops a task that is cancelled, nor counts the memory of its children."""
         worker = get_worker()
         task = worker.state.tasks.get(worker.get_current_task())
-        if task is None or task.state == "cancelled":
+        if task is None or task.state == "cancelled" or worker.status == Status.closing:
             raise RuntimeError("it was cancelled")
         if limit := worker.memory_manager.memory_limit:
             share = (limit - psutil.Process().memory_info().rss) / worker.state.nthreads
@@ -119,6 +141,8 @@ def shard_task(arguments: argparse.Namespace) -> Callable[[int], Done]:
                         watch(child)
         if child.returncode == 4:
             raise RuntimeError("it reached the growth limit: raise --shards or --max-growth")
+        if child.returncode in (128 + signal.SIGTERM, 128 + signal.SIGINT, -signal.SIGTERM):
+            raise InterruptedError(f"`combo {words[0]}` was told to end, as at a job's wall time")
         if child.returncode != 0:
             said = said.decode(errors="replace").strip()
             raise RuntimeError(f"`combo {words[0]}` ended with code {child.returncode}: {said}")
@@ -196,19 +220,88 @@ def local_cluster(workers: int | None) -> LocalCluster:
     )
 
 
+def credentials(arguments: argparse.Namespace) -> Security:
+    """Those that the options give, and for the rest those of Dask's configuration."""
+    given = {
+        "tls_ca_file": arguments.tls_ca_file,
+        "tls_client_cert": arguments.tls_cert,
+        "tls_client_key": arguments.tls_key,
+    }
+    security = Security(**{name: path for name, path in given.items() if path})
+    files = security.get_tls_config_for_role("client")
+    if not (files["ca_file"] and files["cert"]):
+        raise RuntimeError(
+            f"{arguments.scheduler} needs certificates: give --tls-ca-file, --tls-cert and "
+            "--tls-key, or pass the cluster itself to combo_cluster.main"
+        )
+    try:
+        security.get_connection_args("client")
+    except OSError as error:
+        names = ", ".join(files[kind] for kind in ("ca_file", "cert", "key") if files[kind])
+        raise RuntimeError(f"cannot load the certificates in {names}: {error}") from error
+    return security
+
+
+def client_of_scheduler(arguments: argparse.Namespace) -> Client:
+    security = credentials(arguments) if is_tls(arguments.scheduler) else None
+    try:
+        return Client(arguments.scheduler, security=security)
+    except (OSError, RuntimeError, ValueError) as error:
+        # Dask reports a refused certificate as a time-out, and names the refusal as its cause.
+        cause = f"{error}: {error.__cause__}" if error.__cause__ else str(error)
+        raise RuntimeError(f"cannot join {arguments.scheduler}: {cause}") from error
+
+
 @contextmanager
-def connect(arguments: argparse.Namespace) -> Iterator[Client]:
+def connect(arguments: argparse.Namespace, cluster: Cluster | Client | None) -> Iterator[Client]:
+    """Closes what it opens, and leaves the caller's cluster or client open."""
     with ExitStack() as stack:
-        cluster = arguments.scheduler or stack.enter_context(local_cluster(arguments.workers))
-        client = stack.enter_context(Client(cluster))
+        if isinstance(cluster, Client):
+            client = cluster
+        elif arguments.scheduler:
+            client = stack.enter_context(client_of_scheduler(arguments))
+        else:
+            if cluster is None:
+                cluster = stack.enter_context(local_cluster(arguments.workers))
+            client = stack.enter_context(Client(cluster, set_as_default=False))
         stack.callback(discard_packs, client, arguments.run)
         yield client
+
+
+class RollCall:
+    """Says when the cluster has no workers, since Dask would wait for one in silence."""
+
+    def __init__(self, client: Client, timeout: int | None) -> None:
+        self.client, self.timeout = client, timeout
+        self.last_taken = self.last_answered = time.monotonic()
+        self.has_warned = False
+
+    def take_if_due(self, shards_left: int) -> None:
+        now = time.monotonic()
+        if now - self.last_taken < SECONDS_BETWEEN_ROLL_CALLS:
+            return
+        self.last_taken = now
+        if self.client.nthreads():
+            if self.has_warned:
+                print("the cluster has workers now", file=sys.stderr)
+            self.last_answered, self.has_warned = now, False
+        elif self.timeout and now - self.last_answered >= self.timeout:
+            raise RuntimeError(f"the cluster has had no workers for {self.timeout} s")
+        elif now - self.last_answered >= QUIET_SECONDS and not self.has_warned:
+            self.has_warned = True
+            print(
+                f"warning: the cluster has no workers (shards left: {shards_left}). They may be "
+                "queued, may have failed to start, or may have reached their wall time",
+                file=sys.stderr,
+            )
 
 
 def receive(client: Client, future: "Future[Done]", target: Path) -> Report:
     """The report of a shard that has ended. Its pack goes to `target`."""
     try:
         report, worker, pack = future.result()
+    except InterruptedError as error:
+        raise ShardError(str(error), 1) from error
     except Exception as error:
         raise ShardError(str(error), LOSSES_A_TRY) from error
     finally:
@@ -220,7 +313,7 @@ def receive(client: Client, future: "Future[Done]", target: Path) -> Report:
 
 def gather(client: Client, arguments: argparse.Namespace, packs: Path) -> list[Report]:
     """Runs the shards and saves their packs."""
-    task, numbers, finished = shard_task(arguments), {}, as_completed()
+    task, numbers, finished = shard_task(arguments), {}, as_completed(loop=client.loop)
     losses: Counter[int] = Counter()
     reports: list[Report] = []
 
@@ -229,9 +322,7 @@ def gather(client: Client, arguments: argparse.Namespace, packs: Path) -> list[R
         numbers[future] = number
         finished.add(future)
 
-    for number in range(1, arguments.shards + 1):
-        submit(number)
-    for future in finished:
+    def take(future: "Future[Done]") -> None:
         number = numbers.pop(future)
         try:
             reports.append(receive(client, future, packs / f"{number}.pack"))
@@ -242,6 +333,21 @@ def gather(client: Client, arguments: argparse.Namespace, packs: Path) -> list[R
             submit(number)
         else:
             print(f"{len(reports)} of {arguments.shards} shards done", file=sys.stderr)
+
+    try:
+        for number in range(1, arguments.shards + 1):
+            submit(number)
+        roll_call = RollCall(client, arguments.worker_timeout)
+        while numbers:
+            if finished.has_ready():
+                take(next(finished))
+            else:
+                time.sleep(SECONDS_BETWEEN_LOOKS)
+                roll_call.take_if_due(len(numbers))
+    finally:
+        # A caller's client outlives the census, and would keep these shards running.
+        for future in numbers:
+            future.release()
     return reports
 
 
@@ -260,7 +366,7 @@ def merge(arguments: argparse.Namespace, packs: Path) -> None:
     shutil.rmtree(packs)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace, cluster: Cluster | Client | None) -> int:
     # An empty shard finds a bad option or store before the cluster does any work.
     store = ["--memory"] if arguments.keep == "nothing" else flags(arguments, "store")
     trial = [arguments.combo, *census_words(arguments), *store, f"--shard={EMPTY_SHARD}"]
@@ -268,7 +374,7 @@ def run(arguments: argparse.Namespace) -> int:
         return code
     packs = Path(tempfile.mkdtemp(prefix="combo-packs-"))
     try:
-        with connect(arguments) as client:
+        with connect(arguments, cluster) as client:
             print(json.dumps(add_up(gather(client, arguments, packs))), flush=True)
     finally:
         # The shards that came back are worth keeping even if the others never do.
@@ -286,11 +392,12 @@ def ending_as_on_ctrl_c() -> Iterator[None]:
         yield
 
 
-def main(words: Sequence[str] | None = None) -> int:
+def main(words: Sequence[str] | None = None, cluster: Cluster | Client | None = None) -> int:
+    """Runs the command, on `cluster` if a cluster or a client is given. Gives the exit code."""
     sys.set_int_max_str_digits(0)
     try:
         with ending_as_on_ctrl_c():
-            return run(parse(words))
+            return run(parse(words, has_cluster=cluster is not None), cluster)
     except (OSError, RuntimeError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
