@@ -55,7 +55,7 @@ pub use compile::{Compiled, Compiler, Entered, NoStore, Resolver};
 pub use error::{Error, ErrorKind};
 pub use graph::{Diagram, DotOptions, EdgeKind, NodeId, StoreEdge, StoreGraph};
 pub use num_bigint::BigInt;
-pub use pack::{Contents, ImportOptions, Imported, Pack, PackSummary};
+pub use pack::{Contents, Dropped, ImportOptions, Imported, Pack, PackSummary};
 pub use petgraph;
 pub use print::{BadNotation, DEFAULT_MAX_OUTPUT, Names, Notation, RenderError};
 pub use prune::{Holdings, PruneOptions, Pruned, Space};

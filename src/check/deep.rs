@@ -35,6 +35,15 @@ pub(crate) enum Fact<'a> {
 }
 
 impl Fact<'_> {
+    /// The term that it is about. A rule is about many.
+    pub(super) fn term(self) -> Option<Id> {
+        match self {
+            Fact::Link(term, _) | Fact::Verdict(term, ..) => Some(term),
+            Fact::Job(_, job) => Some(job.term),
+            Fact::Rule(..) => None,
+        }
+    }
+
     /// A clause that starts with "that".
     pub(crate) fn describe(self, arena: &Arena) -> String {
         let show = |term: Id| format!("`{}`", excerpt(arena, term));

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     error::{Error, ErrorKind, Result},
     store::{Arena, Folder, Run, Status},
+    term::Id,
 };
 
 pub(crate) fn repair(
@@ -42,6 +43,8 @@ pub(crate) fn repair(
         return Err(Error::new(ErrorKind::Io, message));
     }
     let (mut dropped_rules, mut dropped_runs) = (FxHashSet::default(), FxHashSet::default());
+    // A job whose result is wrong may have come to it from a wrong checkpoint, and would again.
+    let misled: FxHashSet<Id> = found.wrong.iter().filter_map(|fact| fact.term()).collect();
     for (kind, facts) in [("wrong", found.wrong), ("unconfirmed", found.unconfirmed)] {
         for fact in facts {
             if kind == "unconfirmed" && !options.drop_unconfirmed {
@@ -60,14 +63,19 @@ pub(crate) fn repair(
 
     let mut kept_rules = (0..).zip(&rules).filter(|(number, _)| !dropped_rules.contains(number));
     kept_rules.try_for_each(|(_, rule)| arena.append_rule(rule))?;
-    let mut suspended = FxHashSet::default();
+    let (mut suspended, mut restarted) = (FxHashSet::default(), FxHashSet::default());
     for (number, mut logged) in (0..).zip(runs) {
         arena.enter_job(&logged.run)?;
+        let loses_checkpoint =
+            logged.run.checkpoint.take_if(|_| misled.contains(&logged.run.term)).is_some();
         let (is_lost, Run { address, label, .. }) = (!has_result(&arena, &logged.run), &logged.run);
         if is_lost && suspended.insert(logged.run.key()) {
             dropped.add(|| {
                 format!("the result of job @{address:.12} (`{label}`), which can be resumed")
             });
+        }
+        if loses_checkpoint && restarted.insert(logged.run.key()) {
+            dropped.add(|| format!("the checkpoints of job @{address:.12} (`{label}`)"));
         }
         if is_lost || dropped_runs.contains(&number) {
             logged.run.status = Status::Suspended;

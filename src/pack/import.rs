@@ -13,10 +13,11 @@ use super::{
     merge::{Merge, copy},
     needs::Needs,
     reader::read,
-    stream::{PackSummary, bad_pack},
+    stream::PackSummary,
+    verify::{Dropped, copy_confirmed},
 };
 use crate::{
-    check::{CheckOptions, Reporter, verify},
+    check::CheckOptions,
     error::{Error, ErrorKind, Result},
     store::Arena,
 };
@@ -56,8 +57,9 @@ impl fmt::Debug for Pack<'_> {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ImportOptions {
-    /// Derive each pack's facts again before taking them, within these limits. Without this they
-    /// are trusted, unless they contradict the store: a false one gives false answers.
+    /// Derive each pack's facts again before taking them, within these limits, and
+    /// [drop](Imported::dropped) what cannot be derived. Without this they are trusted, unless they
+    /// contradict the store: a false one gives false answers.
     pub verify: Option<CheckOptions>,
 }
 
@@ -71,6 +73,8 @@ pub struct Imported {
     pub new_nodes: u64,
     /// The jobs that it has gained.
     pub new_jobs: u64,
+    /// What [verifying](ImportOptions::verify) has left out.
+    pub dropped: Dropped,
 }
 
 pub(crate) fn import<'a>(
@@ -80,6 +84,7 @@ pub(crate) fn import<'a>(
 ) -> Result<Imported> {
     let merge_all = |arena: &mut Arena| {
         let (nodes, jobs, mut summaries) = (arena.node_count(), arena.jobs()?.len(), Vec::new());
+        let mut dropped = Dropped::default();
         for Pack { name, source } in packs {
             let context = format!("cannot import {name}");
             let pack = match source {
@@ -90,14 +95,14 @@ pub(crate) fn import<'a>(
                 ),
             };
             let summary = match &options.verify {
-                Some(limits) => merge_verified(pack, arena, limits),
+                Some(limits) => merge_verified(pack, arena, limits, &mut dropped),
                 None => merge(pack, arena),
             };
             summaries.push(summary.map_err(|error| Error::caused(error.kind(), context, error))?);
         }
         let (new_nodes, new_jobs) =
             (arena.node_count() - nodes, (arena.jobs()?.len() - jobs) as u64);
-        Ok(Imported { packs: summaries, new_nodes, new_jobs })
+        Ok(Imported { packs: summaries, new_nodes, new_jobs, dropped })
     };
     match arena.folder().cloned() {
         Some(folder) => arena.amend(&folder, merge_all),
@@ -117,25 +122,13 @@ fn merge(pack: impl Read, arena: &mut Arena) -> Result<PackSummary> {
     merge.settle().map(|()| PackSummary { bytes, ..summary })
 }
 
-/// The pack is judged in a store of its own, so that nothing else can vouch for it.
 fn merge_verified(
     pack: impl Read,
     arena: &mut Arena,
     limits: &CheckOptions,
+    dropped: &mut Dropped,
 ) -> Result<PackSummary> {
     let mut alone = arena.empty_successor()?;
     let summary = merge(pack, &mut alone)?;
-    let (rules, jobs) = (alone.rules().collect::<Result<Vec<_>>>()?, alone.jobs()?);
-    let found = verify(&alone, &rules, &jobs, limits, &mut Reporter::new(&mut |_| {}))?;
-    if let Some(fact) = found.wrong.first() {
-        return Err(bad_pack(format!("fails verification: it is wrong {}", fact.describe(&alone))));
-    }
-    if let Some(fact) = found.unconfirmed.first() {
-        let (count, claim) = (found.unconfirmed.len(), fact.describe(&alone));
-        return Err(bad_pack(format_args!(
-            "fails verification: the limits on steps and growth leave {count} of its facts \
-             unconfirmed, such as {claim}"
-        )));
-    }
-    copy(&Needs::whole(&alone)?, |_| true, arena).map(|()| summary)
+    copy_confirmed(&alone, arena, limits, dropped).map(|()| summary)
 }

@@ -17,6 +17,7 @@ mod selection;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod verify;
 mod writer;
 
 pub use export::Contents;
@@ -27,3 +28,4 @@ pub(crate) use merge::copy;
 pub(crate) use needs::{Needs, census_terms, runs_with_nodes};
 pub(crate) use selection::Selection;
 pub use stream::PackSummary;
+pub use verify::Dropped;

@@ -63,6 +63,25 @@ impl<'a> Needs<'a> {
 
     /// All that a store holds, but for the parts of these terms that nothing else is known of.
     pub(crate) fn all_but(arena: &'a Arena, unwanted: &[Id]) -> Result<Selection<'a>> {
+        let mut needs = Needs::without_parts_of(arena, unwanted)?;
+        for checkpoint in arena.jobs()?.iter().filter_map(|job| job.checkpoint) {
+            needs.mark(checkpoint.term(), TERM)?;
+        }
+        needs.with_every_job_and_rule()
+    }
+
+    /// All that a store holds, but for the nodes that only spell out a saved heap.
+    pub(super) fn all_but_checkpoints(arena: &'a Arena) -> Result<Selection<'a>> {
+        let mut heaps = Vec::new();
+        for run in arena.runs() {
+            if let Some(Checkpoint::Heap(heap)) = run?.checkpoint {
+                heaps.push(heap);
+            }
+        }
+        Needs::without_parts_of(arena, &heaps)?.with_every_job_and_rule()
+    }
+
+    fn without_parts_of(arena: &'a Arena, unwanted: &[Id]) -> Result<Needs<'a>> {
         let (mut needs, mut parts) = (Needs::new(arena), Selection::new(arena));
         unwanted.iter().try_for_each(|&term| parts.mark(term, TERM).map(drop))?;
         parts.keep_parts()?;
@@ -76,16 +95,13 @@ impl<'a> Needs<'a> {
                 needs.keep_both_verdicts(id)?;
             }
         }
-        needs.with_every_job_and_rule()
+        Ok(needs)
     }
 
     /// Adds what a copy of the store has beside its terms and their facts.
     fn with_every_job_and_rule(mut self) -> Result<Selection<'a>> {
         let arena = self.arena;
         self.keep_builtins()?;
-        for checkpoint in arena.jobs()?.iter().filter_map(|job| job.checkpoint) {
-            self.mark(checkpoint.term(), TERM)?;
-        }
         self.keep_census()?;
         arena.runs().try_for_each(|run| self.mark(run?.term, ADDRESS))?;
         self.keep_rules()?;

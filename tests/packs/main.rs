@@ -30,3 +30,4 @@ mod pruning;
 mod refusals;
 mod resuming;
 mod space;
+mod verifying;

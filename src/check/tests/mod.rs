@@ -2,6 +2,7 @@
 
 mod cycles;
 mod damage;
+mod hints;
 mod honest;
 mod moved;
 mod planted;
