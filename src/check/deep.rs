@@ -118,7 +118,8 @@ pub(crate) fn verify<'a>(
 /// The claims of jobs, the verdicts, and the marks of being strongly normal.
 ///
 /// Jobs are in order, so that normalising again takes the way that the runs took. Marks are
-/// youngest first, since one abstraction marks all its parts.
+/// youngest first, since one abstraction marks all its parts. The marks that [follow from those of
+/// the parts](inherits_mark) come last, oldest first.
 fn claimed_results<'a>(
     arena: &Arena,
     copy: &Arena,
@@ -138,10 +139,21 @@ fn claimed_results<'a>(
         }
         let is_marked = |arena: &Arena| arena.attributes(term).map(|a| a.is_normal(Mode::Strong));
         if is_marked(arena)? && !is_marked(copy)? {
-            marks.push_front(Fact::Verdict(term, Mode::Strong, Verdict::Normal(term)));
+            let mark = Fact::Verdict(term, Mode::Strong, Verdict::Normal(term));
+            if inherits_mark(arena, term)? { marks.push_back(mark) } else { marks.push_front(mark) }
         }
     }
     Ok([jobs.into_iter().map(|(number, job)| Fact::Job(number, job)).collect(), verdicts, marks])
+}
+
+/// Whether the term would be marked as strongly normal if it were made now, because its parts are.
+///
+/// The run that made such a term may never have normalised it, and normalising may be impossible.
+/// For example, a checkpoint's fixed point is built with the highest dummy that there is, so no
+/// function that holds that dummy can be applied to a new one.
+fn inherits_mark(arena: &Arena, term: Id) -> Result<bool> {
+    let Some((function, argument)) = arena.parts(term)? else { return Ok(false) };
+    Ok(arena.view().attributes_at_birth(function, argument)?.is_normal(Mode::Strong))
 }
 
 struct Judge<'a, 's, 'r> {
@@ -206,6 +218,11 @@ impl<'a> Judge<'a, '_, '_> {
     fn is_true(&mut self, fact: Fact) -> Result<bool, Halt> {
         match fact {
             Fact::Link(term, link) => self.is_true_link(term, link),
+            Fact::Verdict(term, Mode::Strong, Verdict::Normal(form))
+                if form == term && inherits_mark(&self.scratch.arena, term)? =>
+            {
+                Ok(self.scratch.arena.record_strongly_normal(term).map(|()| true)?)
+            }
             Fact::Verdict(term, mode, verdict) => {
                 Ok(self.normalise(term, mode, verdict == Verdict::Cyclic)? == verdict)
             }

@@ -2,6 +2,7 @@
 
 mod cycles;
 mod damage;
+mod engines;
 mod hints;
 mod honest;
 mod moved;
