@@ -1,23 +1,19 @@
 //! Taking hold of a store that may not open, and replacing its files.
 
-use std::{
-    fs::{self, File},
-    path::PathBuf,
-};
+use std::path::PathBuf;
 
 use super::report::Findings;
 use crate::{
     error::{Error, ErrorKind, Result},
+    platform::Plain,
     store::{
         Arena, Folder, Node, Wait,
         column::{Column, Home},
-        disk::Writer,
         header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
         index::checksum,
-        mapping::Plain,
         open::{
-            HEADER, JOBS, LEAVES, LOCK, MOST, NODES, NORMAL_LINKS, RULES, header_file, lock_file,
-            read_header, take_lock,
+            HEADER, JOBS, LEAVES, LOCK, MOST, NODES, NORMAL_LINKS, RULES, Writer, header_file,
+            lock_file, read_header, take_lock,
         },
     },
 };
@@ -159,11 +155,13 @@ fn keep_files(folder: &Folder, generation: u64) -> Result<PathBuf> {
     kept.make()?;
     let prefix = Home::file_name(generation, "");
     for name in names.iter().filter(|name| *name == HEADER || name.starts_with(&prefix)) {
-        let (from, to) = (folder.path.join(name), kept.path.join(name));
         // The header is overwritten in place. The others are only removed, so a link costs nothing.
-        if name == HEADER || fs::hard_link(&from, &to).is_err() {
-            let copied = fs::copy(&from, &to).and_then(|_| File::open(&to)?.sync_all());
-            copied.map_err(|cause| Error::io("copy", &from, cause))?;
+        if (name == HEADER || !folder.link(name, &kept))
+            && let Some(source) = folder.open(name, false)?
+        {
+            let copy = kept.create(name, true)?;
+            copy.copy_from(&source)?;
+            copy.sync()?;
         }
     }
     kept.sync()?;

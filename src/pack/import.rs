@@ -2,7 +2,6 @@
 
 use std::{
     fmt,
-    fs::File,
     io::Read,
     path::{Path, PathBuf},
 };
@@ -90,7 +89,7 @@ pub(crate) fn import<'a>(
             let pack = match source {
                 Source::Stream(stream) => stream,
                 Source::File(path) => Box::new(
-                    File::open(path)
+                    crate::platform::disk::open_stream(&path)
                         .map_err(|cause| Error::caused(ErrorKind::Io, &context, cause))?,
                 ),
             };

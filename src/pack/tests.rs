@@ -49,7 +49,7 @@ fn attempt(rig: &Rig, change: Change) -> Option<Result<()>> {
 
 /// Knows a change's calls, and all that a reader sees before and after it.
 struct Judge {
-    calls: Vec<crate::store::disk::Call>,
+    calls: Vec<crate::platform::disk::Call>,
     old: Vec<u8>,
     new: Vec<u8>,
     /// Whether the new store was seen, and whether the old one was.

@@ -1,23 +1,28 @@
 //! All that the library asks of the system: memory, files, locks, clocks, threads and limits.
 //!
-//! No other folder names a system, which `tests/layout.rs` checks. There are two kinds of system:
-//! Unix, and WebAssembly with no system at all, which has neither files nor threads.
+//! No other folder names a system, which `tests/layout.rs` checks. What differs between systems is
+//! in `unix/`, and in `bare/` for WebAssembly, which has neither files nor threads.
 
+#[cfg(not(unix))]
+mod bare;
 mod cgroup;
-mod memory;
+pub(crate) mod disk;
+mod mapping;
 mod room;
 pub(crate) mod thread;
+#[cfg(unix)]
+mod unix;
 
 #[cfg(not(target_family = "wasm"))]
 pub(crate) use std::time::{Instant, SystemTime};
 
-pub(crate) use memory::ZeroedWords;
+#[cfg(not(unix))]
+use bare as system;
+pub(crate) use mapping::{HUGE_PAGE, Mapping, Plain, prefetch};
 pub(crate) use room::{can_allocate, is_address_space_limited, room};
+pub(crate) use system::{ZeroedWords, process_id};
+#[cfg(unix)]
+use unix as system;
 // The standard library's clocks panic in a browser.
 #[cfg(target_family = "wasm")]
 pub(crate) use web_time::{Instant, SystemTime};
-
-/// The number by which the system knows this process, or 0 where there are no processes.
-pub(crate) fn process_id() -> u32 {
-    if cfg!(unix) { std::process::id() } else { 0 }
-}

@@ -11,7 +11,11 @@ use std::{
     time::Duration,
 };
 
-use super::{Instant, cgroup::Cgroups};
+use super::{
+    Instant,
+    cgroup::Cgroups,
+    system::{map_limits, page_size},
+};
 
 /// Names a folder that stands for `/` when the cgroups' files are read. Tests set it.
 const ROOT_VARIABLE: &str = "COMBO_CGROUP_ROOT";
@@ -68,17 +72,6 @@ pub(crate) fn is_address_space_limited() -> bool {
     usize::BITS < 64 || map_limits() != [None, None]
 }
 
-/// The limits on the address space and on data.
-fn map_limits() -> [Option<u64>; 2] {
-    #[cfg(unix)]
-    {
-        use rustix::process::{Resource, getrlimit};
-        [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current)
-    }
-    #[cfg(not(unix))]
-    [None, None]
-}
-
 /// The bytes that this process has.
 #[derive(Clone, Copy, Debug, Default)]
 struct OwnUse {
@@ -91,10 +84,7 @@ struct OwnUse {
 
 impl OwnUse {
     fn now() -> Option<OwnUse> {
-        #[cfg(unix)]
-        let page = rustix::param::page_size() as u64;
-        #[cfg(not(unix))]
-        let page = 0;
+        let page = page_size();
         let text = fs::read_to_string("/proc/self/statm").ok()?;
         let bytes = |field: usize| Some(text.split(' ').nth(field)?.parse::<u64>().ok()? * page);
         let touched = bytes(1)?.saturating_sub(bytes(2)?);

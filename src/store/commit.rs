@@ -1,12 +1,12 @@
 //! Commits, and recovery from the lack of one.
 
-use std::{
-    sync::atomic::Ordering::Relaxed,
-    time::{Duration, Instant},
-};
+use std::{sync::atomic::Ordering::Relaxed, time::Duration};
 
 use super::{Arena, Verdict, column::Home, header::Header, links::SUSPENDED, node::Word};
-use crate::error::{Error, ErrorKind, Result};
+use crate::{
+    error::{Error, ErrorKind, Result},
+    platform::{Instant, thread},
+};
 
 const BETWEEN_COMMITS: Duration = Duration::from_secs(3);
 
@@ -50,6 +50,39 @@ impl Arena {
         let _ = self.index.committed(&self.home);
         let _ = self.address_index.committed(&self.home);
         Ok(())
+    }
+
+    /// Undoes all that was written since the last commit, and gives its disk space back. Writing
+    /// may go on afterwards. It takes a pass over the store. In memory it does nothing.
+    ///
+    /// Every id from [`Arena::end`] on is void afterwards, and so is a rulebook that has learned
+    /// anything since that commit.
+    pub(crate) fn roll_back(&mut self) -> Result<()> {
+        self.refuse_after_failure()?;
+        if self.writer.is_none() || self.committed.dirty == 0 {
+            return Ok(());
+        }
+        self.return_to(self.committed).inspect_err(|_| self.abandon())?;
+        self.recover();
+        // Recovery must last before the ids of the undone nodes are used again.
+        self.commit_and_continue()
+    }
+
+    /// Gives each column the size that it has in `header`, and cuts off the rest of its file.
+    fn return_to(&mut self, header: Header) -> Result<()> {
+        self.nodes.return_to(header.nodes)?;
+        self.addresses.return_to(header.addresses)?;
+        for (column, len) in self.normal_links.iter_mut().zip(header.normal_links) {
+            column.return_to(len)?;
+        }
+        self.leaves.words.return_to(header.leaves)?;
+        self.jobs.words.return_to(header.jobs)?;
+        self.rules.words.return_to(header.rules)?;
+        self.index.return_to(&self.home, header.index)?;
+        self.address_index.return_to(&self.home, header.address_index)?;
+        (self.committed, self.node_checksum) = (header, header.node_checksum);
+        self.checkpoints = Default::default();
+        self.sweep()
     }
 
     /// Gives up all that was written since the last commit. The next writer recovers.
@@ -127,7 +160,7 @@ impl Arena {
 impl Drop for Arena {
     fn drop(&mut self) {
         // A panic may have cut an update in half, so that is left to recovery.
-        if self.writer.is_some() && !std::thread::panicking() {
+        if self.writer.is_some() && !thread::panicking() {
             // Whoever needs to know of an error commits first.
             let _ = self.commit().and_then(|()| self.trim());
         }

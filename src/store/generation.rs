@@ -3,13 +3,8 @@
 //! The next generation is built beside the present one, and one write of the header swaps it in.
 //! Until then it is a stray, which the next writer removes. Readers keep the files that they have.
 
-use std::io;
-
 use super::{
-    Arena, Goal, LoggedRun, Run, Verdict,
-    column::Home,
-    disk::{Call, Folder, Writer},
-    header::Header,
+    Arena, Folder, Goal, LoggedRun, Run, Verdict, column::Home, header::Header, open::Writer,
 };
 use crate::error::{Error, Result};
 
@@ -40,13 +35,8 @@ impl Arena {
         for name in self.file_names() {
             let missing = || Error::damaged(format_args!("{name} is missing"));
             let source = folder.open(&name, false)?.ok_or_else(missing)?;
-            let source = source.call(Call::Read, |file| file.try_clone())?;
             let (_, column) = name.split_once('.').ok_or_else(missing)?;
-            let copy = folder.create(&Home::file_name(generation, column), true)?;
-            // A full disk is found at once, and a limit on the size of files raises no signal.
-            copy.allocate(0, source.metadata().map_or(0, |data| data.len() as usize).max(1))?;
-            copy.call(Call::Write, |mut file| io::copy(&mut &source, &mut file))?;
-            copy.fill_holes()?;
+            folder.create(&Home::file_name(generation, column), true)?.copy_from(&source)?;
         }
         Arena::at_commit(folder, Header { generation, ..self.committed }, true)
     }
@@ -114,7 +104,7 @@ impl Arena {
         Ok(())
     }
 
-    fn sweep(&self) -> Result<()> {
+    pub(super) fn sweep(&self) -> Result<()> {
         self.folder().map_or(Ok(()), |folder| self.remove_strays(folder))
     }
 }

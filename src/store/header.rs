@@ -1,7 +1,10 @@
 //! The header: two checksummed copies of the sizes at the last commit.
 
-use super::{disk::DiskFile, table::TableSize};
-use crate::error::{Error, ErrorKind, Result};
+use super::table::TableSize;
+use crate::{
+    error::{Error, ErrorKind, Result},
+    platform::disk::DiskFile,
+};
 
 pub(crate) const FORMAT_VERSION: u64 = 2;
 

@@ -6,12 +6,12 @@
 
 use super::{
     Arena, Arity, Attributes, Node, Nodes,
-    mapping::prefetch,
     node::{TOP_BIT, Word},
     table::Table,
 };
 use crate::{
     error::{Error, Result},
+    platform::prefetch,
     term::Id,
 };
 

@@ -1,14 +1,15 @@
 //! The log of runs, from which the list of jobs is added up.
 
-use std::time::SystemTime;
-
 use rustc_hash::FxHashMap;
 
 use super::{
     Arena, Goal, JobKey, LoggedRun, Run, Status,
     run_record::{LogRecord, RunRecord},
 };
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    platform::SystemTime,
+};
 
 /// Enough for one run with the longest label and name.
 const RUN_WORDS: usize = 256;

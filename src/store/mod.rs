@@ -5,11 +5,9 @@
 //! ignore such words, and recovery clears them.
 
 mod addresses;
-mod ahead;
 mod checkpoints;
 pub(crate) mod column;
 mod commit;
-pub(crate) mod disk;
 mod excerpt;
 pub(crate) mod generation;
 pub(crate) mod header;
@@ -20,7 +18,6 @@ mod lease;
 pub(crate) mod leaves;
 mod links;
 pub(crate) mod log;
-pub(crate) mod mapping;
 pub(crate) mod node;
 mod nodes;
 pub(crate) mod open;
@@ -33,12 +30,8 @@ mod terms;
 pub(crate) mod tests;
 mod words;
 
-use std::{
-    sync::atomic::{AtomicU32, AtomicU64},
-    time::Instant,
-};
+use std::sync::atomic::{AtomicU32, AtomicU64};
 
-pub(crate) use disk::Folder;
 pub(crate) use excerpt::excerpt;
 pub(crate) use header::FORMAT_VERSION;
 pub(crate) use jobs::{Checkpoint, JobKey, LoggedRun, Run};
@@ -55,13 +48,15 @@ pub(crate) use words::Words;
 
 use self::{
     column::{Column, Home},
-    disk::Writer,
     header::Header,
     log::Log,
+    open::Writer,
     table::Table,
 };
+pub(crate) use crate::platform::disk::Folder;
 use crate::{
     error::{Error, Result},
+    platform::Instant,
     term::Id,
 };
 

@@ -61,6 +61,10 @@ pub(crate) struct Node {
     pub(crate) next: Word,
 }
 
+// SAFETY: it is `repr(C)`, and holds six transparent wrappers of `AtomicU32`.
+#[allow(unsafe_code)]
+unsafe impl crate::platform::Plain for Node {}
+
 impl Node {
     #[inline(always)]
     pub(crate) fn attributes(&self) -> Attributes {

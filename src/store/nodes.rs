@@ -6,6 +6,7 @@
 use super::{Attributes, Link, Node, malformed, node::TOP_BIT};
 use crate::{
     error::{Error, Result},
+    platform::prefetch,
     term::Id,
 };
 
@@ -51,7 +52,7 @@ impl<'a> Nodes<'a> {
     #[inline(always)]
     pub(crate) fn prefetch_after(self, id: Id) {
         if let Some(node) = self.0.get(id.index()).filter(|_| id.index() + CACHED < self.len()) {
-            (4..12).for_each(|line| super::mapping::prefetch(node, 64 * line));
+            (4..12).for_each(|line| prefetch(node, 64 * line));
         }
     }
 

@@ -3,19 +3,21 @@
 mod claim;
 mod upgrade;
 
-use std::{path::Path, time::Instant};
+use std::path::Path;
 
-pub(crate) use self::claim::{HEADER, LOCK, header_file, lock_file, read_header, take_lock};
+pub(crate) use self::claim::{
+    HEADER, LOCK, Writer, header_file, lock_file, read_header, take_lock,
+};
 use super::{
-    Arena, MAX_NODES,
+    Arena, Folder, MAX_NODES,
     column::{Column, Home},
-    disk::Folder,
     header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
     log::Log,
     table::Table,
 };
 use crate::{
     error::{Error, ErrorKind, Result},
+    platform::Instant,
     term::Builtin,
 };
 

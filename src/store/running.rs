@@ -2,20 +2,18 @@
 //!
 //! These files are no part of the store's state, so a failure here is no error.
 
-use std::{
-    fs::{self, File, TryLockError},
-    io::{ErrorKind, Read, Write},
-    path::{Path, PathBuf},
-};
+use std::path::Path;
 
 use super::{LoggedRun, Run, log::Record, open::HEADER, run_record::RunRecord};
+use crate::platform::disk::{DiskFile, Folder};
 
 const PREFIX: &str = "running-";
 
 /// Says that a job is running, until it is dropped or the process dies.
 pub(crate) struct Running {
-    path: PathBuf,
-    _lock: File,
+    folder: Folder,
+    name: String,
+    _lock: DiskFile,
 }
 
 /// Another process is running the job.
@@ -23,55 +21,47 @@ pub(crate) struct Taken;
 
 impl Running {
     pub(crate) fn announce(folder: &Path, run: &Run) -> Result<Option<Running>, Taken> {
+        let folder = Folder::new(folder);
         // A folder that is not a store yet could not become one with this file in it.
-        if !folder.join(HEADER).exists() {
+        if !matches!(folder.open(HEADER, false), Ok(Some(_))) {
             return Ok(None);
         }
-        for (path, _lock) in files(folder).filter(|(_, file)| file.try_lock_shared().is_ok()) {
+        for (name, _lock) in
+            files(&folder).filter(|(_, file)| matches!(file.is_locked(), Ok(false)))
+        {
             // Its process was killed.
-            let _ = fs::remove_file(path);
+            let _ = folder.remove(&name);
         }
         let Run { address, mode, goal, .. } = run;
-        let path = folder.join(format!("{PREFIX}{address:.16}-{}{}", *mode as u8, *goal as u8));
+        let name = format!("{PREFIX}{address:.16}-{}{}", *mode as u8, *goal as u8);
+        let logged = LoggedRun { run: run.clone(), stamp: 0, nodes_end: 0, is_imported: false };
+        let Ok(record) = RunRecord::of(logged).encode() else { return Ok(None) };
         // It is locked before it has its name, so it is never taken for a dead process's.
-        let make = || {
-            let logged = LoggedRun { run: run.clone(), stamp: 0, nodes_end: 0, is_imported: false };
-            let mut file = tempfile::Builder::new().prefix(".running").tempfile_in(folder).ok()?;
-            file.write_all(&RunRecord::of(logged).encode().ok()?).ok()?;
-            file.as_file()
-                .set_permissions(fs::metadata(folder.join(HEADER)).ok()?.permissions())
-                .ok()?;
-            file.as_file().try_lock().ok().map(|()| file)
-        };
-        match make().map(|file| file.persist_noclobber(&path)) {
-            Some(Ok(file)) => Ok(Some(Running { path, _lock: file })),
-            Some(Err(failure)) if failure.error.kind() == ErrorKind::AlreadyExists => Err(Taken),
-            _ => Ok(None),
+        match folder.publish(&name, &record, HEADER) {
+            Ok(Some(file)) => Ok(Some(Running { folder, name, _lock: file })),
+            Ok(None) => Err(Taken),
+            Err(_) => Ok(None),
         }
     }
 
     /// The running jobs, as they were announced. Their ids mean nothing.
     pub(crate) fn all(folder: &Path) -> Vec<Run> {
-        let read = |(_, mut file): (PathBuf, File)| {
-            let mut bytes = Vec::new();
-            matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)).then_some(())?;
-            file.read_to_end(&mut bytes).ok()?;
-            Some(RunRecord::decode(&bytes).ok()?.checked(u32::MAX)?.run)
+        let read = |(_, file): (String, DiskFile)| {
+            file.is_locked().ok()?.then_some(())?;
+            Some(RunRecord::decode(&file.read_start(usize::MAX).ok()?).ok()?.checked(u32::MAX)?.run)
         };
-        files(folder).filter_map(read).collect()
+        files(&Folder::new(folder)).filter_map(read).collect()
     }
 }
 
-fn files(folder: &Path) -> impl Iterator<Item = (PathBuf, File)> {
-    let open = |entry: fs::DirEntry| {
-        entry.file_name().to_str()?.strip_prefix(PREFIX)?;
-        Some((entry.path(), File::open(entry.path()).ok()?))
-    };
-    fs::read_dir(folder).into_iter().flatten().flatten().filter_map(open)
+fn files(folder: &Folder) -> impl Iterator<Item = (String, DiskFile)> {
+    let names = folder.names().ok().flatten().unwrap_or_default().into_iter();
+    let open = |name: String| folder.open(&name, false).ok()?.map(|file| (name, file));
+    names.filter(|name| name.starts_with(PREFIX)).filter_map(open)
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
+        let _ = self.folder.remove(&self.name);
     }
 }

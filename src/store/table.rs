@@ -5,12 +5,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::{
-    column::{Column, Home},
-    mapping::prefetch,
-};
+use super::column::{Column, Home};
 use crate::{
     error::{Error, Result},
+    platform::prefetch,
     term::Id,
 };
 
@@ -44,16 +42,27 @@ impl Table {
         Ok(Table { slots, bits: SMALLEST_BITS, entries: 0, name, committed_bits: None })
     }
 
+    /// Where addresses have 32 bits, it may be more than a column can hold.
+    fn slot_count(bits: u32) -> usize {
+        1_usize.checked_shl(bits).unwrap_or(usize::MAX)
+    }
+
     fn empty_slots(home: &Home, name: &str, bits: u32) -> Result<Column<AtomicU64>> {
-        let mut slots = Column::create(home, &Table::file_name(name, bits.into()), 1 << bits)?;
-        slots.extend_to(1 << bits)?;
+        let len = Table::slot_count(bits);
+        let mut slots = Column::create(home, &Table::file_name(name, bits.into()), len)?;
+        slots.extend_to(len)?;
         Ok(slots)
     }
 
     pub(crate) fn open(home: &Home, name: &'static str, size: TableSize) -> Result<Table> {
         let bits = u32::try_from(size.bits).ok().filter(|bits| (1..=32).contains(bits));
         let bits = bits.ok_or_else(|| Error::damaged("the header gives a table no valid size"))?;
-        let slots = Column::open(home, &Table::file_name(name, size.bits), 1 << bits, 1 << bits)?;
+        let slots = Column::open(
+            home,
+            &Table::file_name(name, size.bits),
+            Table::slot_count(bits),
+            1 << bits,
+        )?;
         Ok(Table { slots, bits, entries: size.entries, name, committed_bits: Some(bits) })
     }
 
@@ -152,6 +161,18 @@ impl Table {
             Some(old) if old != self.bits => home.remove(&Table::file_name(self.name, old.into())),
             _ => Ok(()),
         }
+    }
+
+    /// Goes back to the file that a commit named, or on to it if that commit is another writer's.
+    pub(super) fn return_to(&mut self, home: &Home, size: TableSize) -> Result<()> {
+        if u64::from(self.bits) == size.bits {
+            (self.entries, self.committed_bits) = (size.entries, Some(self.bits));
+            return Ok(());
+        }
+        // The address space may have no room for both files.
+        *self = Table::create(&Home::Memory, self.name)?;
+        *self = Table::open(home, self.name, size)?;
+        Ok(())
     }
 
     /// Clears the entries of the nodes that a crash has undone.

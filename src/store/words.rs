@@ -3,9 +3,10 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::{
-    error::{Error, Result},
+    error::Result,
+    platform::disk::DiskFile,
     store::{
-        Folder, MAX_NODES,
+        MAX_NODES,
         column::{Column, Home},
     },
 };
@@ -66,12 +67,10 @@ impl Words {
 
     #[cold]
     fn move_to_file(&mut self) -> Result<()> {
-        // The file outlives its folder, so not even a crash leaves it behind.
-        let temporary = tempfile::tempdir()
-            .map_err(|cause| Error::io("make a temporary file in", &std::env::temp_dir(), cause))?;
-        let folder = Folder::new(temporary.path());
-        let home = Home::Disk { folder, generation: 0, writable: true };
-        let mut many: Column<AtomicU32> = Column::create(&home, "scratch", MOST)?;
+        let mut many: Column<AtomicU32> = match DiskFile::temporary()? {
+            Some(file) => Column::in_file(file, 0, MOST, true)?,
+            None => Column::create(&Home::Memory, "", MOST)?,
+        };
         many.extend_to(self.few.len())?;
         for (slot, word) in many.iter().zip(std::mem::take(&mut self.few)) {
             slot.store(word, Relaxed);

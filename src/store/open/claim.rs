@@ -1,16 +1,17 @@
 //! Telling a store from other folders, and becoming its writer.
 
-use std::{thread, time::Duration};
-
-use rustix::io::Errno;
+use std::time::Duration;
 
 use super::{NODES, Wait, is_column};
 use crate::{
     error::{Error, ErrorKind, Result},
+    platform::{
+        disk::{DiskFile, Folder, is_unsupported, needs_writing},
+        thread,
+    },
     store::{
         Arena, Node,
         column::Home,
-        disk::{DiskFile, Folder, Writer, is_unsupported},
         header::{Copies, Header},
     },
 };
@@ -19,6 +20,14 @@ pub(crate) const HEADER: &str = "header";
 /// The header's name until the store is whole. It marks the folder as ours to finish.
 const NEW_HEADER: &str = "header.new";
 pub(crate) const LOCK: &str = "lock";
+
+/// The right to commit.
+pub(crate) struct Writer {
+    pub(crate) header: DiskFile,
+    /// After a failed commit, what reached the disk is unknown, so no other may follow.
+    pub(crate) has_failed: bool,
+    _locks: [DiskFile; 2],
+}
 
 /// Becomes the writer, of a new store if need be. No column is opened.
 pub(crate) fn take_lock(folder: &Folder, wait: Wait) -> Result<(Writer, Header)> {
@@ -35,9 +44,7 @@ pub(crate) fn take_lock(folder: &Folder, wait: Wait) -> Result<(Writer, Header)>
     let itself = folder.open_itself()?;
     match take(folder, &itself, wait) {
         // Some systems lock only what is open for writing.
-        Err(error)
-            if is_unsupported(&error)
-                || error.io_source().and_then(Errno::from_io_error) == Some(Errno::BADF) => {}
+        Err(error) if is_unsupported(&error) || needs_writing(&error) => {}
         taken => taken?,
     }
     let file = match header_file(folder, true)? {

@@ -12,7 +12,7 @@ use std::{
 
 use fastrand::Rng;
 
-use crate::store::disk::Call;
+use crate::platform::disk::Call;
 
 const PAGE: usize = 4096;
 const SECTOR: usize = 512;

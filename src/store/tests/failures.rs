@@ -4,11 +4,14 @@ use std::{io, sync::Arc};
 
 use super::{
     rig::{Fault, INJECTED, Rig, State, calls_of, changes_disk},
-    workload::{ALL, Action, HEAD, SESSIONS, STARTS, assert_holds, assert_survives},
+    workload::{
+        ALL, Action, HEAD, SESSIONS, STARTS, SUM, assert_holds, assert_survives, assert_whole,
+    },
 };
 use crate::{
     Error, ErrorKind, Store,
-    store::{Arena, Wait, disk::Call},
+    platform::disk::Call,
+    store::{Arena, Wait},
 };
 
 fn assert_names_the_cause(error: &Error) {
@@ -118,4 +121,23 @@ fn no_commit_follows_one_that_failed() {
     assert!(store.commit().is_err());
     drop(store);
     assert!(rig.state().image["header"] == header);
+}
+
+#[test]
+fn a_roll_back_leaves_the_last_commit_and_a_writer_that_can_go_on() {
+    let rig = Rig::new(&STARTS[1], 0);
+    let mut store = Store::new(Arena::open_writer(&rig.folder(), Wait::No).unwrap());
+    let sizes = || Vec::from_iter(rig.state().image.into_iter().map(|file| (file.0, file.1.len())));
+    let (before, bytes) = (sizes(), store.bytes());
+    Action::Defer(&SUM, ALL).apply(&mut store, &mut Vec::new()).unwrap();
+    assert!(store.arena.index.has_moved());
+    rig.simulation().losses_each_time = 1;
+    store.arena.roll_back().unwrap();
+    store.rulebook = None;
+    assert_eq!((sizes(), store.bytes()), (before, bytes));
+    assert_whole(&store, true);
+    let mut reported = STARTS[1].reported.clone();
+    Action::Reduce(&HEAD, ALL).apply(&mut store, &mut reported).unwrap();
+    assert_holds(&store, &reported);
+    std::mem::take(&mut rig.simulation().losses).iter().for_each(assert_survives);
 }

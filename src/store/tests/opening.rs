@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     ErrorKind, Goal, Mode, Options, Outcome, Status, Store, Term,
-    store::{Folder, disk::Call, header::Header},
+    platform::disk::Call,
+    store::{Folder, header::Header},
 };
 
 fn finished() -> State {

@@ -17,7 +17,8 @@ use super::{
 use crate::{
     Store,
     error::Result,
-    store::{Arena, Folder, Wait, disk::Call},
+    platform::disk::Call,
+    store::{Arena, Folder, Wait},
 };
 
 pub const INJECTED: &str = "injected fault";

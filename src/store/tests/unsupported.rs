@@ -15,7 +15,8 @@ use super::rig::scratch;
 use crate::{
     Options, Outcome, Store, Term,
     error::Result,
-    store::{Arena, Folder, Wait, disk::Call},
+    platform::disk::Call,
+    store::{Arena, Folder, Wait},
 };
 
 const LACKING: [Errno; 3] = [Errno::NOSYS, Errno::NOTSUP, Errno::NOLCK];

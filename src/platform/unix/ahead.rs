@@ -5,12 +5,15 @@
 use std::{
     ops::Range,
     sync::{Arc, mpsc},
-    thread::{self, JoinHandle},
 };
 
 use memmap2::MmapRaw;
 
-use crate::budget::is_memory_limited;
+use super::block::{Advice, advise};
+use crate::platform::{
+    is_address_space_limited,
+    thread::{self, JoinHandle},
+};
 
 type Request = (Arc<MmapRaw>, Range<usize>);
 
@@ -31,10 +34,10 @@ impl Ahead {
         }
         self.asked = bytes.end;
         // A thread takes address space for its stack and its heap.
-        if self.worker.is_none() && !is_memory_limited() {
+        if self.worker.is_none() && !is_address_space_limited() {
             let (sender, requests) = mpsc::channel();
-            let thread = thread::Builder::new().spawn(|| requests.into_iter().for_each(populate));
-            self.worker = thread.ok().map(|thread| (sender, thread));
+            let thread = thread::spawn("ahead", || requests.into_iter().for_each(populate));
+            self.worker = thread.map(|thread| (sender, thread));
         }
         if let Some((sender, _)) = &self.worker {
             let _ = sender.send((Arc::clone(map), bytes));
@@ -51,8 +54,7 @@ impl Ahead {
 }
 
 fn populate((map, bytes): Request) {
-    #[cfg(target_os = "linux")]
-    let _ = map.advise_range(memmap2::Advice::PopulateWrite, bytes.start, bytes.len());
+    advise(&map, Advice::Populate, bytes);
 }
 
 impl Drop for Ahead {

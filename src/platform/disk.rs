@@ -1,19 +1,13 @@
-//! Every call that a store makes on the file system, behind one seam where tests inject faults.
+//! Folders and files. Each call on them goes through one seam, where tests inject faults.
 
 use std::{
     fs::{self, File, OpenOptions, TryLockError},
-    io,
-    os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt},
+    io::{self, Read},
     path::{Path, PathBuf},
     sync::Arc,
 };
 
-use rustix::{
-    fs::{FallocateFlags, OFlags, SeekFrom},
-    io::Errno,
-    process::{Resource, getrlimit},
-};
-
+use super::system::files;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A kind of call on the file system.
@@ -106,28 +100,29 @@ impl Folder {
         let bytes = |name: &String| {
             let path = self.path.join(name);
             let file = self.call(Call::Read, &path, |path| unless_absent(fs::metadata(path)))?;
-            Ok(file.map_or(0, |file| 512 * file.blocks()))
+            Ok(file.map_or(0, |file| files::space(&file)))
         };
         self.names()?.unwrap_or_default().iter().map(bytes).sum()
     }
 
     /// On tmpfs even reading a hole through a map takes a page, and raises SIGBUS if there is none.
-    pub(super) fn see_that_holes_can_be_read(&self, names: &[String]) -> Result<()> {
-        const TMPFS: i128 = 0x0102_1994;
+    pub(crate) fn see_that_holes_can_be_read(&self, names: &[String]) -> Result<()> {
         self.call(Call::Read, &self.path, |path| {
-            let system = rustix::fs::statfs(path)?;
-            if i128::from(system.f_type) != TMPFS || system.f_blocks == 0 {
+            let Some((page, free)) = files::free_tmpfs_pages(path)? else { return Ok(()) };
+            let found = names.iter().filter_map(|name| fs::metadata(path.join(name)).ok());
+            let holes = found.map(|file| file.len().saturating_sub(files::space(&file)));
+            if holes.map(|bytes| bytes.div_ceil(page)).sum::<u64>() <= free {
                 return Ok(());
             }
-            let files = names.iter().filter_map(|name| fs::metadata(path.join(name)).ok());
-            let page = system.f_bsize as u64;
-            let holes = files.map(|file| file.len().saturating_sub(512 * file.blocks()));
-            if holes.map(|bytes| bytes.div_ceil(page)).sum::<u64>() <= system.f_bavail {
-                return Ok(());
-            }
-            let cause = io::Error::from(Errno::NOSPC);
-            Err(io::Error::other(format!("it is a sparse copy, whose holes need space: {cause}")))
+            let cause = "it is a sparse copy, whose holes need space: No space left on device";
+            Err(io::Error::new(io::ErrorKind::StorageFull, cause))
         })
+    }
+
+    /// The name of the network file system that the folder is on, if it is on one that is known.
+    pub(crate) fn network_file_system(&self) -> Option<&'static str> {
+        let name = files::file_system(&self.base.join(&self.path)).ok()?;
+        (!["", "tmpfs"].contains(&name)).then_some(name)
     }
 
     /// Opens the file for writing, and makes it if need be.
@@ -145,13 +140,32 @@ impl Folder {
         Ok(file.map(|file| DiskFile { folder: self.clone(), path, file }))
     }
 
+    /// Makes a file that holds `bytes`, and is locked before it has its name. It may be read by
+    /// whoever may read the file `like`. It is `None` if the name is taken.
+    pub(crate) fn publish(&self, name: &str, bytes: &[u8], like: &str) -> Result<Option<DiskFile>> {
+        let path = self.path.join(name);
+        let file = self.call(Call::Create, &path, |path| {
+            match files::publish_locked(path, bytes, &path.with_file_name(like)) {
+                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => Ok(None),
+                other => other.map(Some),
+            }
+        })?;
+        Ok(file.map(|file| DiskFile { folder: self.clone(), path, file }))
+    }
+
+    /// Gives a file a second name in another folder, and says whether the file system could.
+    pub(crate) fn link(&self, name: &str, other: &Folder) -> bool {
+        let link = |path: &Path| fs::hard_link(self.base.join(&self.path).join(name), path);
+        other.call(Call::Create, &other.path.join(name), link).is_ok()
+    }
+
     /// The folder itself, to be locked.
-    pub(super) fn open_itself(&self) -> Result<DiskFile> {
+    pub(crate) fn open_itself(&self) -> Result<DiskFile> {
         let file = self.call(Call::Open, &self.path, |path| File::open(path))?;
         Ok(DiskFile { folder: self.clone(), path: self.path.clone(), file })
     }
 
-    pub(super) fn rename(&self, old: &str, new: &str) -> Result<()> {
+    pub(crate) fn rename(&self, old: &str, new: &str) -> Result<()> {
         self.call(Call::Rename, &self.path.join(old), |old| {
             fs::rename(old, old.with_file_name(new))
         })
@@ -168,25 +182,26 @@ impl Folder {
     }
 
     /// Makes the folder's own name last, and those on the way to it: any of them may be new.
-    pub(super) fn sync_ancestors(&self) -> Result<()> {
+    pub(crate) fn sync_ancestors(&self) -> Result<()> {
         let path = self.call(Call::Read, &self.path, |path| fs::canonicalize(path))?;
         path.ancestors().skip(1).try_for_each(|path| self.call(Call::Sync, path, sync_folder))
     }
 }
 
 fn options(write: bool) -> OpenOptions {
-    let mut options = OpenOptions::new();
-    // Opening a named pipe would wait for its other end.
-    options.read(true).write(write).custom_flags(OFlags::NONBLOCK.bits().cast_signed());
+    let mut options = files::options();
+    options.read(true).write(write);
     options
 }
 
 fn sync_folder(path: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem, Unsupported};
-    File::open(path).and_then(|folder| folder.sync_all()).or_else(|cause| match cause.kind() {
-        // Some file systems cannot sync a folder, and an ancestor need not be ours to read.
-        InvalidInput | Unsupported | ReadOnlyFilesystem | PermissionDenied => Ok(()),
-        _ => Err(cause),
+    File::open(path).and_then(|folder| files::sync_all(&folder)).or_else(|cause| {
+        match cause.kind() {
+            // Some file systems cannot sync a folder, and an ancestor need not be ours to read.
+            InvalidInput | Unsupported | ReadOnlyFilesystem | PermissionDenied => Ok(()),
+            _ => Err(cause),
+        }
     })
 }
 
@@ -197,12 +212,9 @@ fn unless_absent<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     }
 }
 
-/// The right to commit.
-pub(crate) struct Writer {
-    pub(crate) header: DiskFile,
-    /// After a failed commit, what reached the disk is unknown, so no other may follow.
-    pub(crate) has_failed: bool,
-    pub(super) _locks: [DiskFile; 2],
+/// Opens any file, such as a pack or a named pipe, to be read from start to end.
+pub(crate) fn open_stream(path: &Path) -> io::Result<impl Read + use<>> {
+    File::open(path)
 }
 
 /// An open file of a store.
@@ -213,7 +225,14 @@ pub(crate) struct DiskFile {
 }
 
 impl DiskFile {
-    pub(crate) fn call<T>(
+    /// An empty file that goes when it is closed, or `None` on a system that has no files.
+    pub(crate) fn temporary() -> Result<Option<DiskFile>> {
+        let Some((folder, file)) = files::temporary() else { return Ok(None) };
+        let file = file.map_err(|cause| Error::io("make a temporary file in", &folder, cause))?;
+        Ok(Some(DiskFile { folder: Folder::new(&folder), path: folder.join("scratch"), file }))
+    }
+
+    pub(super) fn call<T>(
         &self,
         call: Call,
         make: impl FnOnce(&File) -> io::Result<T>,
@@ -231,11 +250,12 @@ impl DiskFile {
 
     /// Whether the lock was free. It is held until the file is closed.
     pub(crate) fn try_lock(&self) -> Result<bool> {
-        self.call(Call::Lock, |file| match file.try_lock() {
-            Ok(()) => Ok(true),
-            Err(TryLockError::WouldBlock) => Ok(false),
-            Err(TryLockError::Error(cause)) => Err(cause),
-        })
+        self.call(Call::Lock, |file| was_free(file.try_lock()))
+    }
+
+    /// Whether somebody holds its lock. If nobody does, nobody can until this file is closed.
+    pub(crate) fn is_locked(&self) -> Result<bool> {
+        self.call(Call::Lock, |file| was_free(file.try_lock_shared())).map(|is_free| !is_free)
     }
 
     pub(crate) fn lock(&self) -> Result<()> {
@@ -250,32 +270,31 @@ impl DiskFile {
     }
 
     /// The file's first bytes, at most `most` of them.
-    pub(super) fn read_start(&self, most: usize) -> Result<Vec<u8>> {
+    pub(crate) fn read_start(&self, most: usize) -> Result<Vec<u8>> {
         let mut bytes = vec![0; usize::try_from(self.len()?).map_or(most, |len| len.min(most))];
-        self.call(Call::Read, |file| file.read_exact_at(&mut bytes, 0))?;
+        self.call(Call::Read, |file| files::read_at(file, &mut bytes, 0))?;
         Ok(bytes)
     }
 
-    pub(super) fn write_at(&self, bytes: &[u8], offset: usize) -> Result<()> {
-        self.call(Call::Write, |file| {
-            allow_size((offset + bytes.len()) as u64)?;
-            file.write_all_at(bytes, offset as u64)
-        })
+    pub(crate) fn write_at(&self, bytes: &[u8], offset: usize) -> Result<()> {
+        self.call(Call::Write, |file| files::write_at(file, bytes, offset as u64))
+    }
+
+    /// Makes this empty file a copy of `source`, with no holes.
+    pub(crate) fn copy_from(&self, source: &DiskFile) -> Result<()> {
+        // A full disk is found at once, and a limit on the size of files raises no signal.
+        self.allocate(0, source.len()?)?;
+        self.call(Call::Write, |mut file| io::copy(&mut &source.file, &mut file))?;
+        self.fill_holes()
     }
 
     /// Gives the bytes from `start` to `end` their blocks: on a full disk, a mapped write into a
     /// hole would raise SIGBUS.
-    pub(super) fn allocate(&self, start: usize, end: usize) -> Result<()> {
-        let (before, start, end) = (self.file.metadata(), start as u64, end as u64);
-        let allocated = self.call(Call::Allocate, |file| {
-            if start == end {
-                return Ok(());
-            }
-            allow_size(end)?;
-            let allocate =
-                || rustix::fs::fallocate(file, FallocateFlags::empty(), start, end - start);
-            Ok(rustix::io::retry_on_intr(allocate)?)
-        });
+    pub(super) fn allocate(&self, start: u64, end: u64) -> Result<()> {
+        let before = self.file.metadata();
+        let allocate =
+            |file: &File| if start < end { files::allocate(file, start, end) } else { Ok(()) };
+        let allocated = self.call(Call::Allocate, allocate);
         match allocated {
             Err(error) if is_unsupported(&error) => {
                 self.call(Call::Write, |file| rewrite(file, start, end))
@@ -287,24 +306,29 @@ impl DiskFile {
     }
 
     /// Gives blocks to the holes that copying the file may have left.
-    pub(super) fn fill_holes(&self) -> Result<()> {
+    pub(crate) fn fill_holes(&self) -> Result<()> {
         let len = self.len()?;
-        // An empty file has no hole to seek, nor has a file system that knows of none.
-        let hole = rustix::fs::seek(&self.file, SeekFrom::Hole(0)).unwrap_or(len);
-        self.allocate(hole.min(len) as usize, len as usize)
+        self.allocate(files::first_hole(&self.file).map_or(len, |hole| hole.min(len)), len)
     }
 
-    pub(super) fn shorten(&self, len: usize) -> Result<()> {
-        self.call(Call::Shorten, |file| file.set_len(len as u64))
+    pub(super) fn shorten(&self, len: u64) -> Result<()> {
+        self.call(Call::Shorten, |file| file.set_len(len))
     }
 
-    /// Makes what was written last, through a map or not, and the file's length with it.
+    /// Makes what was written last through a power loss, and the file's length with it.
     pub(crate) fn sync(&self) -> Result<()> {
-        self.call(Call::Sync, File::sync_data).inspect_err(|_| {
-            // Linux now takes the pages that it could not write for clean. Recovery would trust
-            // what it saw in them, and its own sync would pass them over.
-            let _ = self.call(Call::Write, |file| rewrite(file, 0, file.metadata()?.len()));
-        })
+        self.sync_after(|| Ok(()))
+    }
+
+    /// The same, after `flush` has handed the file what was written through a map.
+    pub(super) fn sync_after(&self, flush: impl FnOnce() -> io::Result<()>) -> Result<()> {
+        self.call(Call::Sync, |file| flush().and_then(|()| files::sync_data(file))).inspect_err(
+            |_| {
+                // Linux now takes the pages that it could not write for clean. Recovery would trust
+                // what it saw in them, and its own sync would pass them over.
+                let _ = self.call(Call::Write, |file| rewrite(file, 0, file.metadata()?.len()));
+            },
+        )
     }
 }
 
@@ -315,32 +339,32 @@ impl Drop for DiskFile {
     }
 }
 
-/// Passing the limit on the size of a file would raise SIGXFSZ.
-fn allow_size(size: u64) -> io::Result<()> {
-    let Some(limit) = getrlimit(Resource::Fsize).current.filter(|&limit| size > limit) else {
-        return Ok(());
-    };
-    let message = format!("it would pass the file size limit of {limit} bytes (ulimit -f)");
-    Err(io::Error::new(io::ErrorKind::FileTooLarge, message))
+fn was_free(locked: Result<(), TryLockError>) -> io::Result<bool> {
+    match locked {
+        Ok(()) => Ok(true),
+        Err(TryLockError::WouldBlock) => Ok(false),
+        Err(TryLockError::Error(cause)) => Err(cause),
+    }
 }
 
 /// Whether the file system lacks the call that failed.
-pub(super) fn is_unsupported(error: &Error) -> bool {
-    let code = error.io_source().and_then(Errno::from_io_error);
-    code.is_some_and(|code| {
-        [Errno::NOSYS, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOLCK].contains(&code)
-    })
+pub(crate) fn is_unsupported(error: &Error) -> bool {
+    error.io_source().is_some_and(files::is_unsupported)
+}
+
+/// Whether the call failed since its file is not open for writing.
+pub(crate) fn needs_writing(error: &Error) -> bool {
+    error.io_source().is_some_and(files::needs_writing)
 }
 
 /// Writes the bytes from `start` to `end` over themselves, and zeros past the file's end.
 fn rewrite(file: &File, start: u64, end: u64) -> io::Result<()> {
     const CHUNK: u64 = 1 << 16;
-    allow_size(end)?;
     let len = file.metadata()?.len();
     (start..end).step_by(CHUNK as usize).try_for_each(|at| {
         let mut bytes = vec![0; CHUNK.min(end - at) as usize];
         let held = len.saturating_sub(at).min(bytes.len() as u64) as usize;
-        file.read_exact_at(&mut bytes[..held], at)?;
-        file.write_all_at(&bytes, at)
+        files::read_at(file, &mut bytes[..held], at)?;
+        files::write_at(file, &bytes, at)
     })
 }
