@@ -11,7 +11,7 @@ use crate::{
     print::{Name, Names},
     reduce::{Learn, Options},
     syntax::{Source, SourceError},
-    term::Term,
+    term::{Mode, Term},
 };
 
 /// Many definitions, such as a recursive function, have no normal form. So that those do not use up
@@ -39,11 +39,14 @@ const WORK_FOR_ALL: u64 = 2_000_000;
 #[derive(Clone, Debug, Default)]
 pub struct Namer {
     normal_forms: FxHashMap<Term, Option<Term>>,
+    /// The mode of those normal forms.
+    mode: Mode,
 }
 
 impl Namer {
     /// The definitions that are in scope for the term of `source`, with their normal forms where
-    /// 5,000 steps find them.
+    /// 5,000 steps find them. Those are beta normal forms if the compiler is for that mode, and
+    /// otherwise strong ones.
     ///
     /// Those that the term names come first, then those that it reaches through them, then the
     /// rest. In the first and the last group the latest comes first.
@@ -57,13 +60,18 @@ impl Namer {
         resolver: &dyn Resolver,
     ) -> Result<Names, SourceError> {
         let outline = compiler.outline(source, resolver)?;
+        let mode = if compiler.mode() == Mode::Beta { Mode::Beta } else { Mode::Strong };
+        if std::mem::replace(&mut self.mode, mode) != mode {
+            self.normal_forms.clear();
+        }
         let (order, count_in_input) = preferred(&outline);
         let (mut store, mut work, mut terms) = (None, 0, Vec::new());
         for &index in &order {
             let compiled = outline.term(index);
             work += compiled.node_count() as u64;
             if !self.normal_forms.contains_key(&compiled)
-                && let Some(found) = normal_form(&compiled, FIRST_STEPS, &mut store, &mut work)
+                && let Some(found) =
+                    normal_form(&compiled, mode, FIRST_STEPS, &mut store, &mut work)
             {
                 self.normal_forms.insert(compiled.clone(), Some(found));
             }
@@ -78,7 +86,7 @@ impl Namer {
             let name = Name { text, is_in_input: rank < count_in_input };
             names.add(name.clone(), &compiled);
             if work <= WORK_FOR_ALL && !self.normal_forms.contains_key(&compiled) {
-                let found = normal_form(&compiled, LATER_STEPS, &mut store, &mut work);
+                let found = normal_form(&compiled, mode, LATER_STEPS, &mut store, &mut work);
                 self.normal_forms.insert(compiled.clone(), found);
             }
             if let Some(Some(found)) = self.normal_forms.get(&compiled) {
@@ -99,8 +107,15 @@ fn preferred(outline: &Outline) -> (Vec<usize>, usize) {
     (order, rounds[0].len())
 }
 
-fn normal_form(term: &Term, steps: u64, store: &mut Option<Store>, work: &mut u64) -> Option<Term> {
+fn normal_form(
+    term: &Term,
+    mode: Mode,
+    steps: u64,
+    store: &mut Option<Store>,
+    work: &mut u64,
+) -> Option<Term> {
     let options = Options {
+        mode,
         learn: Learn::Never,
         max_steps: Some(steps),
         max_growth: Some(BYTES_FOR_EACH),

@@ -1,11 +1,11 @@
 //! Bracket abstraction of a lambda term: a rule at a time, or all at once.
 
-use super::rules::{Basis, Dependence, Rule, Token};
+use super::rules::{Basis, Rule, Token};
 use super::term::combinator;
 use super::{LambdaTerm, Node, Part, Shape, Tree};
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, ErrorKind, Result};
-use crate::term::{Builder, Builtin, HashCons, Id, Leaf, Term, TooLarge};
+use crate::term::{Builder, Builtin, Dependence, HashCons, Id, Leaf, Mode, Term, TooLarge};
 
 impl LambdaTerm {
     /// Applies one rule of bracket abstraction to the leftmost innermost lambda, or if no lambda is
@@ -33,11 +33,32 @@ impl LambdaTerm {
         let is_misleading = |index: usize| {
             combinator(index).is_none() && Builtin::named(&self.definitions[index].name).is_some()
         };
-        let folded = self.leftmost_definition(is_misleading);
-        if let (None, Some((at, name, body))) = (folded, self.innermost_lambda()) {
-            let (rule, nodes) = abstraction(basis, name, body);
-            self.replace(at, &nodes)?;
-            return Ok(Some(rule.to_string()));
+        let mut folded = self.leftmost_definition(is_misleading);
+        if let (None, Some((at, lambda, body))) = (folded, self.innermost_lambda()) {
+            let (parts, mut sides) = parts_of(body);
+            let is_written = self.lambdas_from_rules == 0;
+            if self.mode == Mode::Beta
+                && is_written
+                && sides == [Dependence::Free, Dependence::IsVariable]
+            {
+                let (head, given) = head_of(parts[0]);
+                match head.shape() {
+                    // Whether it lacks arguments shows only once it is in combinators.
+                    Shape::Defined(index) if is_foreign(index) => folded = Some((head.at, index)),
+                    Shape::Defined(index)
+                        if combinator(index).is_some_and(|head| head.is_function_with(given)) => {}
+                    _ => sides[1] = Dependence::HoldsVariable,
+                }
+            }
+            if folded.is_none() {
+                let rule = Rule::find(basis, &sides);
+                let made =
+                    rule.result().filter(|token| matches!(token, Token::Abstract(_))).count();
+                let waiting = self.lambdas_from_rules.saturating_sub(1) + made;
+                self.replace(at, &apply_rule(&rule, lambda, &parts))?;
+                self.lambdas_from_rules = waiting;
+                return Ok(Some(rule.to_string()));
+            }
         }
         let Some((at, index)) = folded.or_else(|| self.leftmost_definition(is_foreign)) else {
             return Ok(None);
@@ -86,10 +107,10 @@ impl LambdaTerm {
             for (index, definition) in self.definitions.iter().enumerate() {
                 values.push(match combinator(index).filter(|&found| basis.has(found)) {
                     Some(found) => found.id(),
-                    None => compile(&definition.value, basis, &values, &mut builder)?,
+                    None => compile(&definition.value, basis, self.mode, &values, &mut builder)?,
                 });
             }
-            compile(&self.tree, basis, &values, &mut builder)
+            compile(&self.tree, basis, self.mode, &values, &mut builder)
         };
         match compile_all() {
             Ok(root) => Ok(Ok(builder.term(root))),
@@ -99,8 +120,8 @@ impl LambdaTerm {
     }
 }
 
-/// The rule for `lambda` over a `body` that has no lambdas, and its result.
-fn abstraction(basis: Option<Basis>, lambda: &Node, body: Part<'_>) -> (Rule, Vec<Node>) {
+/// The parts that a rule looks at in a `body` that has no lambdas, and how each has the variable.
+fn parts_of(body: Part<'_>) -> (Vec<Part<'_>>, Vec<Dependence>) {
     let dependence = |part: &Part<'_>| match part.shape() {
         Shape::Variable(0) => Dependence::IsVariable,
         _ if part.uses_variable() => Dependence::HoldsVariable,
@@ -110,7 +131,17 @@ fn abstraction(basis: Option<Basis>, lambda: &Node, body: Part<'_>) -> (Rule, Ve
         Shape::Apply(function, argument) if body.uses_variable() => vec![function, argument],
         _ => vec![body],
     };
-    let rule = Rule::find(basis, &Vec::from_iter(parts.iter().map(dependence)));
+    let sides = parts.iter().map(dependence).collect();
+    (parts, sides)
+}
+
+/// What stands at the far left of a term, and how many arguments it has.
+fn head_of(term: Part<'_>) -> (Part<'_>, usize) {
+    let given = term.nodes().iter().take_while(|node| **node == Node::Apply).count();
+    (term.tree.part(term.at + given), given)
+}
+
+fn apply_rule(rule: &Rule, lambda: &Node, parts: &[Part<'_>]) -> Vec<Node> {
     let mut nodes = Vec::new();
     for token in rule.result() {
         match token {
@@ -122,13 +153,14 @@ fn abstraction(basis: Option<Basis>, lambda: &Node, body: Part<'_>) -> (Rule, Ve
             }
         }
     }
-    (rule, nodes)
+    nodes
 }
 
 /// `values` are those of the definitions. A variable is the dummy numbered by its lambda's depth.
 fn compile(
     tree: &Tree,
     basis: Basis,
+    mode: Mode,
     values: &[Id],
     builder: &mut Builder,
 ) -> Result<Id, TooLarge> {
@@ -137,7 +169,7 @@ fn compile(
         let mut take = || results.pop().unwrap_or_default();
         let result = match node {
             Node::Apply => builder.apply(take(), take())?,
-            Node::Lambda(_) => basis.abstract_dummy(builder, depth, take())?,
+            Node::Lambda(_) => basis.abstract_dummy(builder, depth, take(), mode)?,
             Node::Variable(index) => builder.leaf(&Leaf::Dummy(depth - 1 - index))?,
             Node::Constant(leaf) => builder.leaf(leaf)?,
             Node::Defined(index) => values[*index],

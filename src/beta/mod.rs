@@ -3,6 +3,7 @@
 //! This is a plain substitution evaluator, for showing work. It copies the whole term at each step,
 //! shares nothing and remembers nothing.
 
+mod alpha;
 mod bracket;
 mod read;
 mod redex;

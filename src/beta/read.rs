@@ -38,7 +38,8 @@ impl Compiler {
         {
             term = Reader::new(&outline, resolver, reader.free).read();
         }
-        term.map_err(|error| Problem::general(error.to_string()).into_error(source))
+        term.map(|term| LambdaTerm { mode: self.mode(), ..term })
+            .map_err(|error| Problem::general(error.to_string()).into_error(source))
     }
 }
 

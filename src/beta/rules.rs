@@ -3,11 +3,13 @@
 //! In a body, `x` is the variable, `a` and `b` are free of it, and `u` and `v` are anything. A result
 //! is in prefix order, with a backquote for each application; there `u` and `v` are abstracted.
 
-use std::fmt;
+use std::{borrow::Cow, fmt};
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{Builder, Builtin, HashCons, Id, TooLarge};
+use crate::term::{
+    Builder, Builtin, Dependence, HashCons, Id, Mode, TooLarge, abstraction_rule, kept_eta_redex,
+};
 
 /// A set of combinators that can express every lambda term. It prints as its letters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,44 +24,23 @@ pub enum Basis {
 }
 
 /// A body, and what its abstraction is.
-#[derive(Clone, Copy)]
-pub(super) struct Rule(&'static str, &'static str);
+pub(super) struct Rule(Cow<'static, str>, Cow<'static, str>);
 
-const SKI: &[Rule] = &[Rule("x", "I"), Rule("a", "`Ka"), Rule("a x", "a"), Rule("u v", "``Suv")];
+type Table = &'static [(&'static str, &'static str)];
 
-const SK: &[Rule] = &[Rule("x", "``SKK"), SKI[1], SKI[2], SKI[3]];
+const SKI: Table = &[("x", "I"), ("a", "`Ka"), ("a x", "a"), ("u v", "``Suv")];
 
-const BCKW: &[Rule] = &[
-    Rule("x", "`WK"),
-    Rule("a", "`Ka"),
-    Rule("a x", "a"),
-    Rule("u x", "`Wu"),
-    Rule("a v", "``Bav"),
-    Rule("u b", "``Cub"),
-    Rule("u v", "`W``B`Cuv"),
+const SK: Table = &[("x", "``SKK"), SKI[1], SKI[2], SKI[3]];
+
+const BCKW: Table = &[
+    ("x", "`WK"),
+    ("a", "`Ka"),
+    ("a x", "a"),
+    ("u x", "`Wu"),
+    ("a v", "``Bav"),
+    ("u b", "``Cub"),
+    ("u v", "`W``B`Cuv"),
 ];
-
-/// The compiler's own, as `term/abstraction.rs` applies them.
-const PAPER: &[Rule] = &[
-    Rule("x", "I"),
-    Rule("a", "`Ka"),
-    Rule("x x", "D"),
-    Rule("a x", "a"),
-    Rule("x b", "`Tb"),
-    Rule("u x", "`Wu"),
-    Rule("x v", "`Uv"),
-    Rule("a v", "``Bav"),
-    Rule("u b", "``Cub"),
-    Rule("u v", "``Suv"),
-];
-
-/// How a body, or one side of it, depends on the variable.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Dependence {
-    IsVariable,
-    Free,
-    HoldsVariable,
-}
 
 /// One letter of a rule's result. The numbers are those of the body's parts.
 pub(super) enum Token {
@@ -73,7 +54,7 @@ impl Rule {
     /// `parts` are the two sides of an application that holds the variable, or else the body itself.
     pub(super) fn find(basis: Option<Basis>, parts: &[Dependence]) -> Rule {
         let rules = match basis {
-            None => PAPER,
+            None => return Rule::of_compiler(parts),
             Some(Basis::Ski) => SKI,
             Some(Basis::Sk) => SK,
             Some(Basis::Bckw) => BCKW,
@@ -83,14 +64,29 @@ impl Rule {
             b'a' | b'b' => *part == Dependence::Free,
             _ => true,
         };
-        let found = rules.iter().find(|Rule(body, _)| {
+        let found = rules.iter().find(|(body, _)| {
             let letters = body.bytes().step_by(2);
             letters.len() == parts.len() && letters.zip(parts).all(fits)
         });
-        *found.expect("each table has a rule for every body")
+        let &(body, result) = found.expect("each table has a rule for every body");
+        Rule(body.into(), result.into())
     }
 
-    pub(super) fn result(self) -> impl DoubleEndedIterator<Item = Token> {
+    /// Spells the rule that [`abstraction_rule`] gives.
+    fn of_compiler(parts: &[Dependence]) -> Rule {
+        let letter = |(side, part): (usize, &Dependence)| match part {
+            Dependence::IsVariable => "x",
+            Dependence::Free => ["a", "b"][side],
+            Dependence::HoldsVariable => ["u", "v"][side],
+        };
+        let letters = Vec::from_iter(parts.iter().enumerate().map(letter));
+        let head = abstraction_rule(parts).map(Builtin::spelling);
+        let result =
+            String::from_iter(head.into_iter().chain(letters.iter().copied())).replace('x', "");
+        Rule(letters.join(" ").into(), ("`".repeat(result.len() - 1) + &result).into())
+    }
+
+    pub(super) fn result(&self) -> impl DoubleEndedIterator<Item = Token> {
         self.1.split_inclusive(|_| true).map(|letter| match Builtin::named(letter) {
             Some(combinator) => Token::Combinator(combinator),
             None if letter == "`" => Token::Apply,
@@ -144,21 +140,24 @@ impl Basis {
         builder: &mut Builder,
         dummy: u32,
         body: Id,
+        mode: Mode,
     ) -> Result<Id, TooLarge> {
-        let dependence = |builder: &Builder, id: Id| match builder.parts(id) {
-            _ if builder.dummy_bound(id).is_ok_and(|bound| bound <= dummy) => Dependence::Free,
-            Ok(Some(_)) => Dependence::HoldsVariable,
-            _ => Dependence::IsVariable,
-        };
+        let keeps_eta_redex = kept_eta_redex(builder, dummy, body, mode)?.is_some();
         let mut done: FxHashMap<Id, Id> = FxHashMap::default();
         let (mut waiting, mut results) = (vec![body], Vec::new());
         while let Some(&id) = waiting.last() {
-            let (parts, count) = match (dependence(builder, id), builder.parts(id)?) {
-                (Dependence::HoldsVariable, Some(sides)) => (sides.into(), 2),
-                _ => ([id; 2], 1),
-            };
-            let rule =
-                Rule::find(Some(self), &parts.map(|part| dependence(builder, part))[..count]);
+            let dependence = |id| Dependence::of(builder, id, dummy);
+            let (parts, sides): ([Id; 2], &[Dependence]) =
+                match (dependence(id)?, builder.parts(id)?) {
+                    (_, Some(parts)) if id == body && keeps_eta_redex => {
+                        (parts.into(), &[Dependence::Free, Dependence::HoldsVariable])
+                    }
+                    (Dependence::HoldsVariable, Some((left, right))) => {
+                        ([left, right], &[dependence(left)?, dependence(right)?])
+                    }
+                    (whole, _) => ([id; 2], &[whole]),
+                };
+            let rule = Rule::find(Some(self), sides);
             let missing = rule.result().find_map(|token| match token {
                 Token::Abstract(side) if !done.contains_key(&parts[side]) => Some(parts[side]),
                 _ => None,

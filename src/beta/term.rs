@@ -4,7 +4,7 @@ use std::{convert::Infallible, sync::Arc};
 
 use super::tree::{Node, Part, Shape, Tree, check_size};
 use crate::error::Result;
-use crate::term::{Builtin, Leaf};
+use crate::term::{Builtin, Leaf, Mode};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Definition {
@@ -23,6 +23,11 @@ pub struct LambdaTerm {
     pub(crate) tree: Tree,
     /// The combinators come first, in the order of their table.
     pub(crate) definitions: Arc<[Definition]>,
+    /// The mode of the compiler that read it, whose bracket abstraction it takes.
+    pub(super) mode: Mode,
+    /// How many of its lambdas the rules of abstraction have brought in. They are the next to be
+    /// abstracted, and their combinators apply them, so dropping one is never an eta step.
+    pub(super) lambdas_from_rules: usize,
 }
 
 impl LambdaTerm {
@@ -32,7 +37,12 @@ impl LambdaTerm {
     }
 
     pub(super) fn with_definitions(nodes: Vec<Node>, definitions: Vec<Definition>) -> LambdaTerm {
-        let mut term = LambdaTerm { tree: Tree::new(nodes), definitions: definitions.into() };
+        let mut term = LambdaTerm {
+            tree: Tree::new(nodes),
+            definitions: definitions.into(),
+            mode: Mode::default(),
+            lambdas_from_rules: 0,
+        };
         term.rename();
         term
     }
@@ -41,7 +51,12 @@ impl LambdaTerm {
     pub fn definition(&self) -> Option<LambdaTerm> {
         let Shape::Defined(index) = self.tree.root().shape() else { return None };
         let tree = self.definitions[index].value.clone();
-        let mut value = LambdaTerm { tree, definitions: Arc::clone(&self.definitions) };
+        let mut value = LambdaTerm {
+            tree,
+            definitions: Arc::clone(&self.definitions),
+            lambdas_from_rules: 0,
+            ..*self
+        };
         value.rename();
         Some(value)
     }
@@ -74,6 +89,7 @@ impl LambdaTerm {
     /// Puts `nodes` in place of the subterm at `at`.
     pub(super) fn replace(&mut self, at: usize, nodes: &[Node]) -> Result<()> {
         self.tree = self.tree.replaced(at, nodes)?;
+        self.lambdas_from_rules = 0;
         self.rename();
         Ok(())
     }

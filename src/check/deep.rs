@@ -55,7 +55,8 @@ impl Fact<'_> {
                 format!("that {} reduces to {value}{}", node(term), show(link.target()))
             }
             Fact::Verdict(term, mode, Verdict::Normal(form)) if form == term => {
-                format!("that {} is {mode}ly normal", node(term))
+                let manner = if mode == Mode::Beta { "" } else { "ly" };
+                format!("that {} is {mode}{manner} normal", node(term))
             }
             Fact::Verdict(term, mode, Verdict::Normal(form)) => {
                 format!("that the {mode} normal form of {} is {}", node(term), show(form))
@@ -130,7 +131,7 @@ fn claimed_results<'a>(
     jobs.sort_by_key(|job| job.1.term);
     let (mut verdicts, mut marks) = (VecDeque::new(), VecDeque::new());
     for term in arena.ids() {
-        for mode in Mode::BOTH {
+        for mode in Mode::ALL {
             match arena.stored_verdict(term, mode) {
                 None | Some(Verdict::Suspended) => {}
                 Some(Verdict::Normal(void)) if void.0 >= arena.end() => {}

@@ -136,7 +136,11 @@ fn replace_header(folder: &Folder) -> Result<PathBuf> {
         dirty: 1,
         nodes: made as u64,
         node_checksum: checksum(&nodes[..made]),
-        normal_links: [count(NORMAL_LINKS[0], 4)?, count(NORMAL_LINKS[1], 4)?],
+        normal_links: [
+            count(NORMAL_LINKS[0], 4)?,
+            count(NORMAL_LINKS[1], 4)?,
+            count(NORMAL_LINKS[2], 4)?,
+        ],
         leaves: count(LEAVES, 8)?,
         jobs: count(JOBS, 8)?,
         rules: count(RULES, 8)?,

@@ -36,7 +36,7 @@ pub struct Cycle {
     pub terms: Vec<String>,
     /// The number of its terms.
     pub length: u64,
-    /// The mode in which normalising goes round it; `None` if head reduction does, in both.
+    /// The mode in which normalising goes round it; `None` if head reduction does, in all.
     pub mode: Option<Mode>,
     /// Whether some term waits for a part of itself, such as its head, and not for a reduct.
     pub passes_through_part: bool,

@@ -157,7 +157,7 @@ impl Copier<'_> {
             None if link != Link::NONE => self.drop_link("head", old, link.target()),
             None => {}
         }
-        for mode in Mode::BOTH {
+        for mode in Mode::ALL {
             let Some(mut verdict) = self.old.stored_verdict(old, mode) else { continue };
             if let Verdict::Normal(target) = verdict {
                 let is_normal =

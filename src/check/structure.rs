@@ -40,8 +40,10 @@ pub(super) fn inspect(arena: &Arena, check: &mut Check, reporter: &mut Reporter)
     let runs = arena.runs().filter_map(|run| damage.note(run).transpose());
     let runs: Vec<_> = runs.collect::<Result<_>>()?;
     let has_whole_nodes = damage.note(arena.refuse_damaged_nodes())?.is_some();
-    let [weak, strong] = arena.normal_links.each_ref().map(|column| column.len());
-    for (name, len) in [("weak", weak), ("strong", strong), ("addresses", arena.addresses.len())] {
+    let [weak, strong, beta] = arena.normal_links.each_ref().map(|column| column.len());
+    for (name, len) in
+        [("weak", weak), ("strong", strong), ("beta", beta), ("addresses", arena.addresses.len())]
+    {
         if len > arena.nodes.len() {
             damage.add(|| format!("the {name} file has more entries than there are nodes"));
         }
@@ -140,7 +142,7 @@ impl Inspection<'_> {
         } else {
             self.is_stored(link.target(), describe);
         }
-        for mode in Mode::BOTH {
+        for mode in Mode::ALL {
             let Some(Verdict::Normal(target)) = arena.stored_verdict(id, mode) else { continue };
             let describe = || format!("the {mode} normal-form link of node {}", id.0);
             if self.is_stored(target, describe) && !arena.attributes(target)?.is_normal(Mode::Weak)

@@ -1,4 +1,4 @@
-//! Normalising: first the head, then the parts, and in strong mode under a dummy variable.
+//! Normalising: first the head, then the parts, and outside weak mode under a dummy variable.
 //!
 //! Each frame's object is in the heap's weak list, so that its normal form can be remembered for
 //! its other users without keeping it alive for none.
@@ -33,7 +33,7 @@ enum Frame {
 }
 
 pub(super) struct Normaliser {
-    mode: Mode,
+    pub(super) mode: Mode,
     /// The normal forms so far.
     pub(super) results: Builder,
     frames: Vec<Frame>,
@@ -186,7 +186,7 @@ impl Normaliser {
                 None => self.results.apply(normal_function, found)?,
             },
             Frame::Body { dummy } => {
-                let abstraction = abstract_dummy(&mut self.results, dummy, found)?;
+                let abstraction = abstract_dummy(&mut self.results, dummy, found, self.mode)?;
                 self.dummies = dummy;
                 abstraction
             }

@@ -63,9 +63,13 @@ impl Reducer {
             Unsaved::Normal(root) => {
                 Ok(Some(Copier::default().copy(arena, |id| results.view(id), root)?))
             }
-            Unsaved::Value => {
-                close(&mut self.machine, results, arena, self.goal, &Budget::default())
-            }
+            Unsaved::Value => close(
+                &mut self.machine,
+                results,
+                arena,
+                (self.normaliser.mode, self.goal),
+                &Budget::default(),
+            ),
         }
     }
 

@@ -6,6 +6,7 @@ mod flow;
 mod jumps;
 mod library;
 mod lint;
+mod mode;
 mod outline;
 mod resolver;
 mod translate;
@@ -17,11 +18,12 @@ use crate::budget::Budget;
 use crate::syntax::{
     self, Context, Format, Node, Problem, SharedMeter, Source, SourceError, Tree, Warning, Warnings,
 };
-use crate::term::{Builder, Term};
+use crate::term::{Builder, Mode, Term};
 use capture::Reading;
 use library::Library;
 pub(crate) use library::Text;
 use lint::Summary;
+use mode::Loaded;
 pub(crate) use outline::Outline;
 pub use resolver::{NoStore, Resolver};
 use translator::Translator;
@@ -66,6 +68,8 @@ pub struct Entered {
 pub struct Compiler {
     library: Library,
     summary: Summary,
+    loaded: Vec<Loaded>,
+    mode: Mode,
     capture: bool,
     denies_warnings: bool,
     budget: Budget,
@@ -107,12 +111,13 @@ impl Compiler {
     pub fn load_prelude(&mut self) -> Result<(), SourceError> {
         let source = Source::text("prelude", lint::PRELUDE);
         // On its own, so that no earlier definition changes what it means.
-        let mut prelude = Compiler::new();
+        let mut prelude = Compiler::for_mode(self.mode);
         prelude.load(&source, &NoStore)?;
         self.library
             .merge(&prelude.library)
             .map_err(|limit| Problem::from(limit).into_error(&source))?;
         self.summary.extend(prelude.summary.completed_for_prelude());
+        self.loaded.push(Loaded::Prelude);
         Ok(())
     }
 
@@ -246,6 +251,7 @@ impl Compiler {
         let mut translator =
             Translator::new(tree, &self.library, resolver, reading, warnings, meter)?;
         translator.builder = Builder::metered(budget.meter());
+        translator.mode = self.mode;
         Ok(translator)
     }
 
@@ -282,6 +288,7 @@ impl Compiler {
         let added = definitions.add_to(&mut self.library, parsed.tree);
         added.map_err(|problem| problem.into_error(source))?;
         self.summary.extend(parsed.summary);
+        self.loaded.push(Loaded::Source { source: source.clone().into(), capture: self.capture });
         let defined = definitions.values.iter().map(|(name, ..)| name.to_string()).collect();
         Ok(Entered { term: None, defined, has_layout, warnings })
     }

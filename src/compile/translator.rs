@@ -10,7 +10,7 @@ use super::flow::Flow;
 use super::library::{Copier, Library};
 use super::resolver::Resolver;
 use crate::syntax::{Label, NodeId, Problem, Scope, SharedMeter, Symbol, Tree, Warnings};
-use crate::term::{AddressPrefix, Builder, Id, Leaf, abstract_dummy};
+use crate::term::{AddressPrefix, Builder, Id, Leaf, Mode, abstract_dummy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Origin {
@@ -60,6 +60,7 @@ pub(super) struct Jumps {
 pub(super) struct Translator<'a> {
     pub(super) tree: &'a Tree,
     pub(super) builder: Builder,
+    pub(super) mode: Mode,
     pub(super) tasks: Vec<Task>,
     pub(super) results: Vec<Id>,
     pub(super) jumps: Jumps,
@@ -92,6 +93,7 @@ impl<'a> Translator<'a> {
         Ok(Translator {
             tree,
             builder: Builder::default(),
+            mode: Mode::default(),
             tasks: Vec::new(),
             results: Vec::new(),
             jumps: Jumps {
@@ -169,7 +171,7 @@ impl<'a> Translator<'a> {
     pub(super) fn close_dummy(&mut self, body: Id) -> Result<Id, Problem> {
         self.dummies.pop();
         let number = self.next_dummy();
-        Ok(abstract_dummy(&mut self.builder, number, body)?)
+        Ok(abstract_dummy(&mut self.builder, number, body, self.mode)?)
     }
 
     pub(super) fn bind_dummy(&mut self, name: Symbol) -> Result<(), Problem> {

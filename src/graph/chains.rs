@@ -85,7 +85,7 @@ pub(crate) fn cyclic_chains(arena: &Arena, jobs: &[Run]) -> Vec<Chain> {
     let heads = trace(Waits(&|term| awaited(arena, term)), starts(), unseen, &mut chains);
     let mut ends: Vec<Option<usize>> = jobs.iter().map(|job| heads.chain(job.term)).collect();
 
-    for mode in Mode::BOTH {
+    for mode in Mode::ALL {
         let is_marked = |term: Id| arena.stored_verdict(term, mode) == Some(Verdict::Cyclic);
         let mut starts = starts().filter(|&term| is_marked(term)).peekable();
         if starts.peek().is_none() {

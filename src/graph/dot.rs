@@ -95,6 +95,7 @@ fn link_label(kind: LinkKind, mode: Mode) -> &'static str {
         LinkKind::Step => "step",
         LinkKind::Head => "head normal form",
         LinkKind::Normal if mode == Mode::Weak => "weak normal form",
+        LinkKind::Normal if mode == Mode::Beta => "beta normal form",
         LinkKind::Normal => "normal form",
     }
 }

@@ -10,7 +10,7 @@ use crate::{
 };
 
 const MAGIC: &[u8; 8] = b"combo\0pk";
-const PACK_FORMAT: u64 = 2;
+const PACK_FORMAT: u64 = 3;
 /// The longest body of a frame.
 pub(super) const MOST_BYTES: usize = 1 << 20;
 

@@ -93,8 +93,8 @@ impl Links {
         }
         let has_no_result = |term: Id| {
             let is_finished = arena.link(term)?.is_some_and(|link| link.is_finished());
-            let [weak, strong] = Mode::BOTH.map(|mode| arena.normal_form(term, mode));
-            if is_finished || weak?.or(strong?).is_some() {
+            let [weak, strong, beta] = Mode::ALL.map(|mode| arena.normal_form(term, mode));
+            if is_finished || weak?.or(strong?).or(beta?).is_some() {
                 return Err(contradiction(arena, term, "has a result, but is cyclic"));
             }
             Ok(())
@@ -105,7 +105,7 @@ impl Links {
 
 /// A term has the normal form of its reduct.
 fn agree(arena: &Arena, term: Id, link: Link) -> Result<()> {
-    for mode in Mode::BOTH {
+    for mode in Mode::ALL {
         let settled = |id| arena.verdict(id, mode).map(|v| v.filter(|&v| v != Verdict::Suspended));
         if let Some(own) = settled(term)?
             && settled(link.target())?.is_some_and(|other| other != own)

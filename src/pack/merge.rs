@@ -111,8 +111,8 @@ impl<'a> Merge<'a> {
             (_, Verdict::Normal(form)) if !self.arena.attributes(form)?.is_normal(Mode::Weak) => {
                 format!("has the {mode} normal form {}, which holds a redex", self.show(form))
             }
-            (_, Verdict::Normal(form)) if (mode, form) == (Mode::Strong, Builtin::F.id()) => {
-                "has the strong normal form `F`, which abstraction never gives".to_owned()
+            (_, Verdict::Normal(form)) if mode.enters_functions() && form == Builtin::F.id() => {
+                format!("has the {mode} normal form `F`, which abstraction never gives")
             }
             (None | Some(Verdict::Suspended), _) | (_, Verdict::Suspended) => {
                 return self.arena.record_verdict(term, mode, verdict);

@@ -57,7 +57,9 @@ impl<'a> Needs<'a> {
     /// All that a store holds.
     pub(super) fn whole(arena: &'a Arena) -> Result<Selection<'a>> {
         let mut needs = Needs::new(arena);
-        arena.ids().try_for_each(|id| needs.mark(id, PARTS | LINK | VERDICT[0] | VERDICT[1]))?;
+        arena.ids().try_for_each(|id| {
+            needs.mark(id, PARTS | LINK | VERDICT[0] | VERDICT[1] | VERDICT[2])
+        })?;
         needs.with_every_job_and_rule()
     }
 
@@ -88,11 +90,11 @@ impl<'a> Needs<'a> {
         for id in arena.ids() {
             let link = arena.link(id)?;
             let has_verdict =
-                Mode::BOTH.iter().any(|&mode| arena.stored_verdict(id, mode).is_some());
+                Mode::ALL.iter().any(|&mode| arena.stored_verdict(id, mode).is_some());
             if !parts.has(id, TERM) || link.is_some() || has_verdict {
                 needs.mark(id, LINK)?;
                 link.map_or(Ok(()), |link| needs.mark(link.target(), TERM))?;
-                needs.keep_both_verdicts(id)?;
+                needs.keep_each_verdict(id)?;
             }
         }
         Ok(needs)
@@ -149,7 +151,7 @@ impl<'a> Needs<'a> {
     pub(super) fn keep_known(&mut self, term: Id) -> Result<()> {
         self.mark(term, ADDRESS)?;
         let mut has_normal_form = false;
-        for mode in Mode::BOTH {
+        for mode in Mode::ALL {
             let Some(verdict) = known_normal_form(self.arena, term, mode)? else { continue };
             has_normal_form |= matches!(verdict, Verdict::Normal(_));
             let need = if verdict == Verdict::Suspended { Need::Progress } else { Need::Result };
@@ -163,7 +165,7 @@ impl<'a> Needs<'a> {
     pub(crate) fn keep_verdicts(&mut self) -> Result<()> {
         for id in self.arena.ids() {
             if self.arena.attributes(id)?.dummy_bound() == 0 {
-                self.keep_both_verdicts(id)?;
+                self.keep_each_verdict(id)?;
             }
         }
         Ok(())
@@ -173,12 +175,12 @@ impl<'a> Needs<'a> {
     pub(crate) fn keep_census(&mut self) -> Result<u64> {
         census_terms(self.arena).try_fold(0, |count, id| {
             self.mark(id, CENSUS)?;
-            self.keep_both_verdicts(id).map(|()| count + 1)
+            self.keep_each_verdict(id).map(|()| count + 1)
         })
     }
 
-    fn keep_both_verdicts(&mut self, term: Id) -> Result<()> {
-        Mode::BOTH.into_iter().try_for_each(|mode| self.keep_verdict(term, mode).map(drop))
+    fn keep_each_verdict(&mut self, term: Id) -> Result<()> {
+        Mode::ALL.into_iter().try_for_each(|mode| self.keep_verdict(term, mode).map(drop))
     }
 
     /// Keeps the general rules, which are small, and the exact ones for terms that are kept.
@@ -224,7 +226,7 @@ impl<'a> Needs<'a> {
         let visited = match need {
             Need::Head => FIRST_SPARE | LINK,
             Need::Result(mode) => FIRST_SPARE << 1 << mode as u32,
-            Need::Progress(mode) => (FIRST_SPARE << 3 << mode as u32) | LINK,
+            Need::Progress(mode) => (FIRST_SPARE << 4 << mode as u32) | LINK,
         };
         let (mut terms, mut waiting, mut next) = (terms.into_iter(), Words::default(), Vec::new());
         while let Some(term) = waiting.pop().map(Id).or_else(|| terms.next()) {

@@ -75,13 +75,18 @@ pub(super) struct ClaimRecord {
     kind: u8,
 }
 
+/// For each mode, the kinds of claim that say: has this normal form, is cyclic, is suspended.
+const VERDICT_KINDS: [[u8; 3]; 3] = [[2, 4, 6], [3, 5, 7], [10, 11, 12]];
+
 impl ClaimRecord {
     pub(super) fn of(term: Id, claim: Claim) -> ClaimRecord {
         let (kind, target) = match claim {
             Claim::Link(link) => (u8::from(link.is_finished()), link.target()),
-            Claim::Verdict(mode, Verdict::Normal(target)) => (2 + mode as u8, target),
-            Claim::Verdict(mode, Verdict::Cyclic) => (4 + mode as u8, Id::NONE),
-            Claim::Verdict(mode, Verdict::Suspended) => (6 + mode as u8, Id::NONE),
+            Claim::Verdict(mode, Verdict::Normal(target)) => {
+                (VERDICT_KINDS[mode as usize][0], target)
+            }
+            Claim::Verdict(mode, Verdict::Cyclic) => (VERDICT_KINDS[mode as usize][1], Id::NONE),
+            Claim::Verdict(mode, Verdict::Suspended) => (VERDICT_KINDS[mode as usize][2], Id::NONE),
             Claim::Rule(is_general) => (8 + u8::from(is_general), Id::NONE),
         };
         ClaimRecord { term: term.0, target: target.0, kind }
@@ -90,15 +95,20 @@ impl ClaimRecord {
     /// `None` unless it is well formed where the nodes are those below `end`.
     pub(super) fn checked(&self, end: u32) -> Option<Item> {
         let node = |number: u32| (1..end).contains(&number).then_some(Id(number));
-        let mode = Mode::BOTH[usize::from(self.kind % 2)];
         let claim = match (self.kind, self.target) {
             (0, target) => Claim::Link(Link::step(node(target)?)),
             (1, target) => Claim::Link(Link::finished(node(target)?)),
-            (2 | 3, target) => Claim::Verdict(mode, Verdict::Normal(node(target)?)),
-            (4 | 5, 0) => Claim::Verdict(mode, Verdict::Cyclic),
-            (6 | 7, 0) => Claim::Verdict(mode, Verdict::Suspended),
             (8 | 9, 0) => Claim::Rule(self.kind == 9),
-            _ => return None,
+            (kind, target) => {
+                let place =
+                    |mode: Mode| VERDICT_KINDS[mode as usize].iter().position(|&each| each == kind);
+                match Mode::ALL.into_iter().find_map(|mode| Some((mode, place(mode)?, target)))? {
+                    (mode, 0, target) => Claim::Verdict(mode, Verdict::Normal(node(target)?)),
+                    (mode, 1, 0) => Claim::Verdict(mode, Verdict::Cyclic),
+                    (mode, 2, 0) => Claim::Verdict(mode, Verdict::Suspended),
+                    _ => return None,
+                }
+            }
         };
         Some(Item::Claim(node(self.term)?, claim))
     }

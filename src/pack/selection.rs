@@ -13,13 +13,13 @@ const HASHED: u32 = stream::HASHED as u32;
 pub(super) const ADDRESS: u32 = HASHED | stream::ENTERED as u32;
 pub(super) const CENSUS: u32 = stream::IN_CENSUS as u32;
 pub(super) const LINK: u32 = 1 << 6;
-pub(super) const VERDICT: [u32; 2] = [1 << 7, 1 << 8];
+pub(super) const VERDICT: [u32; 3] = [1 << 7, 1 << 8, 1 << 9];
 /// That of which it is the head: exact, general.
-pub(super) const RULE: [u32; 2] = [1 << 9, 1 << 10];
+pub(super) const RULE: [u32; 2] = [1 << 10, 1 << 11];
 /// Its parts are known to be kept. To look at their marks again would miss the cache.
-pub(super) const PARTS: u32 = 1 << 11;
+pub(super) const PARTS: u32 = 1 << 12;
 /// This bit and those above are the caller's.
-pub(super) const FIRST_SPARE: u32 = 1 << 12;
+pub(super) const FIRST_SPARE: u32 = 1 << 13;
 
 /// Marks on a store's nodes.
 pub(crate) struct Selection<'a> {
@@ -71,7 +71,7 @@ impl<'a> Selection<'a> {
                 self.arena.stored_verdict(id, mode).is_some_and(|v| v != Verdict::Suspended)
                     && !self.has(id, VERDICT[mode as usize])
             };
-            if Mode::BOTH.into_iter().any(is_dropped) {
+            if Mode::ALL.into_iter().any(is_dropped) {
                 count += u64::from(self.arena.attributes(id)?.dummy_bound() == 0);
             }
         }
@@ -117,13 +117,14 @@ impl<'a> Selection<'a> {
             if let Some(link) = arena.link(id)?.filter(|_| self.has(id, LINK)) {
                 kept(link.target()).map_or(Ok(()), |target| claim(Claim::Link(link.to(target))))?;
             }
-            for mode in Mode::BOTH.into_iter().filter(|&mode| self.has(id, VERDICT[mode as usize]))
-            {
+            for mode in Mode::ALL.into_iter().filter(|&mode| self.has(id, VERDICT[mode as usize])) {
                 let verdict = match arena.verdict(id, mode)? {
-                    Some(Verdict::Normal(form)) if form != id => {
+                    // The flags of the node say that much.
+                    _ if arena.attributes(id)?.is_normal(mode) => continue,
+                    Some(Verdict::Normal(form)) => {
                         kept(form).map_or(Verdict::Suspended, Verdict::Normal)
                     }
-                    None | Some(Verdict::Normal(_)) => continue,
+                    None => continue,
                     Some(other) => other,
                 };
                 claim(Claim::Verdict(mode, verdict))?;

@@ -5,7 +5,7 @@ use super::notation::Refusal;
 use super::{DEFAULT_MAX_OUTPUT, Names, Notation, RenderError, clipped};
 use crate::beta::{self, Basis, LambdaTerm, check_size, variable_name};
 use crate::budget::{Budget, Meter};
-use crate::term::{Builder, HashCons, Id, Leaf, Term};
+use crate::term::{Builder, HashCons, Id, Leaf, Mode, Term};
 
 impl Term {
     /// The lambda term that [`Notation::Lambda`] writes, with nothing shared.
@@ -44,12 +44,25 @@ impl Term {
     /// # Errors
     /// If that is too large, or the budget runs out.
     pub fn in_basis(&self, basis: Basis, budget: &Budget) -> Result<Term, RenderError> {
+        self.in_basis_for(Mode::Strong, basis, budget)
+    }
+
+    /// As [`Term::in_basis`], but for [`Mode::Beta`] the term is equal without any eta step.
+    ///
+    /// # Errors
+    /// If that is too large, or the budget runs out.
+    pub fn in_basis_for(
+        &self,
+        mode: Mode,
+        basis: Basis,
+        budget: &Budget,
+    ) -> Result<Term, RenderError> {
         let is_foreign = |leaf: &Leaf| matches!(leaf, Leaf::Builtin(found) if found.is_combinator() && !basis.has(*found));
         if !self.distinct_leaves().iter().any(is_foreign) {
             return Ok(self.clone());
         }
         let lambdas = Lambdas::of(self, u64::MAX, &budget.meter());
-        (lambdas.and_then(|lambdas| abstract_again(&lambdas, basis, budget.meter())))
+        (lambdas.and_then(|lambdas| abstract_again(&lambdas, basis, mode, budget.meter())))
             .map_err(|refusal| refusal.into_error(self, Notation::Combinators, u64::MAX))
     }
 
@@ -90,7 +103,12 @@ fn unshare(lambdas: &Lambdas) -> Result<LambdaTerm, Refusal> {
     Ok(LambdaTerm::new(nodes))
 }
 
-fn abstract_again(lambdas: &Lambdas, basis: Basis, meter: Meter) -> Result<Term, Refusal> {
+fn abstract_again(
+    lambdas: &Lambdas,
+    basis: Basis,
+    mode: Mode,
+    meter: Meter,
+) -> Result<Term, Refusal> {
     // A lambda's dummy is higher than that of every other variable in it.
     let mut dummies = vec![0; lambdas.binder_count as usize];
     for id in lambdas.ids().rev() {
@@ -111,6 +129,7 @@ fn abstract_again(lambdas: &Lambdas, basis: Basis, meter: Meter) -> Result<Term,
                 &mut builder,
                 dummies[binder as usize],
                 results[body.index()],
+                mode,
             )?,
             Node::Variable(binder) => builder.leaf(&Leaf::Dummy(dummies[binder as usize]))?,
             Node::Constant(_) => {

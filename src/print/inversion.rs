@@ -1,15 +1,17 @@
 //! Undoes bracket abstraction: a combinator that lacks arguments becomes a lambda.
 //!
 //! Each rule of abstraction is read backwards, so `S u v` is `\x. u' v'`, where `u'` and `v'` are
-//! the bodies of `u` and `v`. A strong normal form thus gives the beta-eta normal term that it
-//! stands for. No argument is ever put for a variable, so any other term keeps its redexes.
+//! the bodies of `u` and `v`. A strong or beta normal form thus gives the normal lambda term
+//! that it stands for. No argument is ever put for a variable, so any other term keeps its redexes.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Matches, Names};
 use super::notation::Refusal;
 use crate::budget::Meter;
-use crate::term::{Builder, Builtin, HashCons, Id, Leaf, Piece, Term, TooLarge, View};
+use crate::term::{
+    Builder, Builtin, Dependence, HashCons, Id, Leaf, Piece, Term, TooLarge, View, abstraction_rule,
+};
 
 /// One node of a lambda term. The ids are indices in [`Lambdas::nodes`].
 #[derive(Clone, Copy, Debug)]
@@ -114,13 +116,9 @@ enum Task {
     Bind { term: Scoped, binder: u32, dummy: u32, shadowed: Option<u32> },
 }
 
-/// One side of the application that a combinator makes of its last argument.
-#[derive(Clone, Copy)]
-enum Side {
-    Variable,
-    Free(Id),
-    BodyOf(Id),
-}
+/// One side of a body: how it has the variable, and the term, or for a side that holds the
+/// variable, its abstraction.
+type Side = (Dependence, Id);
 
 struct Inverter<'a> {
     lambdas: Lambdas,
@@ -172,26 +170,27 @@ impl Inverter<'_> {
 
     /// The function, if there is one, and the argument in the body of `id`.
     fn sides(&mut self, id: Id) -> Result<(Option<Side>, Side), TooLarge> {
-        use Side::{BodyOf, Free, Variable};
+        use Dependence::{Free, HoldsVariable, IsVariable};
         if id == Builtin::F.id() {
             // F = B W (B B)
             let composer = self.lambdas.arena.apply(Builtin::B.id(), Builtin::B.id())?;
-            return Ok((Some(Free(Builtin::W.id())), BodyOf(composer)));
+            return Ok((Some((Free, Builtin::W.id())), (HoldsVariable, composer)));
         }
         let lacks_one = self.unsaturated(id).filter(|(head, _, count)| count + 1 == head.arity());
-        let (function, argument) = match lacks_one {
-            Some((Builtin::I, ..)) => return Ok((None, Variable)),
-            Some((Builtin::K, [a, _], _)) => return Ok((None, Free(a))),
-            Some((Builtin::D, ..)) => (Variable, Variable),
-            Some((Builtin::T, [b, _], _)) => (Variable, Free(b)),
-            Some((Builtin::W, [u, _], _)) => (BodyOf(u), Variable),
-            Some((Builtin::U, [v, _], _)) => (Variable, BodyOf(v)),
-            Some((Builtin::B, [v, a], _)) => (Free(a), BodyOf(v)),
-            Some((Builtin::C, [b, u], _)) => (BodyOf(u), Free(b)),
-            Some((Builtin::S, [v, u], _)) => (BodyOf(u), BodyOf(v)),
-            _ => (Free(id), Variable),
+        let Some((head, arguments, count)) = lacks_one else {
+            return Ok((Some((Free, id)), (IsVariable, id)));
         };
-        Ok((Some(function), argument))
+        // The combinator's arguments are the sides other than the variable, from the left.
+        let mut arguments = arguments[..count].iter().rev().copied();
+        let mut side = |dependence| match dependence {
+            IsVariable => (dependence, id),
+            _ => (dependence, arguments.next().unwrap_or(id)),
+        };
+        let pairs = Dependence::ALL.map(|left| Dependence::ALL.map(|right| [left, right]));
+        Ok(match pairs.as_flattened().iter().find(|pair| abstraction_rule(*pair) == Some(head)) {
+            Some(&[function, argument]) => (Some(side(function)), side(argument)),
+            None => (None, side(if count == 0 { IsVariable } else { Free })),
+        })
     }
 
     /// A term that equals `abstraction variable`.
@@ -201,10 +200,10 @@ impl Inverter<'_> {
         loop {
             let (function, argument) = self.sides(current)?;
             // The error is the abstraction whose body must be found first.
-            let known = |side| match side {
-                Side::Variable => Ok(variable),
-                Side::Free(id) => Ok(id),
-                Side::BodyOf(id) => self.bodies.get(&(id, variable)).copied().ok_or(id),
+            let known = |(dependence, id): Side| match dependence {
+                Dependence::IsVariable => Ok(variable),
+                Dependence::Free => Ok(id),
+                Dependence::HoldsVariable => self.bodies.get(&(id, variable)).copied().ok_or(id),
             };
             let body = match (function.map(known).transpose(), known(argument)) {
                 (Err(first), _) | (_, Err(first)) => {

@@ -44,10 +44,15 @@ impl Encoding {
             Encoding::Scott => pair(argument_of(term, K, id)?),
             // B K (C (T h) t)
             Encoding::ScottConsFirst => pair(after(K, id)?),
-            // S (B B (T h)) t, and at the end T h
-            Encoding::Church => match arguments_of(term, S, id) {
-                Some((first, tail)) => Some((argument_of(term, T, after(B, first)?)?, Some(tail))),
-                None => Some((argument_of(term, T, id)?, None)),
+            // S (B B (T h)) t, and at the end T h. In beta mode a list of one is C (B B (T h)) I.
+            Encoding::Church => match (arguments_of(term, S, id), arguments_of(term, C, id)) {
+                (Some((first, tail)), _) => {
+                    Some((argument_of(term, T, after(B, first)?)?, Some(tail)))
+                }
+                (_, Some((first, last))) if term.builtin(last) == Some(I) => {
+                    Some((argument_of(term, T, after(B, first)?)?, None))
+                }
+                _ => Some((argument_of(term, T, id)?, None)),
             },
         }
     }

@@ -3,6 +3,8 @@
 //! ```text
 //! 0, false = K I      1 = I      2 = W B      n + 1 = S B n      true = K
 //! ```
+//!
+//! Their beta normal forms are the same, except that 1 is `C B I`.
 
 use super::notation::Refusal;
 use super::{Spine, clip};
@@ -34,6 +36,12 @@ pub(super) fn is_pair_of(term: &Term, head: Builtin, argument: Builtin, id: Id) 
 
 /// For each subterm, the number that it is as a Church numeral.
 pub(super) fn numerals(term: &Term) -> Vec<Option<u32>> {
+    let is_beta_one = |id| {
+        let arguments = arguments_of(term, Builtin::C, id).map(<[Id; 2]>::from);
+        arguments.is_some_and(|both| {
+            both.map(|id| term.builtin(id)) == [Builtin::B, Builtin::I].map(Some)
+        })
+    };
     let mut numerals: Vec<Option<u32>> = Vec::with_capacity(term.node_count());
     for id in term.ids() {
         numerals.push(match arguments_of(term, Builtin::S, id) {
@@ -41,6 +49,7 @@ pub(super) fn numerals(term: &Term) -> Vec<Option<u32>> {
                 numerals[previous.index()].and_then(|number| number.checked_add(1))
             }
             _ if is_pair_of(term, Builtin::K, Builtin::I, id) => Some(0),
+            _ if is_beta_one(id) => Some(1),
             _ if is_pair_of(term, Builtin::W, Builtin::B, id) => Some(2),
             _ => (term.builtin(id) == Some(Builtin::I)).then_some(1),
         });

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Equation, Node};
 use crate::budget::{Meter, Stop};
-use crate::term::{Builder, Builtin, Id, Leaf, TooLarge};
+use crate::term::{Builder, Builtin, Dependence, Id, Leaf, Mode, TooLarge, abstract_parts};
 
 /// The nodes that a root reaches. The root is the first.
 pub(super) struct Graph {
@@ -43,14 +43,6 @@ struct Cell {
     abstracted: u32,
 }
 
-/// How one side of an application depends on the variable.
-#[derive(Clone, Copy)]
-enum Side {
-    Variable,
-    Free(u32),
-    Abstracted(u32),
-}
-
 #[derive(Default)]
 struct Solver {
     cells: Vec<Cell>,
@@ -79,8 +71,8 @@ pub(super) fn remove_lambdas(
             Equation::Leaf(ref leaf) => Shape::Same(solver.leaf(leaf)?),
             Equation::Apply(left, right) => Shape::Apply(left.min(bottom), right.min(bottom)),
             Equation::Same(other) => Shape::Same(other.min(bottom)),
-            Equation::Lambda { dummy, body } => {
-                lambdas.push((dummy, cell, body.min(bottom)));
+            Equation::Lambda { dummy, body, mode } => {
+                lambdas.push((dummy, cell, body.min(bottom), mode));
                 continue;
             }
         };
@@ -91,13 +83,9 @@ pub(super) fn remove_lambdas(
     for group in lambdas.chunk_by(|a, b| a.0 == b.0) {
         let dummy = group[0].0;
         solver.abstract_all(dummy)?;
-        for &(_, cell, body) in group {
-            let shape = match solver.side(body, dummy) {
-                Side::Variable => Shape::Same(solver.builtin(Builtin::I)?),
-                Side::Free(body) => Shape::Apply(solver.builtin(Builtin::K)?, body),
-                Side::Abstracted(result) => Shape::Same(result),
-            };
-            solver.set(cell, shape);
+        for &(_, cell, body, mode) in group {
+            let result = solver.abstract_body(body, dummy, mode)?;
+            solver.set(cell, Shape::Same(result));
         }
     }
     Ok(solver.reachable(root.min(bottom))?)
@@ -166,12 +154,51 @@ impl Solver {
         end
     }
 
-    fn side(&mut self, cell: u32, dummy: u32) -> Side {
+    /// How a cell depends on `dummy`, and the cell, or its abstraction if it holds the dummy.
+    fn side(&mut self, cell: u32, dummy: u32) -> (Dependence, u32) {
         let cell = self.resolve(cell);
         match *self.cell(cell) {
-            Cell { dummy: highest, .. } if highest != dummy => Side::Free(cell),
-            Cell { shape: Shape::Apply(..), abstracted, .. } => Side::Abstracted(abstracted),
-            _ => Side::Variable,
+            Cell { dummy: highest, .. } if highest != dummy => (Dependence::Free, cell),
+            Cell { shape: Shape::Apply(..), abstracted, .. } => {
+                (Dependence::HoldsVariable, abstracted)
+            }
+            _ => (Dependence::IsVariable, cell),
+        }
+    }
+
+    fn shape(&mut self, cell: u32) -> Shape {
+        let cell = self.resolve(cell);
+        self.cell(cell).shape
+    }
+
+    /// Whether it is a combinator that lacks arguments.
+    fn is_function(&mut self, mut cell: u32) -> bool {
+        for given in 0..3 {
+            match self.shape(cell) {
+                Shape::Apply(function, _) => cell = function,
+                Shape::Leaf(index) => {
+                    let leaf = &self.leaves[index as usize];
+                    return matches!(leaf, Leaf::Builtin(head) if head.is_function_with(given));
+                }
+                _ => break,
+            }
+        }
+        false
+    }
+
+    /// The abstraction of a lambda's whole body, once [`Solver::abstract_all`] has done its parts.
+    fn abstract_body(&mut self, body: u32, dummy: u32, mode: Mode) -> Result<u32, TooLarge> {
+        if let (Mode::Beta, Shape::Apply(function, argument)) = (mode, self.shape(body))
+            && self.side(argument, dummy).0 == Dependence::IsVariable
+            && let function @ (Dependence::Free, cell) = self.side(function, dummy)
+            && !self.is_function(cell)
+        {
+            let variable = (Dependence::HoldsVariable, self.builtin(Builtin::I)?);
+            return self.combine([function, variable]);
+        }
+        match self.side(body, dummy) {
+            (Dependence::HoldsVariable, abstracted) => Ok(abstracted),
+            side => self.combine([side]),
         }
     }
 
@@ -208,28 +235,16 @@ impl Solver {
         }
         for (left, right, result) in applications {
             self.tick()?;
-            let sides = (self.side(left, dummy), self.side(right, dummy));
-            let shape = self.combine(sides)?;
-            self.set(result, shape);
+            let sides = [self.side(left, dummy), self.side(right, dummy)];
+            let combined = self.combine(sides)?;
+            self.set(result, Shape::Same(combined));
         }
         Ok(())
     }
 
-    fn combine(&mut self, sides: (Side, Side)) -> Result<Shape, TooLarge> {
-        use Side::{Abstracted, Free, Variable};
-        let (combinator, first, second) = match sides {
-            (Variable, Variable) => return Ok(Shape::Same(self.builtin(Builtin::D)?)),
-            (Free(a), Variable) => return Ok(Shape::Same(a)),
-            (Free(a), Free(b)) => (Builtin::K, self.add(Shape::Apply(a, b))?, None),
-            (Variable, Free(b)) => (Builtin::T, b, None),
-            (Abstracted(u), Variable) => (Builtin::W, u, None),
-            (Variable, Abstracted(v)) => (Builtin::U, v, None),
-            (Free(a), Abstracted(v)) => (Builtin::B, a, Some(v)),
-            (Abstracted(u), Free(b)) => (Builtin::C, u, Some(b)),
-            (Abstracted(u), Abstracted(v)) => (Builtin::S, u, Some(v)),
-        };
-        let partial = Shape::Apply(self.builtin(combinator)?, first);
-        second.map_or(Ok(partial), |second| Ok(Shape::Apply(self.add(partial)?, second)))
+    fn combine<const N: usize>(&mut self, parts: [(Dependence, u32); N]) -> Result<u32, TooLarge> {
+        let apply = |solver: &mut Solver, left, right| solver.add(Shape::Apply(left, right));
+        abstract_parts(self, parts, Solver::builtin, apply)
     }
 
     fn reachable(mut self, root: u32) -> Result<Graph, Stop> {

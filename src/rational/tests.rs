@@ -2,7 +2,7 @@
 
 use super::Equation::{Apply, Lambda, Same};
 use super::*;
-use crate::term::{Builder, HashCons, abstract_dummy};
+use crate::term::{Builder, HashCons, Mode, abstract_dummy};
 
 fn name(text: &str) -> Equation {
     Equation::Leaf(Leaf::named(text))
@@ -10,6 +10,10 @@ fn name(text: &str) -> Equation {
 
 fn dummy(number: u32) -> Equation {
     Equation::Leaf(Leaf::Dummy(number))
+}
+
+fn lambda(dummy: u32, body: u32) -> Equation {
+    Lambda { dummy, body, mode: Mode::Strong }
 }
 
 fn check(equations: &[Equation], expected: &str) {
@@ -29,7 +33,7 @@ fn unguarded_cycles_are_one_bottom() {
     check(&[Same(0)], "L0: goto L0");
     check(&[Same(1), Same(2), Same(1)], "L0: goto L0");
     check(&[Apply(1, 2), Same(1), Same(3), Same(2)], "(L0: goto L0) (goto L0)");
-    check(&[Lambda { dummy: 0, body: 1 }, Apply(0, 2), dummy(0)], "L0: goto L0");
+    check(&[lambda(0, 1), Apply(0, 2), dummy(0)], "L0: goto L0");
 }
 
 #[test]
@@ -40,7 +44,6 @@ fn finite_parts_get_definitions() {
 
 #[test]
 fn abstraction_follows_cycles() {
-    let lambda = |dummy, body| Lambda { dummy, body };
     check(&[lambda(0, 0)], "L0: K (goto L0)");
     check(&[lambda(0, 1), Apply(2, 1), dummy(0)], "L0: U (goto L0)");
     check(&[lambda(0, 1), Apply(2, 0), Apply(3, 4), name("f"), dummy(0)], "L0: C f (goto L0)");
@@ -63,8 +66,7 @@ fn a_ring_of_a_million_nodes() {
 #[test]
 fn a_million_nested_binders() {
     let count = 1_000_000;
-    let mut system: Vec<Equation> =
-        (0..count).map(|at| Lambda { dummy: at, body: at + 1 }).collect();
+    let mut system: Vec<Equation> = (0..count).map(|at| lambda(at, at + 1)).collect();
     system.extend([Apply(count + 1, 0), dummy(count - 1)]);
     assert_eq!(RationalTerm::solve(&system, 0).unwrap().node_count(), count as usize + 2);
 }
@@ -73,6 +75,7 @@ fn a_million_nested_binders() {
 fn grow(
     random: &mut fastrand::Rng,
     (system, builder): (&mut Vec<Equation>, &mut Builder),
+    mode: Mode,
     binders: u32,
     size: u32,
 ) -> (u32, Id) {
@@ -83,12 +86,12 @@ fn grow(
         };
         (Equation::Leaf(leaf.clone()), builder.leaf(&leaf).unwrap())
     } else if random.u8(0..3) == 0 {
-        let (body, id) = grow(random, (system, builder), binders + 1, size - 1);
-        (Lambda { dummy: binders, body }, abstract_dummy(builder, binders, id).unwrap())
+        let (body, id) = grow(random, (system, builder), mode, binders + 1, size - 1);
+        (Lambda { dummy: binders, body, mode }, abstract_dummy(builder, binders, id, mode).unwrap())
     } else {
         let left_size = random.u32(0..size);
-        let left = grow(random, (system, builder), binders, left_size);
-        let right = grow(random, (system, builder), binders, size - 1 - left_size);
+        let left = grow(random, (system, builder), mode, binders, left_size);
+        let right = grow(random, (system, builder), mode, binders, size - 1 - left_size);
         (Apply(left.0, right.0), builder.apply(left.1, right.1).unwrap())
     };
     system.push(equation);
@@ -98,9 +101,10 @@ fn grow(
 #[test]
 fn finite_systems_abstract_as_the_compiler_does() {
     let mut random = fastrand::Rng::with_seed(1);
-    for size in (0..20).cycle().take(2000) {
+    for size in (0..20).cycle().take(4000) {
+        let mode = if random.bool() { Mode::Strong } else { Mode::Beta };
         let (mut system, mut builder) = (Vec::new(), Builder::default());
-        let (root, id) = grow(&mut random, (&mut system, &mut builder), 0, size);
+        let (root, id) = grow(&mut random, (&mut system, &mut builder), mode, 0, size);
         assert_eq!(RationalTerm::solve(&system, root).unwrap().into_finite(), Ok(builder.term(id)));
     }
 }

@@ -15,7 +15,7 @@ use crate::{
 
 /// Whether a value is normalised under a dummy variable, and not part by part.
 pub(crate) fn takes_dummy(attributes: Attributes, mode: Mode) -> bool {
-    mode == Mode::Strong && !matches!(attributes.arity(), Arity::Stuck | Arity::StrictOne)
+    mode.enters_functions() && !matches!(attributes.arity(), Arity::Stuck | Arity::StrictOne)
 }
 
 /// Whether a builtin with this many arguments waits for the head normal form of its last.
@@ -28,7 +28,7 @@ pub(crate) fn needs_parts(head: Builtin, arguments: usize, mode: Mode) -> bool {
     if !head.is_combinator() {
         return arguments <= head.arity();
     }
-    // Strong reduction of `S K a` never looks at `a`.
+    // Under a dummy, reducing `S K a` never looks at `a`.
     arguments < head.arity() && (mode == Mode::Weak || matches!(head, Builtin::K | Builtin::T))
 }
 
@@ -59,9 +59,9 @@ pub(crate) fn dependencies(
 ) -> Result<impl Iterator<Item = Id> + use<>> {
     let (attributes, parts) = (arena.attributes(term)?, arena.parts(term)?);
     let normal = |part: Id| arena.normal_form(part, mode).map(|form| form.unwrap_or(part));
-    let is_open = mode == Mode::Strong && !attributes.is_normal(mode);
+    let is_open = mode.enters_functions() && !attributes.is_normal(mode);
     let (mut shortcut, mut body, mut rebuilt) = ([None; 2], None, None);
-    if let Some((function, argument)) = parts.filter(|_| mode == Mode::Strong) {
+    if let Some((function, argument)) = parts.filter(|_| mode.enters_functions()) {
         if attributes.took_shortcut() {
             shortcut = [Some(argument), arena.find_application(function, normal(argument)?)?];
         }

@@ -21,10 +21,11 @@ const BYTES_FOR_AN_EQUATION: usize = 80;
 pub(crate) enum Equation {
     Leaf(Leaf),
     Apply(u32, u32),
-    /// `[#dummy] body`. Every dummy that is free in it is lower than `dummy`.
+    /// `[#dummy] body`, by the abstraction of `mode`. Every dummy that is free in it is lower than `dummy`.
     Lambda {
         dummy: u32,
         body: u32,
+        mode: Mode,
     },
     /// A cycle of these alone is bottom.
     Same(u32),
@@ -133,9 +134,9 @@ impl System<'_> {
             return Ok(Some(Equation::Same(self.unknown(same))));
         }
         if attributes.is_head_normal() && takes_dummy(attributes, self.mode) {
-            let dummy = attributes.dummy_bound();
+            let (dummy, mode) = (attributes.dummy_bound(), self.mode);
             let body = arena.find_body(term)?.map(Meaning::Reduced);
-            return Ok(body.map(|body| Equation::Lambda { dummy, body: self.unknown(body) }));
+            return Ok(body.map(|body| Equation::Lambda { dummy, body: self.unknown(body), mode }));
         }
         // A writer may have given the term a link since we looked.
         if !attributes.is_head_normal() && (!self.is_headless(term)? || arena.link(term)?.is_some())

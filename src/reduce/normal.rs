@@ -1,6 +1,6 @@
 //! Normalising, as in the paper's section 7.2. The rules have their numbers there.
 //!
-//! First comes the head normal form, then its parts, or in strong mode its body under a dummy.
+//! First comes the head normal form, then its parts, or outside weak mode its body under a dummy.
 
 use super::{Halt, Machine, Stop, dump::CycleWatch, shortcut::shortcut, takes_dummy};
 use crate::{
@@ -88,8 +88,8 @@ impl Machine<'_> {
             }
             return Ok(Some(Next::Return(normal_form)));
         }
-        if self.mode == Mode::Strong
-            && let Some((function, argument)) = shortcut(self.arena, term)?
+        if self.mode.enters_functions()
+            && let Some((function, argument)) = shortcut(self.arena, term, self.mode)?
         {
             self.remembered(self.arena.application(term)?.1);
             self.start(term);
@@ -114,7 +114,7 @@ impl Machine<'_> {
         // 1b and 1c, all the way to the head normal form H:   s, R : D  →  s, H : 2 : R : D
         let value = match self.mode {
             Mode::Weak => self.head_normal_form(term)?,
-            Mode::Strong => self.value(term)?,
+            Mode::Strong | Mode::Beta => self.value(term)?,
         };
         if value != term {
             dump.push(Frame { term, waits_for: Wait::Reduct });
@@ -145,7 +145,9 @@ impl Machine<'_> {
             // 2f:   e, C : 5 : H : D  →  e, [x]C : D
             Wait::Body => {
                 let dummy = self.arena.attributes(term)?.dummy_bound();
-                abstract_dummy(self, dummy, found)?
+                let function = abstract_dummy(self, dummy, found, self.mode)?;
+                self.arena.record_verdict(function, self.mode, Verdict::Normal(function))?;
+                function
             }
             // 2e and 1d:   e, C : 4 : (T U) : D  →  s, U : 4 : (T U) : D
             Wait::Function => {
@@ -174,7 +176,8 @@ impl Machine<'_> {
     }
 }
 
-/// The machine abstracts from normal forms only, so each abstraction is normal too.
+/// The machine abstracts from normal forms only, so in strong mode each abstraction on the way is
+/// strongly normal too.
 impl HashCons for Machine<'_> {
     type Error = Halt;
 
@@ -195,7 +198,9 @@ impl HashCons for Machine<'_> {
 
     #[inline(always)]
     fn abstracted(&mut self, result: Id) -> Result<(), Halt> {
-        self.arena.record_strongly_normal(result)?;
+        if self.mode == Mode::Strong {
+            self.arena.record_strongly_normal(result)?;
+        }
         self.tick_and_poll()
     }
 }

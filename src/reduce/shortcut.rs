@@ -1,7 +1,7 @@
-//! Using an argument's strong normal form where the paper's machine would have built with it.
+//! Using an argument's normal form where the paper's machine would have built with it.
 //!
 //! That machine builds a term from its parts' normal forms, if it knows them. Head links here are
-//! weak, so that both modes share them, and the argument is replaced as the term is normalised.
+//! weak, so that all modes share them, and the argument is replaced as the term is normalised.
 
 use crate::{
     error::Result,
@@ -9,15 +9,15 @@ use crate::{
     term::Id,
 };
 
-/// The parts of the term that strong normalisation takes in place of `term`, if there is one.
+/// The parts of the term that normalising takes in place of `term`, if there is one.
 ///
 /// A resumed run must choose as the first did. So a term that was started without the shortcut
 /// goes on without it, and one that took it has that in its attributes.
 #[inline]
-pub(crate) fn shortcut(arena: &Arena, term: Id) -> Result<Option<(Id, Id)>> {
+pub(crate) fn shortcut(arena: &Arena, term: Id, mode: Mode) -> Result<Option<(Id, Id)>> {
     let attributes = arena.attributes(term)?;
     let Some((function, argument)) = arena.parts(term)? else { return Ok(None) };
-    let normal = arena.normal_form(argument, Mode::Strong)?;
+    let normal = arena.normal_form(argument, mode)?;
     let Some(normal) = normal.filter(|&normal| normal != argument) else { return Ok(None) };
     let is_taken = match attributes.arity() {
         _ if attributes.took_shortcut() => true,

@@ -6,13 +6,15 @@ use crate::{
     platform::disk::DiskFile,
 };
 
-pub(crate) const FORMAT_VERSION: u64 = 2;
+pub(crate) const FORMAT_VERSION: u64 = 3;
 
 /// A release raises this to drop the links that a fixed bug may have made wrong.
 pub(crate) const SEMANTICS_VERSION: u64 = 1;
 
 const MAGIC: &[u8; 8] = b"combo\0st";
-const FIELDS: usize = 17;
+const FIELDS: usize = 18;
+/// Formats 1 and 2 have only the first fields.
+const OLD_FIELDS: usize = 17;
 /// Each copy has a page of its own, so that a torn write spoils only one.
 const SLOT: usize = 4096;
 
@@ -27,7 +29,7 @@ pub(crate) struct Header {
     pub(crate) dirty: u64,
     pub(crate) nodes: u64,
     pub(crate) node_checksum: u64,
-    pub(crate) normal_links: [u64; 2],
+    pub(crate) normal_links: [u64; 3],
     pub(crate) leaves: u64,
     pub(crate) jobs: u64,
     pub(crate) rules: u64,
@@ -37,9 +39,16 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    fn fields(&mut self) -> [&mut u64; FIELDS] {
-        let [weak, strong] = &mut self.normal_links;
-        [
+    /// Whether the store has a file of verdicts for beta mode.
+    pub(super) fn has_beta_column(&self) -> bool {
+        self.format >= 3
+    }
+
+    /// Those of its format, in their order on disk.
+    fn fields(&mut self) -> impl Iterator<Item = &mut u64> {
+        let count = if self.format >= 3 { FIELDS } else { OLD_FIELDS };
+        let [weak, strong, beta] = &mut self.normal_links;
+        let all: [&mut u64; FIELDS] = [
             &mut self.format,
             &mut self.semantics,
             &mut self.sequence,
@@ -57,17 +66,25 @@ impl Header {
             &mut self.index.entries,
             &mut self.address_index.bits,
             &mut self.address_index.entries,
-        ]
+            beta,
+        ];
+        all.into_iter().take(count)
     }
 
-    /// The next header, with the same commit and the dirty flag raised.
+    /// The next header, with the same commit and the dirty flag raised. It has today's format, so
+    /// that an older release never recovers from writes to files that it does not know.
     pub(super) fn dirtied(self) -> Header {
-        Header { sequence: self.sequence.saturating_add(1), dirty: 1, ..self }
+        Header {
+            format: FORMAT_VERSION,
+            sequence: self.sequence.saturating_add(1),
+            dirty: 1,
+            ..self
+        }
     }
 
     fn encode(mut self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend(self.fields().into_iter().flat_map(|field| field.to_le_bytes()));
+        bytes.extend(self.fields().flat_map(|field| field.to_le_bytes()));
         bytes.extend(*blake3::hash(&bytes).as_bytes());
         bytes.resize(SLOT, 0);
         bytes
@@ -76,8 +93,9 @@ impl Header {
     /// The copy's fields if it starts as a header does, and whether it is whole.
     fn decode(slot: &[u8]) -> Option<(Header, bool)> {
         let (words, _) = slot.strip_prefix(MAGIC)?.as_chunks();
-        let mut header = Header::default();
-        for (field, word) in header.fields().into_iter().zip(words) {
+        let mut header =
+            Header { format: u64::from_le_bytes(*words.first()?), ..Header::default() };
+        for (field, word) in header.fields().zip(words) {
             *field = u64::from_le_bytes(*word);
         }
         Some((header, header.encode() == slot))

@@ -1,6 +1,6 @@
 //! What a term is known to reduce to.
 //!
-//! The head link, in the node, is a weak reduction, so it holds in both modes. Each mode has a
+//! The head link, in the node, is a weak reduction, so it holds in every mode. Each mode has a
 //! column of its own for normal forms.
 
 use std::sync::atomic::Ordering::Relaxed;
@@ -107,10 +107,9 @@ impl Arena {
         Verdict::of_word(u32::from_le(word.load(Relaxed)))
     }
 
-    /// The oldest nodes, as far as either mode's column goes.
+    /// The oldest nodes, as far as any mode's column goes.
     pub(crate) fn ids_with_verdicts(&self) -> impl Iterator<Item = Id> + use<> {
-        let [weak, strong] = self.normal_links.each_ref().map(|column| column.len());
-        self.ids().take(weak.max(strong))
+        self.ids().take(self.normal_links.iter().map(|column| column.len()).max().unwrap_or(0))
     }
 
     #[inline]

@@ -38,7 +38,6 @@ pub(crate) use jobs::{Checkpoint, JobKey, LoggedRun, Run};
 pub use jobs::{Goal, Remember, Status};
 pub(crate) use lease::Lease;
 pub(crate) use links::Verdict;
-pub use node::Mode;
 pub(crate) use node::{Arity, Attributes, Link, MAX_NODES, Node};
 pub(crate) use nodes::Nodes;
 pub(crate) use open::Wait;
@@ -54,6 +53,7 @@ use self::{
     table::Table,
 };
 pub(crate) use crate::platform::disk::Folder;
+pub use crate::term::Mode;
 use crate::{
     error::{Error, Result},
     platform::Instant,
@@ -68,7 +68,7 @@ pub(crate) struct Arena {
     /// The leaves, and the applications whose child's list was full.
     pub(crate) index: Table,
     /// For each mode, by node. It may be shorter than `nodes`.
-    pub(crate) normal_links: [Column<AtomicU32>; 2],
+    pub(crate) normal_links: [Column<AtomicU32>; 3],
     pub(crate) leaves: Log,
     pub(crate) jobs: Log,
     pub(crate) rules: Log,

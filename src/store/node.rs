@@ -2,32 +2,11 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::term::{Builtin, Id};
+use crate::term::{Builtin, Id, Mode};
 
 /// Ids leave their top bit free for a flag.
 pub(crate) const MAX_NODES: u32 = (1 << 31) - 1;
 pub(crate) const TOP_BIT: u32 = 1 << 31;
-
-/// Which rules a normal form is normal under.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Mode {
-    /// The combinators' rules alone.
-    Weak,
-    /// Extensionality too: the normal form is that of the lambda calculus with beta and eta.
-    #[default]
-    Strong,
-}
-
-impl Mode {
-    pub(crate) const BOTH: [Mode; 2] = [Mode::Weak, Mode::Strong];
-}
-
-impl std::fmt::Display for Mode {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.pad(["weak", "strong"][*self as usize])
-    }
-}
 
 /// A little-endian word that a reader may see change.
 ///
@@ -249,9 +228,11 @@ impl Attributes {
         self.0 & HEAD_NORMAL != 0
     }
 
+    /// Beta mode has no bit of its own. A strong normal form is a beta normal form too, and the
+    /// others are in that mode's column of verdicts.
     #[inline(always)]
     pub(crate) fn is_normal(self, mode: Mode) -> bool {
-        self.0 & WEAK_NORMAL << mode as u32 != 0
+        self.0 & if mode == Mode::Weak { WEAK_NORMAL } else { STRONG_NORMAL } != 0
     }
 
     /// A hint that a rule was learned for this very term.

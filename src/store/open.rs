@@ -23,14 +23,14 @@ use crate::{
 
 pub(crate) const NODES: &str = "nodes";
 const INDEX: &str = "index";
-pub(crate) const NORMAL_LINKS: [&str; 2] = ["weak", "strong"];
+pub(crate) const NORMAL_LINKS: [&str; 3] = ["weak", "strong", "beta"];
 pub(crate) const LEAVES: &str = "leaves";
 pub(crate) const JOBS: &str = "jobs";
 pub(crate) const RULES: &str = "rules";
 const ADDRESSES: &str = "addresses";
 const ADDRESS_INDEX: &str = "address-index";
-const COLUMNS: [&str; 7] =
-    [NODES, NORMAL_LINKS[0], NORMAL_LINKS[1], LEAVES, JOBS, RULES, ADDRESSES];
+const COLUMNS: [&str; 8] =
+    [NODES, NORMAL_LINKS[0], NORMAL_LINKS[1], NORMAL_LINKS[2], LEAVES, JOBS, RULES, ADDRESSES];
 
 pub(crate) const MOST: usize = MAX_NODES as usize;
 
@@ -48,12 +48,12 @@ impl Arena {
 
     /// A store of the builtins alone, which no header names yet.
     pub(crate) fn create(home: Home) -> Result<Arena> {
-        let [weak, strong] = NORMAL_LINKS.map(|name| Column::create(&home, name, MOST));
+        let [weak, strong, beta] = NORMAL_LINKS.map(|name| Column::create(&home, name, MOST));
         let mut arena = Arena {
             nodes: Column::create(&home, NODES, MOST)?,
             node_checksum: 0,
             index: Table::create(&home, INDEX)?,
-            normal_links: [weak?, strong?],
+            normal_links: [weak?, strong?, beta?],
             leaves: Log::create(&home, LEAVES)?,
             jobs: Log::create(&home, JOBS)?,
             rules: Log::create(&home, RULES)?,
@@ -77,11 +77,18 @@ impl Arena {
         let home = Home::Disk { folder: folder.clone(), generation: header.generation, writable };
         let links =
             |mode: usize| Column::open(&home, NORMAL_LINKS[mode], MOST, header.normal_links[mode]);
+        // An older store lacks this file. A writer makes it, and a reader does without.
+        let beta = || match (header.has_beta_column(), writable) {
+            (true, _) => links(2),
+            (false, true) => Column::create(&home, NORMAL_LINKS[2], MOST)
+                .and_then(|made| folder.sync().map(|()| made)),
+            (false, false) => Column::create(&Home::Memory, NORMAL_LINKS[2], MOST),
+        };
         Ok(Arena {
             nodes: Column::open(&home, NODES, MOST, header.nodes)?,
             node_checksum: header.node_checksum,
             index: Table::open(&home, INDEX, header.index)?,
-            normal_links: [links(0)?, links(1)?],
+            normal_links: [links(0)?, links(1)?, beta()?],
             leaves: Log::open(&home, LEAVES, header.leaves)?,
             jobs: Log::open(&home, JOBS, header.jobs)?,
             rules: Log::open(&home, RULES, header.rules)?,
@@ -150,7 +157,9 @@ impl Arena {
         let Header { generation, index, address_index, .. } = self.committed;
         let tables = [(INDEX, index), (ADDRESS_INDEX, address_index)];
         let tables = tables.map(|(name, size)| Table::file_name(name, size.bits));
+        let has_beta_column = self.committed.has_beta_column() || self.is_writable();
         (COLUMNS.into_iter().chain(tables.iter().map(String::as_str)))
+            .filter(|&name| has_beta_column || name != NORMAL_LINKS[2])
             .map(|name| Home::file_name(generation, name))
             .collect()
     }

@@ -88,7 +88,7 @@ impl RunRecord {
         let run = Run {
             term: node(first.term)?,
             address: Address(first.address),
-            mode: *Mode::BOTH.get(usize::from(first.mode))?,
+            mode: *Mode::ALL.get(usize::from(first.mode))?,
             goal: *GOALS.get(usize::from(first.goal))?,
             status: *STATUSES.get(usize::from(first.status))?,
             steps: first.steps,

@@ -1,12 +1,80 @@
-//! Bracket abstraction by the paper's ten rules. With `a`, `b` free of `x`, and `u`, `v` not:
+//! Bracket abstraction by the paper's ten rules.
 //!
-//! ```text
-//! [x]x = I       [x](x x) = D         [x](x b) = T b         [x](x v) = U [x]v
-//! [x]a = K a     [x](a x) = a                                [x](a v) = B a [x]v
-//!                [x](u x) = W [x]u    [x](u b) = C [x]u b    [x](u v) = S [x]u [x]v
-//! ```
+//! Only `[x](a x) = a` can be an eta step, and only where `a x` is a lambda's whole body. Deeper in,
+//! the combinator above it supplies the argument: `B g f` is `\x. g (f x)` by beta steps alone.
+//! So [`Mode::Beta`] differs in one case. A whole body `a x` gives `B a I`, unless `a` is a
+//! combinator that lacks arguments, and so is a lambda already.
+//!
+//! It follows that a strong normal form is also its own beta normal form.
 
-use super::{Builtin, Id, IdMap};
+use super::{Builtin, Id, IdMap, Mode};
+
+/// How a term depends on the variable that is being abstracted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dependence {
+    /// `x` in the rules.
+    IsVariable,
+    /// `a` and `b`: the variable does not occur in it.
+    Free,
+    /// `u` and `v`: it is an application in which the variable occurs.
+    HoldsVariable,
+}
+
+impl Dependence {
+    pub(crate) const ALL: [Dependence; 3] = [Self::IsVariable, Self::Free, Self::HoldsVariable];
+
+    /// That of `id` on the dummy numbered `dummy`. The term must hold no higher dummy.
+    #[inline(always)]
+    pub(crate) fn of<A: HashCons>(arena: &A, id: Id, dummy: u32) -> Result<Dependence, A::Error> {
+        Ok(if arena.dummy_bound(id)? <= dummy {
+            Dependence::Free
+        } else if arena.parts(id)?.is_none() {
+            Dependence::IsVariable
+        } else {
+            Dependence::HoldsVariable
+        })
+    }
+}
+
+/// The ten rules. `parts` are the two sides of a body that holds the variable, or else the body
+/// alone. The abstraction is the rule's combinator, if it has one, applied to each part that is not
+/// the variable itself. A part that holds the variable is abstracted first.
+#[inline(always)]
+#[rustfmt::skip]
+pub(crate) fn abstraction_rule(parts: &[Dependence]) -> Option<Builtin> {
+    use Dependence::{Free, HoldsVariable, IsVariable};
+    match parts {
+        [IsVariable] => Some(Builtin::I),                   // [x]x     = I
+        [Free] => Some(Builtin::K),                         // [x]a     = K a
+        [IsVariable, IsVariable] => Some(Builtin::D),       // [x](x x) = D
+        [IsVariable, Free] => Some(Builtin::T),             // [x](x b) = T b
+        [IsVariable, HoldsVariable] => Some(Builtin::U),    // [x](x v) = U [x]v
+        [Free, HoldsVariable] => Some(Builtin::B),          // [x](a v) = B a [x]v
+        [HoldsVariable, IsVariable] => Some(Builtin::W),    // [x](u x) = W [x]u
+        [HoldsVariable, Free] => Some(Builtin::C),          // [x](u b) = C [x]u b
+        [HoldsVariable, HoldsVariable] => Some(Builtin::S), // [x](u v) = S [x]u [x]v
+        _ => None,                                          // [x](a x) = a
+    }
+}
+
+/// Applies the rule for `parts`, each of which is already abstracted if it holds the variable.
+/// `combinator` and `apply` make the nodes, in whatever kind of graph `graph` is.
+#[inline(always)]
+pub(crate) fn abstract_parts<G, T: Copy, E, const N: usize>(
+    graph: &mut G,
+    parts: [(Dependence, T); N],
+    combinator: impl Fn(&mut G, Builtin) -> Result<T, E>,
+    apply: impl Fn(&mut G, T, T) -> Result<T, E>,
+) -> Result<T, E> {
+    let Some(head) = abstraction_rule(&parts.map(|part| part.0)) else { return Ok(parts[0].1) };
+    let mut result = combinator(graph, head)?;
+    for (dependence, part) in parts {
+        if dependence != Dependence::IsVariable {
+            result = apply(graph, result, part)?;
+        }
+    }
+    Ok(result)
+}
 
 /// Somewhere that holds each term once, with the builtins at their fixed ids.
 pub(crate) trait HashCons {
@@ -26,12 +94,30 @@ pub(crate) trait HashCons {
     }
 }
 
-/// How one side of an application depends on the variable.
-#[derive(Clone, Copy)]
-enum Side {
-    Variable,
-    Free(Id),
-    Abstracted(Id),
+/// `a`, if a lambda's whole `body` is `a x` and `mode` must not abstract that to `a`. The rule for
+/// `a v` then serves, with the variable as `v`.
+pub(crate) fn kept_eta_redex<A: HashCons>(
+    arena: &A,
+    dummy: u32,
+    body: Id,
+    mode: Mode,
+) -> Result<Option<Id>, A::Error> {
+    let (Mode::Beta, Some((function, argument))) = (mode, arena.parts(body)?) else {
+        return Ok(None);
+    };
+    if Dependence::of(arena, argument, dummy)? != Dependence::IsVariable
+        || Dependence::of(arena, function, dummy)? != Dependence::Free
+    {
+        return Ok(None);
+    }
+    let mut head = function;
+    for given in 0..3 {
+        if Builtin::with_id(head).is_some_and(|builtin| builtin.is_function_with(given)) {
+            return Ok(None);
+        }
+        head = arena.parts(head)?.map_or(head, |parts| parts.0);
+    }
+    Ok(Some(function))
 }
 
 /// `[x]body`, where `x` is dummy number `dummy` and `body` holds no higher one.
@@ -39,52 +125,43 @@ pub(crate) fn abstract_dummy<A: HashCons>(
     arena: &mut A,
     dummy: u32,
     body: Id,
+    mode: Mode,
 ) -> Result<Id, A::Error> {
+    use Dependence::{Free, HoldsVariable};
+    let leaf = |_: &mut A, combinator: Builtin| Ok(combinator.id());
+    if let Some(function) = kept_eta_redex(arena, dummy, body, mode)? {
+        let parts = [(Free, function), (HoldsVariable, Builtin::I.id())];
+        return abstract_parts(arena, parts, leaf, A::apply);
+    }
     let mut done = IdMap::default();
     let mut waiting: Vec<Id> = Vec::new();
-    let side = |arena: &A, done: &IdMap, id: Id| -> Result<Option<Side>, A::Error> {
-        Ok(if arena.dummy_bound(id)? <= dummy {
-            Some(Side::Free(id))
-        } else if arena.parts(id)?.is_none() {
-            Some(Side::Variable)
-        } else {
-            done.get(id).map(Side::Abstracted)
+    // `None` for a part that must be abstracted first.
+    let side = |arena: &A, done: &IdMap, id: Id| {
+        Dependence::of(arena, id, dummy).map(|dependence| match dependence {
+            HoldsVariable => done.get(id).map(|abstracted| (dependence, abstracted)),
+            _ => Some((dependence, id)),
         })
     };
     let mut current = body;
     loop {
-        let result = match arena.parts(current)? {
-            _ if arena.dummy_bound(current)? <= dummy => arena.apply(Builtin::K.id(), current)?,
-            None => Builtin::I.id(),
-            Some((left, right)) => match (side(arena, &done, left)?, side(arena, &done, right)?) {
-                (Some(left), Some(right)) => combine(arena, left, right)?,
-                (left_side, _) => {
-                    waiting.push(current);
-                    current = if left_side.is_none() { left } else { right };
-                    continue;
+        let result = match (Dependence::of(arena, current, dummy)?, arena.parts(current)?) {
+            (HoldsVariable, Some((left, right))) => {
+                match (side(arena, &done, left)?, side(arena, &done, right)?) {
+                    (Some(left), Some(right)) => {
+                        abstract_parts(arena, [left, right], leaf, A::apply)?
+                    }
+                    (left_side, _) => {
+                        waiting.push(current);
+                        current = if left_side.is_none() { left } else { right };
+                        continue;
+                    }
                 }
-            },
+            }
+            (dependence, _) => abstract_parts(arena, [(dependence, current)], leaf, A::apply)?,
         };
         arena.abstracted(result)?;
         let Some(parent) = waiting.pop() else { return Ok(result) };
         done.insert(current, result, body);
         current = parent;
     }
-}
-
-fn combine<A: HashCons>(arena: &mut A, left: Side, right: Side) -> Result<Id, A::Error> {
-    use Side::{Abstracted, Free, Variable};
-    let (combinator, first, second) = match (left, right) {
-        (Variable, Variable) => return Ok(Builtin::D.id()),
-        (Free(a), Variable) => return Ok(a),
-        (Free(a), Free(b)) => (Builtin::K, arena.apply(a, b)?, None),
-        (Variable, Free(b)) => (Builtin::T, b, None),
-        (Abstracted(u), Variable) => (Builtin::W, u, None),
-        (Variable, Abstracted(v)) => (Builtin::U, v, None),
-        (Free(a), Abstracted(v)) => (Builtin::B, a, Some(v)),
-        (Abstracted(u), Free(b)) => (Builtin::C, u, Some(b)),
-        (Abstracted(u), Abstracted(v)) => (Builtin::S, u, Some(v)),
-    };
-    let partial = arena.apply(combinator.id(), first)?;
-    second.map_or(Ok(partial), |second| arena.apply(partial, second))
 }

@@ -126,6 +126,11 @@ impl Builtin {
         (self as u8) < Builtin::If as u8
     }
 
+    /// Whether it is a combinator that still lacks arguments when it has been given so many.
+    pub(crate) fn is_function_with(self, given: usize) -> bool {
+        self.is_combinator() && given < self.arity()
+    }
+
     pub(crate) fn is_operator(self) -> bool {
         self.precedence().is_some()
     }

@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use num_bigint::BigInt;
 
 use super::{
-    Builder, Builtin, HashCons, Leaf, MAX_INTEGER_BITS, Term, TooLarge, View, abstract_dummy,
+    Builder, Builtin, HashCons, Leaf, MAX_INTEGER_BITS, Mode, Term, TooLarge, View, abstract_dummy,
 };
 
 /// Why there is no such [`Term`].
@@ -115,7 +115,7 @@ impl Term {
                 View::Apply(left, right) => builder.apply(ids[left.index()], ids[right.index()])?,
             });
         }
-        let root = abstract_dummy(&mut builder, dummy, ids[self.root().index()])?;
+        let root = abstract_dummy(&mut builder, dummy, ids[self.root().index()], Mode::Strong)?;
         Ok(builder.term(root))
     }
 }

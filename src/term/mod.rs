@@ -9,10 +9,13 @@ mod construct;
 mod dag;
 mod id;
 mod leaf;
+mod mode;
 mod natural;
 mod subterm;
 
-pub(crate) use abstraction::{HashCons, abstract_dummy};
+pub(crate) use abstraction::{
+    Dependence, HashCons, abstract_dummy, abstract_parts, abstraction_rule, kept_eta_redex,
+};
 pub use address::{Address, AddressPrefix, BadAddress};
 pub(crate) use arithmetic::{Operated, operate, operate_on, truth};
 pub(crate) use builder::{Builder, TooLarge};
@@ -22,6 +25,7 @@ pub use dag::Term;
 pub(crate) use dag::{Piece, View};
 pub(crate) use id::{Id, IdMap};
 pub(crate) use leaf::Leaf;
+pub use mode::Mode;
 pub use natural::Natural;
 pub use subterm::{Subterm, TermView};
 

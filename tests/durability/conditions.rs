@@ -257,10 +257,10 @@ fn a_store_stays_where_it_was_opened_when_the_working_folder_changes() {
 #[test]
 fn a_newer_format() {
     // Only the magic and the number after it are sure to stay.
-    let header = [b"combo\0st".as_slice(), &3_u64.to_le_bytes(), b"whatever follows"].concat();
+    let header = [b"combo\0st".as_slice(), &99_u64.to_le_bytes(), b"whatever follows"].concat();
     let store = filled();
     fs::write(store.path().join("header"), header).unwrap();
-    assert_refused(store.path(), &["newer release", "format 3"]);
+    assert_refused(store.path(), &["newer release", "format 99"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
-//! The lambda_calculus crate as a judge of strong normal forms.
+//! The lambda_calculus crate as a judge of strong and beta normal forms.
 
-use combo::Term;
+use combo::{Source, Term};
 use fastrand::Rng;
 use lambda_calculus::{Abs, App, Classic, NOR, Term as Lambda, Var, abs, app, eta, parse};
 
@@ -55,6 +55,19 @@ fn text(lambda: &Lambda, depth: usize) -> String {
     }
 }
 
+pub fn source(lambda: &Lambda) -> Source {
+    Source::text("in", text(lambda, 0))
+}
+
+/// A closed term in binary lambda calculus.
+pub fn bits(lambda: &Lambda) -> String {
+    match lambda {
+        Var(index) => "1".repeat(*index) + "0",
+        Abs(body) => format!("00{}", bits(body)),
+        App(parts) => format!("01{}{}", bits(&parts.0), bits(&parts.1)),
+    }
+}
+
 pub fn compiled(lambda: &Lambda) -> Term {
     term(&text(lambda, 0))
 }
@@ -68,10 +81,14 @@ fn size(lambda: &Lambda) -> usize {
 }
 
 /// The beta-eta normal form, if it is near. Compiling it gives the strong normal form.
-pub fn normal_form(mut lambda: Lambda) -> Option<Lambda> {
+pub fn normal_form(lambda: Lambda) -> Option<Lambda> {
+    beta_normal_form(lambda).map(|form| eta(form, 0))
+}
+
+pub fn beta_normal_form(mut lambda: Lambda) -> Option<Lambda> {
     for _ in 0..150 {
         if lambda.reduce(NOR, 1) == 0 {
-            return Some(eta(lambda, 0));
+            return Some(lambda);
         } else if size(&lambda) > 1000 {
             break;
         }

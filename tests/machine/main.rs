@@ -13,6 +13,7 @@ mod support;
 mod tree;
 
 mod answers;
+mod beta;
 mod corpus;
 mod integers;
 mod loops;

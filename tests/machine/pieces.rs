@@ -57,7 +57,7 @@ fn short_run(random: &mut Rng, learn: Learn) -> Option<(Term, Options, Reduction
     let tree =
         if random.u8(..4) == 0 { generate::recursive(random) } else { generate::any(random) };
     let goal = pick(random, &[Goal::Normal, Goal::Normal, Goal::Head, Goal::Rational]);
-    let options = options(pick(random, &MODES), goal, learn);
+    let options = options(pick(random, &[Mode::Weak, Mode::Strong, Mode::Beta]), goal, learn);
     let whole = reduce_afresh(&tree.term(), &limited(&options, 100));
     (whole.outcome != Outcome::Suspended).then(|| (tree.term(), options, whole))
 }

@@ -69,7 +69,7 @@ fn wrong_headers_and_frames() {
         pack.seal()
     };
     assert_eq!(imported(&[&changed(|_| {})]).jobs().unwrap().len(), 1);
-    assert_refused(&changed(|pack| pack.header[0] = 3), "from a newer release (format 3");
+    assert_refused(&changed(|pack| pack.header[0] = 4), "from a newer release (format 4");
     assert_refused(&changed(|pack| pack.header[1] = 9), "semantics 9");
     assert_refused(&changed(|pack| pack.header[2] = 1 << 40), "is oversized");
     assert_refused(&changed(|pack| pack.header[2] -= 1), "more nodes than its header says");

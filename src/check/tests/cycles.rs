@@ -40,7 +40,7 @@ fn a_cycle_may_pass_through_a_head() {
 
 #[test]
 fn normalising_has_cycles_of_its_own() {
-    for mode in Mode::BOTH {
+    for mode in Mode::ALL {
         for function in ["f", "K", r"(\r x. x r)"] {
             let text = format!("{FIXED_POINT} {function}");
             let cycles = cycles_of(&[&text], mode);
@@ -62,7 +62,7 @@ fn cyclic_jobs_and_no_finished_ones_run_into_cycles() {
     for (seed, mut random) in seeds(1500) {
         let mut store = Store::in_memory().unwrap();
         let (mode, learn) =
-            (pick(&mut random, &Mode::BOTH), pick(&mut random, &[Learn::Never, Learn::Always]));
+            (pick(&mut random, &Mode::ALL), pick(&mut random, &[Learn::Never, Learn::Always]));
         let term = random_term(&mut random);
         let status = store.reduce(&term, &limited(mode, learn, 300)).unwrap().outcome.status();
         let cycles = store.check(&CheckOptions::default()).unwrap().cycles;

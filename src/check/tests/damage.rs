@@ -35,7 +35,7 @@ impl Sample {
         let mut store = Store::open(&folder).unwrap();
         let mut terms = fill(&mut store, &mut Rng::with_seed(seed), 4);
         let fixed = [PROGRAMS[0], PROGRAMS[5], "W D (W D)", "name (K a b) (S K)"].map(term);
-        for (term, mode) in fixed.iter().zip(Mode::BOTH.into_iter().cycle()) {
+        for (term, mode) in fixed.iter().zip(Mode::ALL.into_iter().cycle()) {
             store.reduce(term, &limited(mode, Learn::Always, 300)).unwrap();
         }
         store.address_all().unwrap();
@@ -47,7 +47,7 @@ impl Sample {
                 Store::in_memory().unwrap().reduce(term, &limited(mode, Learn::Never, 500));
             (term.clone(), mode, reduced.unwrap().outcome)
         };
-        let cases = terms.iter().flat_map(|term| Mode::BOTH.map(|mode| (term, mode)));
+        let cases = terms.iter().flat_map(|term| Mode::ALL.map(|mode| (term, mode)));
         Sample { files: read_files(folder.path()), answers: cases.map(answer).collect() }
     }
 
@@ -209,7 +209,7 @@ fn words_past_the_commit_are_void_beside_a_writer_and_after_a_crash() {
         let mut writer = Store::open(&folder).unwrap();
         let terms = fill(&mut writer, &mut random, 6);
         let early = Store::open_reader(&folder).unwrap();
-        for (term, mode) in terms.iter().flat_map(|term| Mode::BOTH.map(|mode| (term, mode))) {
+        for (term, mode) in terms.iter().flat_map(|term| Mode::ALL.map(|mode| (term, mode))) {
             let options = limited(mode, pick(&mut random, &[Learn::Never, Learn::Always]), 300);
             writer.reduce(term, &Options { defer_commit: true, ..options }).unwrap();
         }

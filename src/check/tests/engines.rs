@@ -45,7 +45,7 @@ fn seeded_mixtures_of_engines_and_stops_are_confirmed() {
         let (mut store, mut story) = (Store::in_memory().unwrap(), format!("seed {seed}"));
         for _ in 0..2 {
             let make = pick(&mut random, &[random_term, random_recursion, random_recursion]);
-            let (term, mode) = (make(&mut random), pick(&mut random, &Mode::BOTH));
+            let (term, mode) = (make(&mut random), pick(&mut random, &Mode::ALL));
             let goal = pick(&mut random, &[Goal::Normal, Goal::Normal, Goal::Head, Goal::Rational]);
             story += &format!("\n{term} ({mode}, {goal:?}):");
             let mut engines = Vec::new();

@@ -15,7 +15,7 @@ fn mislead(arena: &mut Arena, random: &mut Rng) {
             2 | 3 => arena.set_has_rule(id, true).unwrap(),
             4 => arena.record_in_census(id).unwrap(),
             5 | 6 => {
-                arena.record_verdict(id, pick(random, &Mode::BOTH), Verdict::Suspended).unwrap()
+                arena.record_verdict(id, pick(random, &Mode::ALL), Verdict::Suspended).unwrap()
             }
             7 if let Some(link) = arena.link(id).unwrap() => {
                 // Such a link is true if its target has a head normal form.
@@ -48,7 +48,7 @@ fn no_hint_or_checkpoint_in_a_verified_pack_changes_an_answer() {
             Ok(imported) => dropped += imported.dropped.checkpoints,
             Err(error) => assert_eq!(error.kind(), ErrorKind::BadPack, "seed {seed}: {error}"),
         }
-        for (term, mode) in terms.iter().flat_map(|term| Mode::BOTH.map(|mode| (term, mode))) {
+        for (term, mode) in terms.iter().flat_map(|term| Mode::ALL.map(|mode| (term, mode))) {
             let mut options = limited(mode, Learn::Never, 2000);
             options.goal = pick(&mut random, &[Goal::Normal, Goal::Normal, Goal::Rational]);
             let right = Store::in_memory().unwrap().reduce(term, &options).unwrap().outcome;

@@ -100,7 +100,7 @@ fn fill(store: &mut Store, random: &mut Rng, count: usize) -> Vec<Term> {
 fn reduce_at_random(store: &mut Store, random: &mut Rng, terms: &[Term]) {
     for _ in 0..2 * terms.len() {
         let (mode, learn) =
-            (pick(random, &Mode::BOTH), pick(random, &[Learn::Never, Learn::Always]));
+            (pick(random, &Mode::ALL), pick(random, &[Learn::Never, Learn::Always]));
         let mut options = limited(mode, learn, pick(random, &[3, 20, 300, 300]));
         options.goal = pick(random, &[Goal::Normal, Goal::Normal, Goal::Head, Goal::Rational]);
         options.defer_commit = true;

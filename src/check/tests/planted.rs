@@ -179,7 +179,7 @@ fn a_store_that_passes_with_a_random_link_gives_no_wrong_answer() {
             caught += 1;
             continue;
         }
-        for (term, mode) in terms.iter().chain([&from_term]).zip(Mode::BOTH.into_iter().cycle()) {
+        for (term, mode) in terms.iter().chain([&from_term]).zip(Mode::ALL.into_iter().cycle()) {
             let options = limited(mode, Learn::Never, 2000);
             let fresh = Store::in_memory().unwrap().reduce(term, &options).unwrap().outcome;
             let stored = store.reduce(term, &options).unwrap().outcome;

@@ -14,7 +14,7 @@ use crate::{
     collect::{machine::Machine, object::*},
     error::Result,
     reduce::{Halt, Tuning},
-    store::{Arena, Checkpoint, Goal, Run},
+    store::{Arena, Checkpoint, Goal, Mode, Run},
     term::{Builder, Builtin, Id, Leaf, MAX_DUMMIES, View, abstract_dummy},
 };
 
@@ -30,7 +30,7 @@ pub(in crate::collect) fn close(
     machine: &mut Machine,
     results: &Builder,
     arena: &mut Arena,
-    goal: Goal,
+    (mode, goal): (Mode, Goal),
     budget: &Budget,
 ) -> Result<Option<Id>, Halt> {
     let root = machine.heap.follow(machine.heap.registers.focus);
@@ -38,7 +38,7 @@ pub(in crate::collect) fn close(
     let graph = live_objects(machine, root, &mut meter)?;
     let (code, normal_forms) = (Copier::default(), Copier::default());
     let mut closer =
-        Closer { machine, results, arena, code, normal_forms, terms: FxHashMap::default() };
+        Closer { machine, results, arena, mode, code, normal_forms, terms: FxHashMap::default() };
     // Each component comes after those that it refers to.
     for component in kosaraju_scc(&graph) {
         meter.spend(component.len(), 0)?;
@@ -66,7 +66,7 @@ pub(crate) fn plain_term(
     };
     let (mut machine, mut results) = (Machine::new(&Tuning::default())?, Builder::default());
     Start { term: job.term, reached }.load_focus(arena, &mut machine, &mut results, budget)?;
-    close(&mut machine, &results, arena, job.goal, budget)
+    close(&mut machine, &results, arena, (job.mode, job.goal), budget)
 }
 
 fn live_objects(machine: &Machine, root: u32, meter: &mut Meter) -> Result<DiGraph<u32, ()>, Halt> {
@@ -88,6 +88,7 @@ struct Closer<'a> {
     machine: &'a mut Machine,
     results: &'a Builder,
     arena: &'a mut Arena,
+    mode: Mode,
     code: Copier,
     normal_forms: Copier,
     terms: FxHashMap<u32, Id>,
@@ -108,7 +109,7 @@ impl Closer<'_> {
             level = level.as_chunks().0.iter().map(pair).collect::<Result<_>>()?;
         }
         // D (B f D) → B f D (B f D) → f (D (B f D))
-        let function = abstract_dummy(self.arena, ITSELF, level[0])?;
+        let function = abstract_dummy(self.arena, ITSELF, level[0], self.mode)?;
         let half = self.call(Builtin::B, function, Builtin::D.id())?;
         let fixed_point = self.arena.apply(Builtin::D.id(), half)?;
         self.select(objects, fixed_point)
@@ -144,7 +145,7 @@ impl Closer<'_> {
                 let (results, root) = (self.results, Id(heap[object + 1]));
                 self.normal_forms.copy(self.arena, |id| results.view(id), root)
             }
-            BINDER => abstract_dummy(self.arena, heap[object + 1], parts[0]),
+            BINDER => abstract_dummy(self.arena, heap[object + 1], parts[0], self.mode),
             ..FIRST_TEMPLATE => Err(malformed()),
             header => self.fill(self.machine.templates.get(header).term, &parts),
         }

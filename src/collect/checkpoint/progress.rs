@@ -62,7 +62,7 @@ fn latest(arena: &mut Arena, root: Task, mode: Mode, budget: &Budget) -> Result<
             (Parts::Reduct(part), true) => latest[&part],
             (Parts::Body(part), true) => {
                 let dummy = arena.attributes(task.0)?.dummy_bound();
-                abstract_dummy(arena, dummy, latest[&part])?
+                abstract_dummy(arena, dummy, latest[&part], mode)?
             }
             (Parts::Application(left, right), true) => {
                 arena.apply(latest[&left], latest[&right])?

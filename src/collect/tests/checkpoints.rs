@@ -24,7 +24,7 @@ fn exported(store: &Store) -> Store {
 fn a_run_that_is_cut_at_random_goes_on_on_either_engine() {
     let mut cuts = 0;
     for (seed, mut random) in seeds(200) {
-        let (term, mode) = (any_term(&mut random), pick(&mut random, &Mode::BOTH));
+        let (term, mode) = (any_term(&mut random), pick(&mut random, &Mode::ALL));
         let goal = pick(&mut random, &[Goal::Normal, Goal::Normal, Goal::Head]);
         let (expected, mut store) = (on_scd(&term, mode, goal), Store::in_memory().unwrap());
         let mut found = Outcome::Suspended;

@@ -27,7 +27,7 @@ pub(super) fn assert_agree(term: &Term, expected: &Outcome, found: &Outcome, see
 fn every_setting_gives_the_normal_form_of_the_scd_machine() {
     let mut normal = 0;
     for (seed, mut random) in seeds(400) {
-        let (term, mode) = (any_term(&mut random), pick(&mut random, &Mode::BOTH));
+        let (term, mode) = (any_term(&mut random), pick(&mut random, &Mode::ALL));
         let expected = on_scd(&term, mode, Goal::Normal);
         normal += u32::from(expected.term().is_some());
         let steps = if expected.term().is_some() { 50 * STEPS } else { 300 };

@@ -26,7 +26,7 @@ fn terms(rng: &mut Rng) -> Vec<Term> {
 
 fn options(rng: &mut Rng) -> Options {
     Options {
-        mode: Mode::BOTH[rng.usize(..2)],
+        mode: Mode::ALL[rng.usize(..Mode::ALL.len())],
         goal: [Goal::Normal, Goal::Head, Goal::Rational][rng.usize(..3)],
         learn: [Learn::Never, Learn::Always][rng.usize(..2)],
         max_steps: Some([0, 1, 3, 10, 60][rng.usize(..5)]),

@@ -35,7 +35,7 @@ macro_rules! cases {
 }
 
 cases! {
-    NAMES: Strong Normal Never All "S K K (pair left right)",
+    NAMES: Beta Normal Never All "S K K (pair left right)",
     CYCLE: Strong Normal Never All "W D (W D)",
     HEAD: Weak Head Never All "two two (K head) (D D)",
     WEAK: Weak Normal Never All "two two two f x",
