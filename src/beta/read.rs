@@ -38,7 +38,7 @@ impl Compiler {
         {
             term = Reader::new(&outline, resolver, reader.free).read();
         }
-        term.map(|term| LambdaTerm { mode: self.mode(), ..term })
+        term.map(|term| LambdaTerm { mode: self.mode(), is_pure: self.is_pure(), ..term })
             .map_err(|error| Problem::general(error.to_string()).into_error(source))
     }
 }
@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
                     }
                     None => match self.outline.find(tree.name(name), index) {
                         Some(definition) => nodes.extend_from_slice(&self.uses[&definition]),
-                        None => nodes.push(self.leaf(&Leaf::named(tree.name(name)))),
+                        None => nodes.push(self.leaf(&tree.leaf(name))),
                     },
                 },
                 Event::Leaf(Builtin(builtin)) => nodes.push(self.leaf(&Leaf::Builtin(builtin))),

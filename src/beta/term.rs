@@ -28,6 +28,8 @@ pub struct LambdaTerm {
     /// How many of its lambdas the rules of abstraction have brought in. They are the next to be
     /// abstracted, and their combinators apply them, so dropping one is never an eta step.
     pub(super) lambdas_from_rules: usize,
+    /// Whether it was read as pure input, where names such as `+` need no quotes.
+    pub(crate) is_pure: bool,
 }
 
 impl LambdaTerm {
@@ -41,6 +43,7 @@ impl LambdaTerm {
             tree: Tree::new(nodes),
             definitions: definitions.into(),
             mode: Mode::default(),
+            is_pure: false,
             lambdas_from_rules: 0,
         };
         term.rename();

@@ -3,7 +3,7 @@
 use super::library::Library;
 use super::resolver::{Resolver, resolve};
 use crate::syntax::{Node, NodeId, Problem, SharedMeter, Source, Span, Symbol, Tree, quote};
-use crate::term::{Builtin, Leaf, Term, View};
+use crate::term::{Leaf, Term, View};
 
 const LAMBDA: &str = "00";
 const APPLY: &str = "01";
@@ -81,7 +81,7 @@ pub(super) fn of_tree(
         match tree.node(id) {
             Node::Name { name, span, .. } => match depths[name.index()].last() {
                 Some(bound) => bits.extend(std::iter::repeat_n('1', depth - bound).chain(['0'])),
-                None => write_unbound(tree.name(name), span, library, &mut bits, meter)?,
+                None => write_unbound(tree, name, span, library, &mut bits, meter)?,
             },
             Node::Apply(left, right) => {
                 bits.push_str(APPLY);
@@ -113,13 +113,15 @@ pub(super) fn of_term(term: &Term, meter: &SharedMeter) -> Result<String, Proble
 }
 
 fn write_unbound(
-    name: &str,
+    tree: &Tree,
+    name: Symbol,
     span: Span,
     library: &Library,
     bits: &mut String,
     meter: &SharedMeter,
 ) -> Result<(), Problem> {
-    match (library.find(name), Builtin::named(name)) {
+    let name = tree.name(name);
+    match (library.find(name), tree.builtin(name)) {
         (Some(value), _) => write_term(&library.builder.term(value), bits, meter),
         (None, Some(builtin)) => write_leaf(&Leaf::Builtin(builtin), bits),
         (None, None) => Err(Problem::new(span, no_free_name(name))),

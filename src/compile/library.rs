@@ -54,8 +54,10 @@ impl Library {
         Ok(())
     }
 
-    pub(super) fn merge(&mut self, other: &Library) -> Result<(), TooLarge> {
-        self.add(&other.builder, other.definitions.clone())
+    /// Adds the definitions of `other`, but for those named in `except`.
+    pub(super) fn merge(&mut self, other: &Library, except: &[&str]) -> Result<(), TooLarge> {
+        let kept = other.definitions.iter().filter(|one| !except.contains(&&*one.name));
+        self.add(&other.builder, kept.cloned().collect())
     }
 }
 

@@ -1,5 +1,6 @@
 //! Syntax tree to term: scopes, bracket abstraction and labels.
 
+mod arguments;
 mod blc;
 mod capture;
 mod flow;
@@ -71,7 +72,10 @@ pub struct Compiler {
     loaded: Vec<Loaded>,
     mode: Mode,
     capture: bool,
+    is_pure: bool,
     denies_warnings: bool,
+    /// The kinds of warnings that are neither reported nor denied.
+    allowed: Vec<&'static str>,
     budget: Budget,
     /// Whether the budget's time runs on from one source to the next.
     shares_budget: bool,
@@ -86,6 +90,23 @@ impl Compiler {
     /// Whether binders capture names inside definitions: `y = x, \x. y` is then `I`, not `K x`.
     pub fn set_capture(&mut self, capture: bool) {
         self.capture = capture;
+    }
+
+    /// Whether input is the lambda calculus and nothing else. No name is then predefined, digits are
+    /// Church numerals, and a run of signs such as `<=` is a name.
+    pub fn set_pure(&mut self, is_pure: bool) {
+        self.is_pure = is_pure;
+    }
+
+    /// Whether input is [pure](Compiler::set_pure).
+    pub fn is_pure(&self) -> bool {
+        self.is_pure
+    }
+
+    /// Neither reports nor denies the warnings of these [kinds](Warning::KINDS).
+    pub fn allow_warnings(&mut self, kinds: &[impl AsRef<str>]) {
+        let is_named = |kind: &&str| kinds.iter().any(|named| named.as_ref() == *kind);
+        self.allowed.extend(Warning::KINDS.iter().copied().filter(is_named));
     }
 
     /// Whether a source that has warnings is an error, which then holds them.
@@ -113,11 +134,12 @@ impl Compiler {
         // On its own, so that no earlier definition changes what it means.
         let mut prelude = Compiler::for_mode(self.mode);
         prelude.load(&source, &NoStore)?;
+        let on_integers: &[&str] = if self.is_pure { &["church", "toInt"] } else { &[] };
         self.library
-            .merge(&prelude.library)
+            .merge(&prelude.library, on_integers)
             .map_err(|limit| Problem::from(limit).into_error(&source))?;
         self.summary.extend(prelude.summary.completed_for_prelude());
-        self.loaded.push(Loaded::Prelude);
+        self.loaded.push(Loaded::Prelude { is_pure: self.is_pure });
         Ok(())
     }
 
@@ -159,8 +181,8 @@ impl Compiler {
         source: &Source,
         resolver: &dyn Resolver,
     ) -> Result<Compiled, SourceError> {
-        let parsed = self.parse(source, false).map_err(|problem| problem.into_error(source))?;
-        self.term(parsed, source, resolver)
+        let (compiler, parsed) = self.parse_term(source, resolver)?;
+        compiler.term(parsed, source, resolver)
     }
 
     /// Takes a line of a dialogue: definitions alone, which last, or a term, whose own do not.
@@ -172,6 +194,15 @@ impl Compiler {
         source: &Source,
         resolver: &dyn Resolver,
     ) -> Result<Entered, SourceError> {
+        if !source.arguments().is_empty() {
+            let Compiled { term, warnings } = self.compile(source, resolver)?;
+            return Ok(Entered {
+                term: Some(term),
+                defined: Vec::new(),
+                has_layout: false,
+                warnings,
+            });
+        }
         let parsed = self.parse(source, true).map_err(|problem| problem.into_error(source))?;
         if !parsed.tree.has_term() {
             return self.define(parsed, source, resolver);
@@ -192,14 +223,14 @@ impl Compiler {
     /// # Errors
     /// As [`Compiler::compile`], and if the term has free names or integers, which BLC lacks.
     pub fn to_blc(&self, source: &Source, resolver: &dyn Resolver) -> Result<String, SourceError> {
-        let write = || {
-            let mut parsed = self.parse(source, false)?;
+        let (compiler, mut parsed) = self.parse_term(source, resolver)?;
+        let mut write = || {
             // Labels and capture get their meaning from compilation.
             if self.capture || !parsed.tree.labelled.is_empty() {
-                let term = self.translator(&mut parsed, source, resolver)?.term()?;
+                let term = compiler.translator(&mut parsed, source, resolver)?.term()?;
                 return blc::of_term(&term, &parsed.meter);
             }
-            blc::of_tree(&parsed.tree, &self.library, resolver, &parsed.meter)
+            blc::of_tree(&parsed.tree, &compiler.library, resolver, &parsed.meter)
         };
         write().map_err(|problem| problem.into_error(source))
     }
@@ -209,21 +240,33 @@ impl Compiler {
         source: &Source,
         resolver: &dyn Resolver,
     ) -> Result<Outline, SourceError> {
+        let (compiler, mut parsed) = self.parse_term(source, resolver)?;
         let outline = || {
-            let (mut parsed, mut library) = (self.parse(source, false)?, self.library.clone());
-            let all = self.translator(&mut parsed, source, resolver)?.definitions(true)?;
+            let translator = compiler.translator(&mut parsed, source, resolver)?;
+            let all = translator.definitions(Some("\"".into()))?;
+            let mut library = compiler.into_owned().library;
             all.add_to(&mut library, parsed.tree).map(|()| Outline(library))
         };
         outline().map_err(|problem| problem.into_error(source))
+    }
+
+    pub(crate) fn budget_for_source(&self) -> Budget {
+        if self.shares_budget { self.budget.clone() } else { self.budget.renewed() }
     }
 
     /// Reads a source, and looks for likely mistakes in it.
     fn parse(&self, source: &Source, definitions_suffice: bool) -> Result<Parsed, Problem> {
         let is_loaded = &|name: &str| self.library.find(name).is_some();
         let is_numeral = &|digits: &str| self.summary.has_numeral(digits);
-        let budget = if self.shares_budget { self.budget.clone() } else { self.budget.renewed() };
+        let budget = self.budget_for_source();
         let meter = SharedMeter::new(budget.meter());
-        let context = Context { definitions_suffice, is_loaded, is_numeral, meter: &meter };
+        let context = Context {
+            definitions_suffice,
+            is_loaded,
+            is_numeral,
+            is_pure: self.is_pure,
+            meter: &meter,
+        };
         let (tree, mut warnings) = syntax::parse(source, context)?;
         let input = lint::Input {
             tree: &tree,
@@ -233,7 +276,7 @@ impl Compiler {
             meter: &meter,
         };
         let summary = lint::check(&input, &self.summary, &mut warnings)?;
-        Ok(Parsed { tree, warnings, summary, budget, meter })
+        Ok(Parsed { tree, warnings, summary, budget, meter, reported: Vec::new() })
     }
 
     fn translator<'a>(
@@ -255,8 +298,12 @@ impl Compiler {
         Ok(translator)
     }
 
-    fn report(&self, warnings: Warnings, source: &Source) -> Result<Vec<Warning>, SourceError> {
-        let warnings = warnings.locate(source);
+    fn locate(&self, mut warnings: Warnings, source: &Source) -> Vec<Warning> {
+        warnings.remove(&self.allowed);
+        warnings.locate(source)
+    }
+
+    fn report(&self, warnings: Vec<Warning>) -> Result<Vec<Warning>, SourceError> {
         match self.denies_warnings.then(|| SourceError::denying(&warnings)).flatten() {
             Some(error) => Err(error),
             None => Ok(warnings),
@@ -271,7 +318,8 @@ impl Compiler {
     ) -> Result<Compiled, SourceError> {
         let term = self.translator(&mut parsed, source, resolver).and_then(Translator::term);
         let term = term.map_err(|problem| problem.into_error(source))?;
-        Ok(Compiled { term, warnings: self.report(parsed.warnings, source)? })
+        parsed.reported.extend(self.locate(parsed.warnings, source));
+        Ok(Compiled { term, warnings: self.report(parsed.reported)? })
     }
 
     fn define(
@@ -281,22 +329,29 @@ impl Compiler {
         resolver: &dyn Resolver,
     ) -> Result<Entered, SourceError> {
         let translator = self.translator(&mut parsed, source, resolver);
-        let definitions = translator.and_then(|translator| translator.definitions(false));
+        let definitions = translator.and_then(|translator| translator.definitions(None));
         let definitions = definitions.map_err(|problem| problem.into_error(source))?;
         let has_layout = parsed.tree.has_layout || parsed.warnings.has("unindented-line");
-        let warnings = self.report(parsed.warnings, source)?;
+        let warnings = self.report(self.locate(parsed.warnings, source))?;
         let added = definitions.add_to(&mut self.library, parsed.tree);
         added.map_err(|problem| problem.into_error(source))?;
         self.summary.extend(parsed.summary);
-        self.loaded.push(Loaded::Source { source: source.clone().into(), capture: self.capture });
+        self.loaded.push(Loaded::Source {
+            source: source.clone().into(),
+            capture: self.capture,
+            is_pure: self.is_pure,
+        });
         let defined = definitions.values.iter().map(|(name, ..)| name.to_string()).collect();
         Ok(Entered { term: None, defined, has_layout, warnings })
     }
 }
 
+#[derive(Default)]
 struct Parsed {
     tree: Tree,
     warnings: Warnings,
+    /// The warnings of the sources that an application was put together from.
+    reported: Vec<Warning>,
     summary: Summary,
     /// The limits for this source, whose time has been running since before it was parsed.
     budget: Budget,

@@ -12,8 +12,8 @@ use crate::term::Mode;
 /// Something that put definitions in scope.
 #[derive(Clone, Debug)]
 pub(super) enum Loaded {
-    Prelude,
-    Source { source: Arc<Source>, capture: bool },
+    Prelude { is_pure: bool },
+    Source { source: Arc<Source>, capture: bool, is_pure: bool },
 }
 
 impl Compiler {
@@ -49,9 +49,12 @@ impl Compiler {
             let mut next = Compiler { budget: self.budget.clone(), ..Compiler::for_mode(mode) };
             for loaded in &self.loaded {
                 match loaded {
-                    Loaded::Prelude => next.load_prelude()?,
-                    Loaded::Source { source, capture } => {
-                        next.capture = *capture;
+                    Loaded::Prelude { is_pure } => {
+                        next.is_pure = *is_pure;
+                        next.load_prelude()?;
+                    }
+                    Loaded::Source { source, capture, is_pure } => {
+                        (next.capture, next.is_pure) = (*capture, *is_pure);
                         next.load(source, resolver)?;
                     }
                 }

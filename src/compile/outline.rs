@@ -35,9 +35,10 @@ impl Outline {
         all[..all.partition_point(|&index| index < user)].last().copied()
     }
 
-    /// Whether its name still stands for it in the input's term.
+    /// Whether its name still stands for it in the input's term, and can be written.
     pub(crate) fn is_in_scope(&self, index: usize) -> bool {
-        self.find(self.name(index), self.input()) == Some(index)
+        !self.name(index).starts_with('"')
+            && self.find(self.name(index), self.input()) == Some(index)
     }
 
     /// The definitions that the term names, then the others that those name, and so on.

@@ -39,8 +39,11 @@ impl Translator<'_> {
         Ok(self.builder.term(root))
     }
 
-    /// With `and_term`, the term comes last, under a name that no input can spell.
-    pub(super) fn definitions(mut self, and_term: bool) -> Result<Definitions, Problem> {
+    /// With a `term_name`, the term after the definitions comes last, under that name.
+    pub(super) fn definitions(
+        mut self,
+        term_name: Option<Arc<str>>,
+    ) -> Result<Definitions, Problem> {
         let (mut values, mut id) = (Vec::new(), self.tree.root());
         while let Node::Define { name, value, body } = self.tree.node(id) {
             self.begin_value(name, value);
@@ -49,10 +52,10 @@ impl Translator<'_> {
             values.push((Arc::clone(self.tree.name(name)), term, self.take_plain(value)));
             id = body;
         }
-        if and_term {
+        if let Some(name) = term_name {
             self.tasks.push(Task::Visit(id));
             self.run()?;
-            values.push(("\"".into(), self.take_result(), self.take_plain(id)));
+            values.push((name, self.take_result(), self.take_plain(id)));
         }
         Ok(Definitions { builder: self.builder, values })
     }

@@ -139,7 +139,7 @@ impl<'a> Translator<'a> {
         let meaning = match self.library.find(spelling) {
             Some(value) => Meaning { term: self.import(value)?, origin: Origin::Definition },
             None => {
-                Meaning { term: self.builder.leaf(&Leaf::named(spelling))?, origin: Origin::Free }
+                Meaning { term: self.builder.leaf(&self.tree.leaf(name))?, origin: Origin::Free }
             }
         };
         self.scope.set_outermost(name, meaning);

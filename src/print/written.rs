@@ -5,7 +5,7 @@ use std::{fmt, ops::Range};
 use super::leaf::is_numeric;
 use super::{Form, Spine, Syntax, leaf_form, spell, write};
 use crate::beta::{BetaReduction, LambdaTerm, Node, Part, Shape};
-use crate::syntax::has_subscripts;
+use crate::syntax::{has_subscripts, is_pure_name};
 use crate::term::{Builtin, Leaf};
 
 struct Written<'a> {
@@ -47,7 +47,9 @@ impl<'a> Written<'a> {
 
     fn push_leaf(&mut self, leaf: &Leaf) {
         match leaf {
-            Leaf::Name(name) if has_subscripts(name) => self.scratch.push_str(name),
+            Leaf::Name(name) if has_subscripts(name) || self.term.is_pure && is_pure_name(name) => {
+                self.scratch.push_str(name)
+            }
             _ => spell(leaf, &mut self.scratch),
         }
     }
@@ -92,7 +94,8 @@ impl<'a> Syntax for Written<'a> {
             Shape::Defined(_) => self.push_name(part.at),
             Shape::Constant(leaf) => self.push_leaf(leaf),
         }
-        leaf_form(&self.scratch)
+        // In pure input, `-` is a name and starts no negative integer.
+        if self.term.is_pure { Form::Atom(&self.scratch) } else { leaf_form(&self.scratch) }
     }
 
     fn is_marked(&self, part: Part<'a>) -> bool {

@@ -116,7 +116,9 @@ impl Arena {
                 let bytes: Vec<u8> = self.leaves.read(value)?;
                 Some(Leaf::Integer(BigInt::from_signed_bytes_le(&bytes)))
             }
-            NAME => String::from_utf8(self.leaves.read(value)?).ok().map(|name| Leaf::named(&name)),
+            NAME => {
+                String::from_utf8(self.leaves.read(value)?).ok().map(|name| Leaf::Name(name.into()))
+            }
             _ => None,
         };
         leaf.ok_or_else(|| malformed(id))

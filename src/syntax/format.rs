@@ -42,10 +42,14 @@ impl Format {
         Format::DeBruijn,
     ];
 
-    /// The format that a file's extension names, in either case; else [`Format::Combo`].
+    /// The format that a file's extension names, in either case; else [`Format::Combo`]. But
+    /// `.Blc`, with one capital, is Tromp's extension for [`Format::Blc8`].
     pub fn of_path(path: impl AsRef<Path>) -> Format {
         let extension = path.as_ref().extension().and_then(|extension| extension.to_str());
-        extension.and_then(|extension| extension.parse().ok()).unwrap_or_default()
+        match extension {
+            Some("Blc") => Format::Blc8,
+            _ => extension.and_then(|extension| extension.parse().ok()).unwrap_or_default(),
+        }
     }
 
     /// Its name, as `parse` reads it.

@@ -82,6 +82,7 @@ const TEX_BLANKS: [&str; 10] =
 pub(super) struct Lexer<'a> {
     text: &'a str,
     format: Format,
+    is_pure: bool,
     meter: &'a SharedMeter,
     /// Whether `\lambda` is the lambda, and TeX's spacing is blank.
     is_tex: bool,
@@ -94,12 +95,14 @@ impl<'a> Lexer<'a> {
     pub(super) fn new(
         text: &'a str,
         format: Format,
+        is_pure: bool,
         meter: &'a SharedMeter,
     ) -> Result<Lexer<'a>, Problem> {
         let ahead = Token { kind: Kind::End, span: Span::default(), starts_line: false, indent: 0 };
         let is_tex =
             matches!(format, Format::Textbook | Format::DeBruijn) && text.contains("\\lambda");
-        let mut lexer = Lexer { text, format, meter, is_tex, has_other_signs: false, ahead };
+        let mut lexer =
+            Lexer { text, format, is_pure, meter, is_tex, has_other_signs: false, ahead };
         lexer.take()?;
         Ok(lexer)
     }
@@ -132,7 +135,10 @@ impl<'a> Lexer<'a> {
             // The end stands right after the last token, where something may be missing.
             None => (Kind::End, Span::new(previous_end, previous_end)),
             Some(first) => {
-                let (kind, length) = self.scan(start, first)?;
+                let (kind, length) = match self.is_pure {
+                    true => self.scan_pure(start, first)?,
+                    false => self.scan(start, first)?,
+                };
                 self.has_other_signs |=
                     kind == Kind::Arrow || first == '[' || kind == Kind::Equals && first != '=';
                 (kind, Span::new(start, start + length))
@@ -208,6 +214,16 @@ impl<'a> Lexer<'a> {
             let message = format!("this integer is over the limit of {MAX_INTEGER_BITS} bits");
             Problem::new(token.span, message)
         })
+    }
+
+    /// As [`Lexer::scan`], where a run of signs is a name, and `?` may end a word.
+    fn scan_pure(&self, start: usize, first: char) -> Result<(Kind, usize), Problem> {
+        if let Some(run) = names::symbol_run(&self.text[start..]) {
+            return Ok((Kind::Name, run.len()));
+        }
+        let (kind, length) = self.scan(start, first)?;
+        let is_question = kind == Kind::Name && self.text[start + length..].starts_with('?');
+        Ok((kind, length + usize::from(is_question)))
     }
 
     /// The kind and length of the token at `start`.
@@ -365,4 +381,15 @@ pub(super) fn stray(letter: char, start: usize, wanted: &str) -> Problem {
         }
         _ => problem,
     }
+}
+
+pub(super) fn is_digit(byte: u8) -> bool {
+    matches!(byte, b'0' | b'1')
+}
+
+/// The first byte of each character that is neither blank nor in a comment, with its offset.
+pub(super) fn significant_bytes(text: &str) -> impl Iterator<Item = (usize, u8)> {
+    let next = |from| skip_blanks(text, text.ceil_char_boundary(from), Format::Blc);
+    std::iter::successors(Some(next(0)), move |&at| Some(next(at + 1)))
+        .map_while(|at| Some((at, *text.as_bytes().get(at)?)))
 }

@@ -2,6 +2,7 @@
 
 mod bits;
 mod encoding;
+mod explain;
 mod format;
 mod lazyk;
 mod lexer;
@@ -17,9 +18,10 @@ mod source;
 mod span;
 mod tree;
 
+pub(crate) use explain::is_derivation;
 pub use format::{Format, UnknownFormat};
 pub(crate) use meter::SharedMeter;
-pub(crate) use names::{has_subscripts, is_plain_name, letters};
+pub(crate) use names::{continues_name, has_subscripts, is_plain_name, is_pure_name, letters};
 pub(crate) use parser::Context;
 pub use problem::Setting;
 pub(crate) use problem::{Problem, Warnings, quote};

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 /// Also the marks that editors leave unseen: zero-width spaces, byte-order marks, DOS's Ctrl-Z.
-pub(super) fn is_blank(letter: char) -> bool {
+pub(crate) fn is_blank(letter: char) -> bool {
     letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{1a}')
 }
 
 /// The second is the italic one, which text copied from a typeset page has.
-pub(super) fn is_lambda(letter: char) -> bool {
+pub(crate) fn is_lambda(letter: char) -> bool {
     matches!(letter, 'λ' | '𝜆')
 }
 
@@ -26,7 +26,7 @@ pub(super) fn starts_name(letter: char) -> bool {
     letter == '_' || unicode_ident::is_xid_start(letter) && !is_lambda(letter)
 }
 
-pub(super) fn continues_name(letter: char) -> bool {
+pub(crate) fn continues_name(letter: char) -> bool {
     unicode_ident::is_xid_continue(letter) && !is_lambda(letter) || is_prime(letter)
 }
 
@@ -77,4 +77,26 @@ pub(crate) fn is_plain_name(name: &str) -> bool {
     name.starts_with(starts_name)
         && name.chars().all(continues_name)
         && !["goto", "while"].contains(&name)
+}
+
+/// Whether pure input makes names of this sign. The signs for `=` are no such signs.
+pub(super) fn is_symbol(letter: char) -> bool {
+    "+-*/%<>=!&|^~$?:¬±×÷".contains(letter)
+        || ('∀'..='⋿').contains(&letter) && !"≡≔≜≝".contains(letter)
+}
+
+/// The name made of signs, such as `<=`, that `text` starts with in pure input. A comment ends it.
+pub(crate) fn symbol_run(text: &str) -> Option<&str> {
+    let ends = |&(at, letter): &(usize, char)| {
+        !is_symbol(letter) || text[at..].starts_with("--") || text[at..].starts_with("//")
+    };
+    let run = &text[..text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)];
+    (!["", "=", ":=", "->", "=>"].contains(&run)).then_some(run)
+}
+
+/// Whether pure input can have a name without quotes.
+pub(crate) fn is_pure_name(name: &str) -> bool {
+    let word = name.strip_suffix('?').unwrap_or(name);
+    word.starts_with(starts_name) && word.chars().all(continues_name)
+        || symbol_run(name) == Some(name)
 }

@@ -19,6 +19,12 @@ pub enum Setting {
     Prelude,
     /// [`Compiler::set_capture`](crate::Compiler::set_capture).
     Capture,
+    /// [`Compiler::set_pure`](crate::Compiler::set_pure).
+    Pure,
+    /// [`Store::equal`](crate::Store::equal), since the input states an equation.
+    Equal,
+    /// Grading, since the input is a derivation.
+    Grade,
 }
 
 impl fmt::Display for Setting {
@@ -28,6 +34,9 @@ impl fmt::Display for Setting {
             Setting::Lines => formatter.write_str("each line as a source"),
             Setting::Prelude => formatter.write_str("the prelude"),
             Setting::Capture => formatter.write_str("capturing binders"),
+            Setting::Pure => formatter.write_str("pure input"),
+            Setting::Equal => formatter.write_str("the test for equal normal forms"),
+            Setting::Grade => formatter.write_str("the grader"),
         }
     }
 }
@@ -65,10 +74,17 @@ impl Problem {
         self
     }
 
-    /// Replaces the remedies with one that knows the cause.
-    pub(super) fn only_help(mut self, remedy: &str) -> Problem {
+    /// Drops the remedies, to make way for one that knows the cause.
+    pub(super) fn without_help(mut self) -> Problem {
         self.0.help.clear();
-        self.help(remedy)
+        self
+    }
+
+    /// Moves the problem to its cause. Where it was noticed becomes a note.
+    pub(super) fn caused_at(self, cause: Span, message: &str) -> Problem {
+        let Details { message: effect, span, incomplete, .. } = *self.0;
+        let problem = Problem::new(cause, message).incomplete(incomplete);
+        problem.related(span.unwrap_or(cause), effect + ",")
     }
 
     /// Adds a remedy whose sentence ends with a setting.
@@ -123,6 +139,7 @@ impl Warnings {
     const MOST_ALIKE: usize = 3;
 
     pub(crate) fn push(&mut self, kind: &'static str, warning: Problem) {
+        debug_assert!(super::Warning::KINDS.contains(&kind), "{kind} is not listed");
         let Some(alike) = self.0.iter_mut().find(|alike| alike.kind == kind) else {
             return self.0.push(Alike { kind, first: vec![warning], count: 1 });
         };
@@ -134,6 +151,10 @@ impl Warnings {
         if is_new && alike.first.len() < Warnings::MOST_ALIKE {
             alike.first.push(warning);
         }
+    }
+
+    pub(crate) fn remove(&mut self, kinds: &[&str]) {
+        self.0.retain(|alike| !kinds.contains(&alike.kind));
     }
 
     pub(crate) fn has(&self, kind: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::io::{BufRead, Read};
 
 use super::format::Format;
-use super::lexer::skip_blanks;
+use super::lexer::{is_digit, significant_bytes, skip_blanks};
 use super::report::SourceError;
 use super::source::Source;
 use super::span::Span;
@@ -42,7 +42,8 @@ impl Source {
 
     /// Reads a program from the front of a stream, and neither takes nor waits for more. In
     /// [`Format::Blc`] and [`Format::Blc8`] that is up to the byte in which the term ends. In the
-    /// other formats it is the first line, with its line end.
+    /// other formats it is up to the end of the first line that has more than comments, and leaves
+    /// no bracket open and no operand of Lazy K missing.
     ///
     /// # Errors
     /// As [`Source::read`].
@@ -52,7 +53,8 @@ impl Source {
         format: Format,
     ) -> Result<Source, SourceError> {
         let (mut term, mut in_comment) = (BlcEnd::new(), false);
-        let mut is_last = |byte: u8| match (format, byte) {
+        let (mut text, mut line_start) = (TextEnd::default(), 0);
+        let mut is_last = |byte: u8, program: &[u8]| match (format, byte) {
             (Format::Blc8, _) => term.is_in_byte(byte),
             (Format::Blc, b'0' | b'1') if !in_comment => term.is_at(byte == b'1'),
             (Format::Blc, _) => {
@@ -60,13 +62,17 @@ impl Source {
                 // Compiling names the stray character.
                 !in_comment && byte.is_ascii_graphic()
             }
-            _ => byte == b'\n',
+            (_, b'\n') => {
+                let line = &program[std::mem::replace(&mut line_start, program.len())..];
+                text.is_after(&String::from_utf8_lossy(line), format)
+            }
+            _ => false,
         };
         let mut program = Vec::new();
         for byte in reader.take(Source::MAX_BYTES as u64 + 1).bytes() {
             let byte = byte.map_err(|cause| Source::unreadable(name.as_ref(), &cause))?;
             program.push(byte);
-            if is_last(byte) {
+            if is_last(byte, &program) {
                 break;
             }
         }
@@ -74,15 +80,45 @@ impl Source {
     }
 }
 
-fn is_digit(byte: u8) -> bool {
-    matches!(byte, b'0' | b'1')
+/// Follows the lines of a program, to tell which is its last.
+#[derive(Default)]
+struct TextEnd {
+    has_begun: bool,
+    depth: usize,
+    /// The operands that Lazy K's backquotes and stars still need, outside all brackets.
+    missing_terms: usize,
+    is_in_jot: bool,
 }
 
-/// The first byte of each character that is neither blank nor in a comment, with its offset.
-fn significant_bytes(text: &str) -> impl Iterator<Item = (usize, u8)> {
-    let next = |from| skip_blanks(text, text.ceil_char_boundary(from), Format::Blc);
-    std::iter::successors(Some(next(0)), move |&at| Some(next(at + 1)))
-        .map_while(|at| Some((at, *text.as_bytes().get(at)?)))
+impl TextEnd {
+    fn is_after(&mut self, line: &str, format: Format) -> bool {
+        let (mut at, mut is_quoted) = (skip_blanks(line, 0, format), false);
+        while let Some(letter) = line[at..].chars().next() {
+            is_quoted ^= letter == '"';
+            at += letter.len_utf8();
+            if !is_quoted {
+                self.add(letter, format);
+                at = skip_blanks(line, at, format);
+            }
+        }
+        self.has_begun && self.depth == 0 && self.missing_terms == 0
+    }
+
+    fn add(&mut self, letter: char, format: Format) {
+        self.has_begun = true;
+        let was_in_jot = std::mem::replace(&mut self.is_in_jot, matches!(letter, '0' | '1'));
+        match letter {
+            '(' => self.depth += 1,
+            ')' => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        if format == Format::LazyK && self.depth == 0 && !(was_in_jot && self.is_in_jot) {
+            self.missing_terms = match letter {
+                '`' | '*' => self.missing_terms.max(1) + 1,
+                _ => self.missing_terms.saturating_sub(1),
+            };
+        }
+    }
 }
 
 /// Follows the bits of a BLC term, to tell which is its last.

@@ -1,7 +1,7 @@
-//! Picks the reader for a source, and says so when the source seems meant for another.
+//! Picks the reader for a source, and says so when the source seems to hold a term on each line.
 
+use super::explain::explain;
 use super::format::Format;
-use super::lexer::skip_blanks;
 use super::parser::{self, Context};
 use super::problem::{Problem, Setting, Warnings};
 use super::source::Source;
@@ -46,7 +46,11 @@ fn read_whole(source: &Source, context: Context) -> Result<(Tree, Warnings), Pro
     }
 }
 
-fn read(source: &Source, format: Format, context: Context) -> Result<(Tree, Warnings), Problem> {
+pub(super) fn read(
+    source: &Source,
+    format: Format,
+    context: Context,
+) -> Result<(Tree, Warnings), Problem> {
     let (text, mut warnings) = (source.content(), Warnings::default());
     let tree = match format {
         Format::Combo | Format::Ski | Format::Lam | Format::Textbook | Format::DeBruijn => {
@@ -58,94 +62,6 @@ fn read(source: &Source, format: Format, context: Context) -> Result<(Tree, Warn
         Format::LazyK => lazyk::read(text, context.meter),
     };
     Ok((tree?, warnings))
-}
-
-/// Looks for the cause of an error in the input as a whole.
-fn explain(problem: Problem, source: &Source, context: Context) -> Problem {
-    let text = source.content();
-    if let Some(code) = colour_code(text).filter(|code| problem.start() >= Some(code.start)) {
-        return Problem::new(code, "the input holds a terminal's colour code").help(
-            "it was copied with the text; remove it, or print the text again without colour",
-        );
-    }
-    if let Some((_, digits)) = source.bare_address() {
-        return problem.help(format!("did you mean @{digits}?"));
-    }
-    if source.line_spans().next().is_none() {
-        return problem;
-    }
-    if let Some(remedy) = other_language(&problem, text) {
-        return problem.only_help(remedy);
-    }
-    // The strictest come first. Digits alone are an integer in most formats, which is no help.
-    let is_bits = text.bytes().all(|byte| b"01 \n".contains(&byte));
-    let formats: &[Format] = match is_bits {
-        true => &[Format::Blc, Format::Bcl, Format::LazyK],
-        false => &[
-            Format::Blc,
-            Format::Bcl,
-            Format::Combo,
-            Format::DeBruijn,
-            Format::LazyK,
-            Format::Lam,
-            Format::Textbook,
-            Format::Ski,
-        ],
-    };
-    let has_index = text.contains(|next: char| next.is_ascii_digit());
-    let reads = |&&format: &&Format| {
-        format != source.format()
-            && (format != Format::DeBruijn || has_index)
-            && skip_blanks(text, 0, format) < text.len()
-            && read(source, format, context).is_ok()
-    };
-    match formats.iter().find(reads) {
-        Some(&format) => problem.suggest("the input can be read with", Setting::Format(format)),
-        None => problem,
-    }
-}
-
-/// The remedy, if an error comes from another language, or from how the text was copied.
-fn other_language(problem: &Problem, text: &str) -> Option<&'static str> {
-    let (before, rest) = text.split_at_checked(problem.start()? as usize)?;
-    let line = before.rsplit('\n').next()?;
-    let is_comment = rest.starts_with("/*")
-        || rest.starts_with("{-")
-        || rest.starts_with('*') && before.ends_with('(')
-        || rest.starts_with([';', '%']) && line.trim().is_empty();
-    let mut words = line.split(|next: char| !next.is_alphanumeric() && next != '\\');
-    if is_comment {
-        Some("a comment starts with `--`, `//` or `# `, and ends with its line")
-    } else if words.any(|word| word == "lambda") && rest.contains(':') {
-        Some("write `\\x y. …` for `lambda x, y: …`")
-    } else if ['\'', '`']
-        .iter()
-        .any(|&mark| text.starts_with(mark) && text[1..].trim_end().ends_with(mark))
-    {
-        Some("leave out the quotes around the term")
-    } else if text.contains("Î»") {
-        Some("`Î»` is `λ`, after UTF-8 was read as Latin-1; write `λ` or `\\`")
-    } else if rest.starts_with('\\')
-        && before.ends_with('\\')
-        && !text.contains(|next: char| next.is_ascii_digit())
-    {
-        Some("a lambda has one backslash")
-    } else {
-        None
-    }
-}
-
-/// The first ANSI colour code, though its escape character was lost or spelt out.
-fn colour_code(text: &str) -> Option<Span> {
-    const ESCAPES: [&str; 7] = ["\x1b", "␛", "^[", "\\e", "\\033", "\\x1b", "\\u001b"];
-    text.match_indices('[').find_map(|(at, _)| {
-        let escape = ESCAPES.iter().find(|escape| text[..at].ends_with(**escape));
-        let rest =
-            text[at + 1..].trim_start_matches(|next: char| next.is_ascii_digit() || next == ';');
-        let end = text.len() - rest.len();
-        (rest.starts_with('m') && (escape.is_some() || end > at + 1))
-            .then(|| Span::new(at - escape.map_or(0, |escape| escape.len()), end + 1))
-    })
 }
 
 /// The second line of an input that looks like a list of terms. An indented line goes on from the

@@ -170,6 +170,49 @@ pub struct Warning {
 }
 
 impl Warning {
+    /// Every [kind](Warning::kind), sorted.
+    pub const KINDS: &[&str] = &[
+        "bare-address",
+        "bird",
+        "bits",
+        "boolean-letter",
+        "bracketed-lambda",
+        "bytes-after-term",
+        "capture",
+        "church",
+        "declaration",
+        "definition-as-argument",
+        "derivation",
+        "directive",
+        "double-equals",
+        "empty-file",
+        "encoding",
+        "hidden-name",
+        "hyphen",
+        "if-then-else",
+        "ignored-term",
+        "infix",
+        "joined-binders",
+        "joined-letters",
+        "known-name",
+        "label-as-argument",
+        "lambda-word",
+        "lower-case-combinator",
+        "missing-dot",
+        "not-recursive",
+        "numeric-name",
+        "old-meaning",
+        "prelude",
+        "quoted-term",
+        "recursive-let",
+        "source",
+        "split-word",
+        "unindented-line",
+        "unused-label",
+        "used-before-definition",
+        "whole-lines",
+    ];
+
     pub(super) fn new(kind: &'static str, report: Box<Report>) -> Warning {
         Warning { kind, report }
     }

@@ -7,7 +7,7 @@ use std::{
 
 use super::encoding::{self, Decoded};
 use super::format::Format;
-use super::lexer::skip_blanks;
+use super::lexer::{is_digit, significant_bytes, skip_blanks};
 use super::problem::{Problem, Setting, Warnings};
 use super::report::{Location, Report, SourceError, Warning};
 use super::span::Span;
@@ -24,6 +24,7 @@ pub struct Source {
     is_encoding_guessed: bool,
     /// The caller's own warning, and its remedy.
     warning: Option<Arc<(String, String)>>,
+    arguments: Vec<Source>,
 }
 
 impl Source {
@@ -40,6 +41,7 @@ impl Source {
             first_line: 1,
             is_encoding_guessed: false,
             warning: None,
+            arguments: Vec::new(),
         }
     }
 
@@ -55,6 +57,10 @@ impl Source {
         let (empty, bytes) = (Source::text(name, "").with_format(format), bytes.into());
         if bytes.len() > Source::MAX_BYTES {
             return Err(too_long().into_error(&empty));
+        }
+        // The extension promises packed bits, but some files that have it hold digits.
+        if format == Format::Blc8 && empty.name.ends_with(".Blc") && holds_digits(&bytes) {
+            return Source::decode(empty.name, bytes, Format::Blc);
         }
         if format == Format::Blc8 {
             return Ok(Source { packed: Some(bytes), ..empty });
@@ -113,6 +119,27 @@ impl Source {
     #[must_use]
     pub fn with_warning(self, message: impl Into<String>, remedy: impl Into<String>) -> Source {
         Source { warning: Some(Arc::new((message.into(), remedy.into()))), ..self }
+    }
+
+    /// The input's term, applied to one more argument. The argument has the definitions that the
+    /// input starts with in scope.
+    ///
+    /// ```
+    /// use combo::{Compiler, NoStore, Source};
+    ///
+    /// let program = Source::text("program", r"first = K, \f. f a b");
+    /// let applied = program.applied_to(Source::text("argument", "first"));
+    /// assert_eq!(Compiler::new().compile(&applied, &NoStore)?.term.to_string(), "C (T a) b K");
+    /// # Ok::<(), combo::SourceError>(())
+    /// ```
+    #[must_use]
+    pub fn applied_to(mut self, argument: Source) -> Source {
+        self.arguments.push(argument);
+        self
+    }
+
+    pub(crate) fn arguments(&self) -> &[Source] {
+        &self.arguments
     }
 
     pub(super) fn warning(&self) -> Option<&(String, String)> {
@@ -232,6 +259,7 @@ impl Source {
             first_line: self.first_line + lines_above,
             is_encoding_guessed: self.is_encoding_guessed,
             warning: self.warning.clone(),
+            arguments: self.arguments.clone(),
         }
     }
 }
@@ -247,6 +275,13 @@ impl Warnings {
         let locate = |(kind, problem)| Warning::new(kind, source.report(problem));
         self.summary().into_iter().map(locate).collect()
     }
+}
+
+/// Whether the bytes are the characters `0` and `1`, with blanks and comments.
+fn holds_digits(bytes: &[u8]) -> bool {
+    let Ok(text) = str::from_utf8(bytes) else { return false };
+    let mut significant = significant_bytes(text).peekable();
+    significant.peek().is_some() && significant.all(|(_, byte)| is_digit(byte))
 }
 
 fn too_long() -> Problem {

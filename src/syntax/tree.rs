@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::Problem;
 use super::span::Span;
-use crate::term::{AddressPrefix, Builder, Builtin, Term, TooLarge};
+use crate::term::{AddressPrefix, Builder, Builtin, Leaf, Term, TooLarge};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -108,9 +108,22 @@ pub(crate) struct Tree {
     pub(super) has_equations: bool,
     /// Whether it was read so that a line end can end a definition.
     pub(crate) has_layout: bool,
+    /// Whether it was read as the pure lambda calculus, where no name is predefined.
+    pub(crate) is_pure: bool,
 }
 
 impl Tree {
+    /// The first name, applied to the others in turn.
+    pub(crate) fn application(names: &[Arc<str>]) -> Result<Tree, Problem> {
+        let (mut tree, mut function) = (Tree::default(), None);
+        for name in names {
+            let name = tree.intern(name);
+            let argument = tree.push(Node::Name { name, span: Span::default(), quoted: true })?;
+            function = Some(tree.extend(function, argument)?);
+        }
+        Ok(tree)
+    }
+
     pub(crate) fn root(&self) -> NodeId {
         NodeId::at(self.nodes.len() - 1)
     }
@@ -130,6 +143,17 @@ impl Tree {
     /// In the order of their symbols.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.names.iter().map(|name| &**name)
+    }
+
+    /// The combinator or constant that a name stands for where nothing binds it.
+    pub(crate) fn builtin(&self, name: &str) -> Option<Builtin> {
+        Builtin::named(name).filter(|_| !self.is_pure)
+    }
+
+    /// What a name stands for where nothing binds it.
+    pub(crate) fn leaf(&self, name: Symbol) -> Leaf {
+        let name = self.name(name);
+        self.builtin(name).map_or_else(|| Leaf::Name(Arc::clone(name)), Leaf::Builtin)
     }
 
     pub(crate) fn binder_span(&self, name: Symbol, start: u32) -> Span {

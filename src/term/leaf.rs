@@ -10,7 +10,7 @@ use super::Builtin;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Leaf {
     Builtin(Builtin),
-    /// Never the name of a builtin: make it with [`Leaf::named`].
+    /// A free name. Only pure input gives one that a builtin also has, such as `K`.
     Name(Arc<str>),
     Integer(BigInt),
     /// A variable that no input can name, counted from 0.

@@ -124,7 +124,7 @@ fn text_that_is_whole_with_commas_keeps_that_reading() {
     assert!(matches!(&warnings[..], [only] if only.line() == Some(2)), "{warnings:?}");
     compiler.load(&source("let 1 = b").with_format(combo::Format::Lam), &NoStore).unwrap();
     compiler.load(&source("2 = c"), &NoStore).unwrap();
-    assert_eq!(compile_with(&compiler, "x 1 2"), "f a 1 c");
+    assert_eq!(compile_with(&compiler, "x 1 2"), "f a b c");
 }
 
 #[test]
@@ -214,7 +214,8 @@ fn binders_capture_only_when_asked_to() {
 fn errors_have_a_position_and_say_what_was_expected() {
     for (text, line, column, message, incomplete) in [
         ("", 1, 1, "expected a term, found the end", true),
-        ("f (a\n b\n", 2, 3, "expected `)`", true),
+        ("f (a\n b\n", 1, 3, "never closed", true),
+        ("f\n (a b", 2, 6, "expected `)`", true),
         ("a)", 1, 2, "expected the end of the input, found `)`", false),
         ("x = a", 1, 6, "expected `,`", true),
         ("x = a,", 1, 7, "expected a term", true),
@@ -255,7 +256,7 @@ error: expected `)`, found `,`
   |       ^
   |
   = note: the bracket opens at line 2, column 3
-  = help: a comma ends a definition's value";
+  = help: arguments have spaces between them, and no commas: `f (a b) c`";
     assert_eq!(error("x = a,\nf (a b, c)\n").to_string(), expected);
     assert!(error("let 2' = a in 2'").to_string().contains("the lam format"));
     let long = error(&format!("{0}${0}", "名 ".repeat(100_000))).to_string();

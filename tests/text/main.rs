@@ -7,4 +7,6 @@ mod fuzz;
 mod language;
 mod notation;
 mod notation_properties;
+mod other_tools;
+mod pure;
 mod warnings;

@@ -74,6 +74,135 @@ fn words_of_other_languages() {
 }
 
 #[test]
+fn a_body_that_no_dot_sets_apart() {
+    let plain = Compiler::new();
+    check(
+        "missing-dot",
+        &[r"(\s\z ▸s (s z)) a b", r"(\h ▸h (h a)) b", r"\f\x ▸g (f x)", r"\x ▸g (h x)"],
+    );
+    check(
+        "missing-dot",
+        &[r"\p ▸p \a\b a", r"\x ▸K (x x)", r"go = a, \x ▸go (go x)", r"\f.\x ▸f (f x)"],
+    );
+    warns(&plain, Format::Textbook, "missing-dot", &["(λsλz▸s(sz))ab", "λx▸x(xx)"]);
+    quiet(
+        &plain,
+        Format::Combo,
+        &[r"(\x y (y x)) a b", r"\t f (t)", r"\x y (x x)", r"\f acc (f acc)"],
+    );
+    quiet(&plain, Format::Combo, &[r"\f\x (f x)", r"\x _ (x x)", r"\x. \f x. f (x)"]);
+    quiet(&plain, Format::Textbook, &["λxy(yx)", "λxλy(yx)"]);
+}
+
+#[test]
+fn a_lambda_that_ends_after_one_term() {
+    check(
+        "bracketed-lambda",
+        &["▸(λp.(p p) λq.q)", "▸(λx.x λx.x)", "▸(λs.(s s) a)", "▸(λp.(p p) λq.q) a"],
+    );
+    check("bracketed-lambda", &["(▸(λf.λa.(f a) λx.x) λs.(s s))", "def id = λx.x\n▸(λs.(s s) id)"]);
+    let texts =
+        [r"(\p. p \q. q) a", "(λx.(x x) y) z", "(λx.(f x) x)", "(λx.x (λy.y))", "(λx.((x x) y))"];
+    quiet(&Compiler::new(), Format::Combo, &texts);
+    quiet(&Compiler::new(), Format::Combo, &["(λx.x y)", r"(\x. x \y. x)", "(λx.(x λy.y))"]);
+}
+
+#[test]
+fn definitions_of_other_languages() {
+    check(
+        "directive",
+        &["▸#define K (\\p q. q)\nK a b", "▸#lang lazy\na", "K ▸#t #f", "▸#include <x>\na"],
+    );
+    check(
+        "declaration",
+        &["▸defn pick = \\p q. p\npick a b", "▸Definition i := K\ni a", "▸export const k = K\nk"],
+    );
+    check("declaration", &["(▸define (f x) x)", "▸func twice f x = f (f x)\ntwice g"]);
+    check(
+        "double-equals",
+        &["KEEP ▸== λp.λq.p\nKEEP a b", "ID ▸== S K K\nID a", "dup x ▸== x x\ndup a"],
+    );
+    check("unused-label", &["▸id: \\x. x\nk: \\x y. x\nk id"]);
+    check(
+        "lambda-word",
+        &["((▸fn [p] (p p)) a)", "(▸fun (x y) (y x))", "(▸lam x x) a", "▸function(x) x"],
+    );
+    check("derivation", &["▸eval one :\n  (\\x -> x) a"]);
+    check("infix", &["(▸- 5 2)"]);
+    let texts = ["# define K\nK", "#note\nK", "-- #define\nK", "x == 0\n  ? x : y", "fn a (g b)"];
+    quiet(&Compiler::new(), Format::Combo, &texts);
+    quiet(
+        &Compiler::new(),
+        Format::Combo,
+        &["same x = x\nK x y", "twice f x = f (f x)\nf a", r"\x. fn (x a) x"],
+    );
+}
+
+#[test]
+fn names_that_books_use() {
+    check("known-name", &["▸Ω", "K a ▸Omega", "▸ω ω", "▸Θ f", "▸𝐊 a b", "▸К a b"]);
+    check(
+        "boolean-letter",
+        &[r"\b. b ▸F T", r"\p q. p ▸T q", r"\p q. p q ▸F", "T = K, λb. b ▸F T", "T ▸F T"],
+    );
+    let texts = [
+        "T a b",
+        "F a b c",
+        "B C T",
+        r"\x. T x",
+        r"\x. B x T",
+        "T = K, F = K I, λb. b F T",
+        "λω. ω ω",
+        r#"\b. b "F""#,
+    ];
+    quiet(&Compiler::new(), Format::Combo, &texts);
+}
+
+#[test]
+fn a_recursive_let_may_reuse_a_name() {
+    let plain = Compiler::new();
+    warns(
+        &plain,
+        Format::Lam,
+        "recursive-let",
+        &[r"let f = a; ▸f = \x f x in f", r"\x let ▸x = f x in x"],
+    );
+    let texts = [
+        r"let go = \d. let go = \e. e (go e) in d in go a",
+        r"let go = \x go x; a = go b; go = step (\y go y) in go a",
+        r"let x = a; x = f x in b",
+        r"\ca.ca b",
+    ];
+    quiet(&plain, Format::Lam, &texts);
+}
+
+#[test]
+fn an_allowed_kind_is_neither_reported_nor_denied() {
+    let mut compiler = Compiler::new();
+    compiler.allow_warnings(&["joined-letters"]);
+    check_kinds(&compiler, "λx.xx succ", &["prelude"]);
+    compiler.set_deny_warnings(true);
+    compiler.allow_warnings(Warning::KINDS);
+    check_kinds(&compiler, "λx.xx succ", &[]);
+}
+
+#[track_caller]
+fn check_kinds(compiler: &Compiler, text: &str, kinds: &[&str]) {
+    assert_eq!(
+        Vec::from_iter(warnings(compiler, Format::Combo, text).iter().map(Warning::kind)),
+        kinds
+    );
+}
+
+#[test]
+fn every_kind_is_documented() {
+    let page = include_str!("../../docs/warnings.md");
+    for kind in Warning::KINDS {
+        assert!(page.contains(&format!("`{kind}`")), "{kind}");
+    }
+}
+
+#[test]
 fn the_order_of_definitions() {
     check("used-before-definition", &["even n = ▸odd n\nodd n = even n\neven"]);
     check(

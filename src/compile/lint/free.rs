@@ -1,14 +1,14 @@
-//! Free names that mean something elsewhere: in another language, or in the prelude.
+//! Free names that mean something elsewhere: in books, or in the prelude.
 
 use rustc_hash::FxHashSet;
+use unicode_normalization::UnicodeNormalization;
 
-use super::input::{Input, Names, Outer, Use, is_in_prelude, prelude_spelling};
+use super::input::{Input, Names, Outer, Usage, Use, is_in_prelude, prelude_spelling};
 use super::words::is_plural;
 use crate::syntax::{Format, Node, Problem, Setting, Span, Warnings, quote};
 
 pub(super) fn check(input: &Input, names: &Names, warnings: &mut Warnings) {
-    keywords(input, names, warnings);
-    declarations(input, names, warnings);
+    known_names(input, names, warnings);
     numerals(input, names, warnings);
     if !matches!(input.format(), Format::Ski | Format::Textbook) {
         hyphens(input, names, warnings);
@@ -16,62 +16,79 @@ pub(super) fn check(input: &Input, names: &Names, warnings: &mut Warnings) {
     }
     if input.format() != Format::Ski {
         prelude(input, names, warnings);
+        booleans(input, names, warnings);
     }
 }
 
-fn keywords(input: &Input, names: &Names, warnings: &mut Warnings) {
-    let has = |word| input.tree.symbol(word).is_some();
-    for Use { name, span, is_applied, .. } in names.free() {
-        let (kind, message, remedy) = match &**input.tree.name(name) {
-            "lambda" if is_applied && !input.tree.labelled.is_empty() => (
-                "lambda-word",
-                "`lambda` is a free name, and the name before `:` is read as a label",
-                "write `\\x. …` for `lambda x: …`",
-            ),
-            "lambda" if is_applied => ("lambda-word", "`lambda` is a free name", "write `\\x. …`"),
-            word @ ("then" | "else" | "THEN")
-                if (has("if") || has("IF")) && (word != "else" || !has("then")) =>
-            {
-                (
-                    "if-then-else",
-                    "`then` and `else` are free names, not parts of `if`",
-                    "write `c a b` for a Church boolean, or `if c a b` for `true` and `false`",
-                )
-            }
-            number if number.starts_with(|first: char| first.is_ascii_digit()) => (
-                "numeric-name",
-                "this number is a free name, as the lam format has no integers",
-                "define it, as in `let 2 = \\f\\x f (f x) in …`",
-            ),
-            _ => continue,
+/// Names that books use for well-known terms, with those terms.
+const KNOWN: [(&str, &str); 5] = [
+    ("Ω", r"(\x. x x) (\x. x x)"),
+    ("Omega", r"(\x. x x) (\x. x x)"),
+    ("ω", r"\x. x x"),
+    ("Θ", r"(\x f. f (x x f)) (\x f. f (x x f))"),
+    ("ι", r"\f. f (\x y z. x z (y z)) (\x y. x)"),
+];
+
+/// A well-known term's name, or one that only looks like a name with a meaning: `𝐊` for `K`.
+fn known_names(input: &Input, names: &Names, warnings: &mut Warnings) {
+    let latin = |letter| {
+        let twin = "ВСІКТΒΙΚΤ".chars().zip("BCIKTBIKT".chars()).find(|pair| pair.0 == letter);
+        twin.map_or(letter, |pair| pair.1)
+    };
+    for used in names.free() {
+        let name = &**input.tree.name(used.name);
+        let remedy = match KNOWN.iter().find(|known| known.0 == name) {
+            Some((_, value)) => format!("for the usual term, start with `{name} = {value},`"),
+            None if name.is_ascii() => continue,
+            None => match String::from_iter(name.nfkc().map(latin)) {
+                plain if input.outer(&plain) == Outer::Free => continue,
+                plain => {
+                    format!("it only looks like {}; write that in plain letters", quote(&plain))
+                }
+            },
         };
-        warnings.push(kind, Problem::new(span, message).help(remedy));
+        let problem = Problem::new(used.span, format!("{} is a free name", quote(name)));
+        warnings.push("known-name", problem.help(remedy));
     }
 }
 
-/// `val f = …` defines `val`, and leaves `f` free.
-fn declarations(input: &Input, names: &Names, warnings: &mut Warnings) {
-    let tree = input.tree;
-    const KEYWORDS: [&str; 6] = ["const", "define", "fn", "fun", "val", "var"];
-    if KEYWORDS.iter().all(|word| tree.symbol(word).is_none()) {
+/// Courses call Church's booleans `T` and `F`, and have no combinators of those names.
+fn booleans(input: &Input, names: &Names, warnings: &mut Warnings) {
+    let predefined = || {
+        let all = input.meter.limit(names.unbound.iter());
+        let is_ours = |usage: Usage| usage.outer == Outer::Predefined && !usage.is_defined;
+        let all = all.filter(move |used| is_ours(names.of(used.name)));
+        all.map(|used| (used, &**input.tree.name(used.name)))
+    };
+    let has = |letters: &[&str]| predefined().any(|(_, name)| letters.contains(&name));
+    let is_textbook = input.format() == Format::Textbook;
+    let has_context =
+        names.usage.iter().any(|usage| usage.is_variable || usage.outer == Outer::Loaded);
+    // Whoever uses the rarer combinators knows these two as well.
+    if !is_textbook
+        && (has(&["B", "C", "D", "U", "W"])
+            || !has_context && (!has(&["T"]) || !has(&["F"]) || has(&["S", "K", "I"])))
+    {
         return;
     }
-    let free: FxHashSet<_> = names.free().map(|used| used.name).collect();
-    for node in tree.nodes() {
-        if let Node::Define { name, value, .. } = *node
-            && let Some(word) = KEYWORDS.iter().find(|word| ***word == **tree.name(name))
-            && let Node::Lambda { name: first, start, .. } = tree.node(value)
-            && let span = tree.defined_at[&value]
-            && start == span.end + 1
-            && free.contains(&first)
-        {
-            let message =
-                format!("this defines `{word}`, with {} as a parameter", quote(tree.name(first)));
-            warnings.push(
-                "declaration",
-                Problem::new(span, message).help(format!("leave out `{word}`")),
-            );
-        }
+    // A capital inside a word that was read letter by letter has its warning already.
+    let is_apart = |used: &Use| {
+        let (before, after) = used.span.around(input.text());
+        !(warnings.has("split-word")
+            && (before.ends_with(char::is_alphabetic) || after.starts_with(char::is_alphabetic)))
+    };
+    let is_boolean = |&(used, name): &(&Use, &str)| {
+        (name == "F" || name == "T" && !used.is_applied) && is_apart(used)
+    };
+    let found = predefined().filter(is_boolean).min_by_key(|&(_, name)| name);
+    if let Some((used, name)) = found {
+        let (term, truth) =
+            if name == "F" { ("x y z. x y (y z)", false) } else { ("x y. y x", true) };
+        let message =
+            format!("`{name}` is the combinator `λ{term}`, not Church's {truth} or a free name");
+        let remedy =
+            "in quotes it stays as it is; for booleans, start with `T = λx y. x, F = λx y. y,`";
+        warnings.push("boolean-letter", Problem::new(used.span, message).help(remedy));
     }
 }
 
@@ -123,8 +140,16 @@ fn hyphens(input: &Input, names: &Names, warnings: &mut Warnings) {
             after.strip_prefix('-').is_some_and(|right| right.starts_with(char::is_alphabetic));
         let at = if follows { span.start - 1 } else { span.end };
         if (follows || precedes) && last.replace(at) != Some(at) {
-            let message = "this hyphen subtracts, and is no part of a name";
-            let remedy = "in a name use `_`, or put the name in quotes; to subtract, write `a - b`";
+            let (message, remedy) = match input.tree.is_pure {
+                true => (
+                    "this hyphen is a name of its own",
+                    "in a name use `_`, or put the name in quotes",
+                ),
+                false => (
+                    "this hyphen subtracts, and is no part of a name",
+                    "in a name use `_`, or put the name in quotes; to subtract, write `a - b`",
+                ),
+            };
             warnings.push(
                 "hyphen",
                 Problem::new(Span { start: at, end: at + 1 }, message).help(remedy),

@@ -5,7 +5,6 @@ use std::sync::LazyLock;
 use crate::syntax::{
     self, Context, Event, Format, Node, Problem, Scope, SharedMeter, Source, Span, Symbol, Tree,
 };
-use crate::term::Builtin;
 
 pub(in crate::compile) const PRELUDE: &str = include_str!("../../../data/prelude.combo");
 
@@ -13,8 +12,13 @@ pub(in crate::compile) const PRELUDE: &str = include_str!("../../../data/prelude
 pub(super) fn prelude_names() -> &'static [String] {
     static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
         let (never, meter) = (&|_: &str| false, &SharedMeter::default());
-        let context =
-            Context { definitions_suffice: true, is_loaded: never, is_numeral: never, meter };
+        let context = Context {
+            definitions_suffice: true,
+            is_loaded: never,
+            is_numeral: never,
+            is_pure: false,
+            meter,
+        };
         let (tree, _) = syntax::parse(&Source::text("", PRELUDE), context).unwrap_or_default();
         let defined = tree.nodes().iter().filter_map(|node| match node {
             Node::Define { name, .. } => Some(tree.name(*name).to_string()),
@@ -68,6 +72,10 @@ pub(super) struct Usage {
     pub(super) outer: Outer,
     pub(super) is_defined: bool,
     pub(super) is_variable: bool,
+    /// Whether any term has the name, in whatever meaning.
+    pub(super) is_named: bool,
+    /// Where its last use that nothing binds starts, or else 0.
+    pub(super) last_unbound: u32,
 }
 
 /// The use of a name.
@@ -110,7 +118,7 @@ impl Input<'_> {
     }
 
     pub(super) fn outer(&self, name: &str) -> Outer {
-        match Builtin::named(name) {
+        match self.tree.builtin(name) {
             _ if (self.is_loaded)(name) => Outer::Loaded,
             Some(_) => Outer::Predefined,
             None => Outer::Free,
@@ -124,14 +132,20 @@ impl Input<'_> {
 
     pub(super) fn survey(&self) -> Result<Names<'_>, Problem> {
         let tree = self.tree;
-        let unused =
-            |name| Usage { outer: self.outer(name), is_defined: false, is_variable: false };
+        let unused = |name| Usage {
+            outer: self.outer(name),
+            is_defined: false,
+            is_variable: false,
+            is_named: false,
+            last_unbound: 0,
+        };
         let mut usage: Vec<Usage> = self.meter.limit(tree.names()).map(unused).collect();
         self.meter.check()?;
         for node in tree.nodes() {
             match node {
                 Node::Lambda { name, .. } => usage[name.index()].is_variable = true,
                 Node::Define { name, .. } => usage[name.index()].is_defined = true,
+                Node::Name { name, .. } => usage[name.index()].is_named = true,
                 _ => {}
             }
         }
@@ -158,6 +172,7 @@ impl Input<'_> {
                     // A `goto` may bring a binding with it.
                     let may_be_bound = labels > 0 && (is_defined || is_variable);
                     if scope.meaning(name).is_none() && !may_be_bound {
+                        usage[name.index()].last_unbound = span.start;
                         unbound.push(Use { name, span, is_applied, is_under_lambda: lambdas > 0 });
                     }
                 }

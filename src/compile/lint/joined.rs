@@ -119,7 +119,7 @@ impl<'a> Joined<'a> {
                 Problem::new(span, format!("{} is one binder, with its `·`", quote(name)));
             return self.warnings.push("joined-binders", problem.help("write `.` for `·`"));
         }
-        if binder.is_several() || binder.is_own_body(from) {
+        if binder.is_several() || binder.is_own_body(from, self.input.format()) {
             let (spaced, name) = (binder.letters.join(" "), quote(name));
             let problem = if binder.is_definition {
                 Problem::new(
@@ -246,10 +246,12 @@ impl<'a> Joined<'a> {
 
 impl Binder<'_> {
     /// As in `λxy.xy`. `text` starts at the binder.
-    fn is_own_body(&self, text: &str) -> bool {
+    fn is_own_body(&self, text: &str, format: Format) -> bool {
         let body = text.strip_prefix(self.name).and_then(|rest| rest.strip_prefix('.'));
         let after = body.and_then(|body| body.strip_prefix(self.name));
-        after.is_some_and(|after| !after.starts_with(char::is_alphanumeric))
+        // Programs in the lam format have short names, and apply them: `\ca.ca false`.
+        let goes_on = |next: char| next.is_alphanumeric() || next == ' ' && format == Format::Lam;
+        after.is_some_and(|after| !after.starts_with(goes_on))
             && !self.letters.is_empty()
             && self.letters.iter().all(|letter| is_usual_variable(letter))
             && !is_word(self.name)

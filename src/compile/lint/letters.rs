@@ -29,19 +29,18 @@ pub(super) fn check(input: &Input, names: &Names, warnings: &mut Warnings) {
         return;
     }
     let words = split_words(input, names, warnings);
+    if input.format() != Format::Ski {
+        return;
+    }
     let is_apart = |used: &Use| {
         let next = words.partition_point(|word| word.end <= used.span.start);
         words.get(next).is_none_or(|word| used.span.start < word.start)
     };
     let letters: Vec<Use> =
         input.meter.limit(names.unbound.iter().copied()).filter(is_apart).collect();
-    if input.format() == Format::Ski {
-        lower_case(input, names, &letters, warnings);
-        birds(input, names, &letters, warnings);
-        indices(input, warnings);
-    } else {
-        booleans(input, names, &letters, warnings);
-    }
+    lower_case(input, names, &letters, warnings);
+    birds(input, names, &letters, warnings);
+    indices(input, warnings);
 }
 
 /// Warns of words that were read as rows of letters, and gives their spans in order.
@@ -173,21 +172,5 @@ fn indices(input: &Input, warnings: &mut Warnings) {
             let remedy = "put a space before it; names such as `x1` are read with";
             warnings.push("split-word", problem.suggest(remedy, Setting::Format(Format::Textbook)));
         }
-    }
-}
-
-/// Textbooks have no combinator `F`. They call Church's booleans `T` and `F`.
-fn booleans(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warnings) {
-    let is_ours = |used: &&Use| {
-        let usage = names.of(used.name);
-        &**input.tree.name(used.name) == "F"
-            && usage.outer == Outer::Predefined
-            && !usage.is_defined
-    };
-    if let Some(used) = letters.iter().find(is_ours) {
-        let message = "`F` is the combinator `λxyz.xy(yz)`, not Church's false or a free name";
-        let remedy =
-            "for booleans, start with `T = λxy.x, F = λxy.y,`; in quotes it stays as it is";
-        warnings.push("boolean-letter", Problem::new(used.span, message).help(remedy));
     }
 }

@@ -1,6 +1,7 @@
 //! Warnings of input that has a meaning, but probably not the one intended. They read the syntax
 //! tree and change nothing. Each pass takes time in proportion to the input.
 
+mod foreign;
 mod free;
 mod input;
 mod joined;
@@ -56,8 +57,9 @@ pub(super) fn check(
     }
     let (tree, names) = (input.tree, input.survey()?);
     whole::check(input, warnings);
-    free::check(input, &names, warnings);
+    foreign::check(input, &names, warnings);
     letters::check(input, &names, warnings);
+    free::check(input, &names, warnings);
     joined::check(input, &names, warnings);
     order::check(input, &names, &loaded.undefined, warnings);
     let signatures = types::check(input, &loaded.signatures, warnings);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::input::Input;
-use crate::syntax::{Event, Node, Problem, Scope, Span, Warnings, quote};
+use crate::syntax::{Event, Node, Problem, Scope, Setting, Span, Warnings, quote};
 use crate::term::Builtin;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -116,11 +116,12 @@ struct Checker<'a> {
     warnings: &'a mut Warnings,
     /// For each open lambda, what its uses need of the variable, if anything yet.
     needs: Vec<Option<Type>>,
+    has_equality: bool,
 }
 
 pub(super) fn check(input: &Input, loaded: &Signatures, warnings: &mut Warnings) -> Signatures {
     let tree = input.tree;
-    let outer = |name: &str| match (loaded.0.get(name), Builtin::named(name)) {
+    let outer = |name: &str| match (loaded.0.get(name), tree.builtin(name)) {
         (Some(signature), _) => *signature,
         (None, builtin) => builtin.map(Signature::of_builtin).unwrap_or_default(),
     };
@@ -134,7 +135,9 @@ pub(super) fn check(input: &Input, loaded: &Signatures, warnings: &mut Warnings)
     if !input.may_define && outer.iter().all(is_pure) && !tree.nodes().iter().any(is_built_in) {
         return Signatures::default();
     }
-    let mut checker = Checker { input, warnings, needs: Vec::new() };
+    let has_equality =
+        tree.nodes().iter().any(|node| matches!(node, Node::Builtin(Builtin::Equal)));
+    let mut checker = Checker { input, warnings, needs: Vec::new(), has_equality };
     let (mut scope, mut values) = (Scope::<Value>::new(), Vec::<Value>::new());
     let (mut outermost, mut next_outermost) = (Signatures::default(), tree.root());
     for event in input.walk() {
@@ -230,6 +233,14 @@ impl Checker<'_> {
             true => quote(span.of(self.input.text())),
             false => "the term that starts here".to_owned(),
         };
-        self.warnings.push("church", Problem::new(span, format!("{subject} {what}")).help(remedy));
+        let problem = Problem::new(span, format!("{subject} {what}")).help(remedy);
+        let problem = match (value.signature.own_type(), need) {
+            (Type::Integer, _) => problem.suggest("digits are Church numerals with", Setting::Pure),
+            (_, Type::Integer) if self.has_equality => {
+                problem.suggest("to see whether two terms are equal, use", Setting::Equal)
+            }
+            _ => problem,
+        };
+        self.warnings.push("church", problem);
     }
 }

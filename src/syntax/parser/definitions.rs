@@ -1,11 +1,11 @@
 //! Where definitions begin and end: at commas, at `let` and `in`, and at the ends of lines.
 
 use super::frames::{Binding, Frame, Head};
-use super::state::{HYPHEN, Parser, Style};
+use super::state::{HYPHEN, INFIX, Parser, Style};
 use crate::syntax::format::Format;
 use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::problem::{Problem, Setting, quote};
-use crate::syntax::tree::{Node, NodeId};
+use crate::syntax::tree::{Node, NodeId, Symbol};
 use crate::term::Builtin;
 
 impl Parser<'_> {
@@ -41,7 +41,8 @@ impl Parser<'_> {
                 || self.lexer.is_word(first, "const") && !is_variable);
         let token = if has_keyword { self.lexer.take()? } else { first };
         let name = self.symbol(token);
-        self.stack.tree.numerals.extend((token.kind == Kind::Integer).then_some(name));
+        let is_numeral = self.lexer.spelling(token).bytes().all(|byte| byte.is_ascii_digit());
+        self.stack.tree.numerals.extend(is_numeral.then_some(name));
         let mut parameters = Vec::new();
         while self.lexer.peek().is_name() {
             self.take_into(&mut parameters)?;
@@ -65,7 +66,10 @@ impl Parser<'_> {
             self.defined.insert(name);
         }
         if head.is_recursive {
-            self.stack.scope.bind(name, Binding::Definition { is_used: false });
+            let depth = self.stack.lambda_depth;
+            let unused =
+                Binding::Recursive { depth, is_used: false, is_used_outside_lambda: false };
+            self.stack.scope.bind(name, unused);
         }
         self.check_parameters(&parameters)?;
         parameters.into_iter().try_for_each(|word| self.bind(word))
@@ -114,7 +118,12 @@ impl Parser<'_> {
         if let Some(Frame::Operator(Builtin::Subtract, _)) = self.stack.top() {
             return problem.help(HYPHEN);
         }
-        problem.help("a definition is `name = value` or `f x y = value`, and a comparison is `==`")
+        if let (None, Some(Frame::Bracket { .. })) = (self.stack.operand, self.stack.top())
+            && !self.context.is_pure
+        {
+            return self.equation(problem.help(INFIX));
+        }
+        self.equation(problem.help("a definition is `name = value` or `f x y = value`"))
     }
 
     /// Refuses an equation between terms, such as `S K = K I`, which only looks like a definition.
@@ -124,10 +133,10 @@ impl Parser<'_> {
         for parameter in self.context.meter.limit(rows.flat_map(Result::unwrap_or_default)) {
             let name = self.lexer.spelling(parameter);
             let is_repeated = name != "_" && !earlier.insert(name);
-            if is_repeated || name == "where" || Builtin::named(name).is_some() {
-                return Err(self.lexer.expected("a new name as a parameter", parameter).help(
+            if is_repeated || name == "where" || self.stack.tree.builtin(name).is_some() {
+                return Err(self.equation(self.lexer.expected("a new name as a parameter", parameter).help(
                     "`f x y = …` defines f, ahead of the term that uses it; it states no equation",
-                ));
+                )));
             }
         }
         Ok(())
@@ -232,24 +241,45 @@ impl Parser<'_> {
 
     fn begin_body(&mut self, head: Head, mut value: NodeId) -> Result<(), Problem> {
         let Head { name, span, is_recursive, .. } = head;
-        if is_recursive && self.stack.scope.unbind() == Some(Binding::Definition { is_used: true })
+        let mut is_doubtful = false;
+        if is_recursive
+            && let Some(Binding::Recursive { is_used: true, is_used_outside_lambda, .. }) =
+                self.stack.scope.unbind()
         {
             value = self.stack.tree.fixed_point(name, value)?;
-            let spelling = self.stack.tree.name(name);
-            if self.format == Format::Lam && self.is_bound(spelling) {
-                let spelling = quote(spelling);
-                let message =
-                    format!("this {spelling} is recursive, and never uses the earlier one");
-                let problem = Problem::new(span, message).suggest(
-                    "to use the earlier one, rename this one, or use",
-                    Setting::Format(Format::Combo),
-                );
-                self.warnings.push("recursive-let", problem);
-            }
+            // Recursive functions often reuse a name such as `go`. The earlier meaning was more
+            // likely wanted if nothing else has used it, or in a value such as `x = f x`.
+            is_doubtful = self.format == Format::Lam
+                && match self.stack.scope.meaning(name) {
+                    Some(Binding::Recursive { .. }) => false,
+                    Some(Binding::Definition { is_used: false, .. }) => true,
+                    _ => is_used_outside_lambda && self.is_bound(self.stack.tree.name(name)),
+                };
         }
         self.stack.tree.defined_at.insert(value, span);
         self.stack.push(Frame::Body { name, value })?;
+        if let Some(Binding::Definition { doubt, .. }) = self.stack.scope.meaning_mut(name) {
+            *doubt = is_doubtful.then_some(span);
+        }
+        if self.context.definitions_suffice {
+            // A later input may use it.
+            self.warn_of_recursion(name);
+        }
         if head.is_in_let { self.stack.push(Frame::Let { is_recursive }) } else { Ok(()) }
+    }
+
+    /// Warns, once, that a definition which is used may not have been meant as recursive.
+    pub(super) fn warn_of_recursion(&mut self, name: Symbol) {
+        if let Some(Binding::Definition { doubt, .. }) = self.stack.scope.meaning_mut(name)
+            && let Some(span) = doubt.take()
+        {
+            let name = quote(self.stack.tree.name(name));
+            let message = format!("this {name} is recursive, and never uses the earlier one");
+            let remedy = "to use the earlier one, rename this one, or use";
+            let problem =
+                Problem::new(span, message).suggest(remedy, Setting::Format(Format::Combo));
+            self.warnings.push("recursive-let", problem);
+        }
     }
 
     /// Ends all that is open at the end of the input.

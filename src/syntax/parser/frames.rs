@@ -44,7 +44,17 @@ pub(super) struct Head {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Binding {
     Variable,
-    Definition { is_used: bool },
+    /// A recursive definition whose value is open, with the number of lambdas around it.
+    Recursive {
+        depth: usize,
+        is_used: bool,
+        is_used_outside_lambda: bool,
+    },
+    /// `doubt` is where it is defined, if its first use is to be warned of.
+    Definition {
+        is_used: bool,
+        doubt: Option<Span>,
+    },
 }
 
 impl Frame {
@@ -76,9 +86,11 @@ pub(super) struct Stack<'a> {
 }
 
 impl Stack<'_> {
-    pub(super) fn new(meter: &SharedMeter) -> Stack<'_> {
+    pub(super) fn new(is_pure: bool, meter: &SharedMeter) -> Stack<'_> {
+        let mut tree = Tree::default();
+        tree.is_pure = is_pure;
         Stack {
-            tree: Tree::default(),
+            tree,
             operand: None,
             scope: Scope::new(),
             loops: Vec::new(),
@@ -116,7 +128,7 @@ impl Stack<'_> {
                 self.lambda_depth += 1;
             }
             Frame::Body { name, .. } => {
-                self.scope.bind(name, Binding::Definition { is_used: false })
+                self.scope.bind(name, Binding::Definition { is_used: false, doubt: None })
             }
             _ => self.enclosing.extend(frame.needs_own_end().then_some(self.frames.len())),
         }
@@ -206,14 +218,33 @@ impl Stack<'_> {
     }
 
     pub(super) fn atom(&mut self, node: Node) -> Result<(), Problem> {
-        if let Node::Name { name, .. } = node
-            && let Some(Binding::Definition { is_used }) = self.scope.meaning_mut(name)
-        {
-            *is_used = true;
+        if let Node::Name { name, .. } = node {
+            match self.scope.meaning_mut(name) {
+                Some(Binding::Definition { is_used, .. }) => *is_used = true,
+                Some(Binding::Recursive { depth, is_used, is_used_outside_lambda }) => {
+                    *is_used = true;
+                    *is_used_outside_lambda |= *depth == self.lambda_depth;
+                }
+                _ => {}
+            }
         }
         self.tick()?;
         let atom = self.tree.push(node)?;
         self.add_atom(atom)
+    }
+
+    /// Adds the Church numeral `\f x. f (f … x)`.
+    pub(super) fn numeral(&mut self, number: usize) -> Result<(), Problem> {
+        Tree::check_size(number)?;
+        let [f, x] = ["f", "x"].map(|name| self.tree.intern(name));
+        let variable = |name| Node::Name { name, span: Span::default(), quoted: true };
+        let (function, mut body) = (self.tree.push(variable(f))?, self.tree.push(variable(x))?);
+        for _ in 0..number {
+            self.tick()?;
+            body = self.tree.push(Node::Apply(function, body))?;
+        }
+        let body = self.tree.push(Node::Lambda { name: x, start: 0, body })?;
+        self.atom(Node::Lambda { name: f, start: 0, body })
     }
 
     pub(super) fn add_atom(&mut self, atom: NodeId) -> Result<(), Problem> {

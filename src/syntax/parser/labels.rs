@@ -1,15 +1,17 @@
 //! The labels of one input: each is defined once, before or after its uses.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::problem::{Problem, Warnings, quote};
 use crate::syntax::span::Span;
-use crate::syntax::tree::{Label, NodeId, Symbol, Tree};
+use crate::syntax::tree::{Label, Node, NodeId, Symbol, Tree};
 
 #[derive(Default)]
 pub(super) struct Labels {
     named: FxHashMap<Symbol, Mention>,
     doubtful: Vec<Symbol>,
+    /// The labels that start a line, as definitions do.
+    line_starts: FxHashSet<Symbol>,
 }
 
 struct Mention {
@@ -61,7 +63,25 @@ impl Labels {
         self.doubtful.push(name);
     }
 
-    pub(super) fn warn_of_doubtful(&self, tree: &Tree, warnings: &mut Warnings) {
+    pub(super) fn note_line_start(&mut self, name: Symbol) {
+        self.line_starts.insert(name);
+    }
+
+    pub(super) fn warn_of_doubtful(&mut self, tree: &Tree, warnings: &mut Warnings) {
+        self.line_starts.retain(|name| !self.named[name].used);
+        for node in tree.nodes().iter().take_while(|_| !self.named.is_empty()) {
+            if let Node::Name { name, .. } = node
+                && self.line_starts.remove(name)
+            {
+                let message =
+                    format!("{} is read as a label, and is not defined", quote(tree.name(*name)));
+                let remedy = "to define a name, write `name = value`";
+                warnings.push(
+                    "unused-label",
+                    Problem::new(self.named[name].span, message).help(remedy),
+                );
+            }
+        }
         for name in self.doubtful.iter().filter(|name| !self.named[name].used) {
             let message =
                 format!("{} is read as a label, which no `goto` names", quote(tree.name(*name)));

@@ -4,7 +4,7 @@ use super::frames::Frame;
 use super::state::{HYPHEN, Parser, Style};
 use crate::syntax::format::Format;
 use crate::syntax::lexer::{Kind, Token};
-use crate::syntax::problem::Problem;
+use crate::syntax::problem::{Problem, Setting};
 use crate::syntax::tree::Node;
 use crate::term::Builtin;
 
@@ -20,8 +20,15 @@ impl Parser<'_> {
             return self.begin(Frame::Lambda { name, start: 0 }, token).map(|()| None);
         }
         let is_lam = self.format == Format::Lam;
+        if !is_lam && self.lexer.peek().kind == Kind::Open {
+            return self.bracketed_binders().map(|()| None);
+        }
         let (mut words, mut has_commas) = (Vec::new(), false);
         while self.lexer.can_be_bound(self.lexer.peek()) {
+            // Pure input may bind `:`, but after a binder that sign starts a type.
+            if !words.is_empty() && self.lexer.spelling(self.lexer.peek()) == ":" {
+                return Err(self.no_dot(Token { kind: Kind::Colon, ..self.lexer.peek() }));
+            }
             self.take_into(&mut words)?;
             // After `\x y` a comma may end a definition, but not after `\x`.
             if !is_lam
@@ -49,7 +56,7 @@ impl Parser<'_> {
                 if self.format == Format::Textbook && words.len() > 1 {
                     return Err(self.no_dot(next));
                 }
-                None
+                return self.dotless_binders(token, &words).map(|()| None);
             }
             Kind::Equals if words.len() > 1 => words.pop(),
             _ if words.len() == 2 => words.pop(),
@@ -57,6 +64,39 @@ impl Parser<'_> {
         };
         words.into_iter().try_for_each(|word| self.bind(word))?;
         Ok(body_start)
+    }
+
+    /// Binds the names of a lambda whose body starts with a bracket or another lambda.
+    fn dotless_binders(&mut self, lambda: Token, words: &[Token]) -> Result<(), Problem> {
+        // Whoever writes `\f\x` gives each name a backslash of its own.
+        let is_chained = self.after_dotless == Some(lambda.span);
+        let mut previous = None;
+        for &word in words {
+            for binder in self.binders(word)? {
+                self.after_dotless = previous.is_none().then_some(self.lexer.peek().span);
+                if let Some(previous) = previous.replace(binder) {
+                    self.check_dotless_binder(previous, binder, is_chained);
+                }
+                self.bind(binder)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the binders of `(λ (f x) …)`, `λ(f, x). …` or `λ[f x] …`.
+    fn bracketed_binders(&mut self) -> Result<(), Problem> {
+        let (open, mut words) = (self.lexer.take()?, Vec::new());
+        while self.lexer.peek().is_name() {
+            self.take_into(&mut words)?;
+            self.lexer.accept(Kind::Comma)?;
+        }
+        if words.is_empty() || !self.lexer.accept(Kind::Close)? {
+            let is_cut = self.lexer.peek().kind == Kind::End;
+            let found = if is_cut { self.lexer.peek() } else { open };
+            return Err(self.lexer.expected("a name to bind", found));
+        }
+        let _ = self.lexer.accept(Kind::Dot)? || self.lexer.accept(Kind::Arrow)?;
+        words.into_iter().try_for_each(|word| self.bind(word))
     }
 
     pub(super) fn bind(&mut self, word: Token) -> Result<(), Problem> {
@@ -87,12 +127,22 @@ impl Parser<'_> {
             }
             Some(only @ [_]) if token.kind == Kind::Arrow => only,
             _ => {
-                return Err(self.lexer.expected("a term", token).help(match self.format {
-                    _ if token.kind == Kind::Arrow && names.is_none() && self.stack.operand.is_some() => "give one term, without what it reduces to; a lambda that is an argument needs brackets",
+                let problem = self.lexer.expected("a term", token);
+                if token.kind == Kind::Arrow && names.is_none() && self.stack.operand.is_some() {
+                    return Err(problem
+                        .help("a lambda that is an argument needs brackets")
+                        .suggest(
+                            "give one term, without what it reduces to, or use",
+                            Setting::Equal,
+                        ));
+                }
+                return Err(problem.help(match self.format {
                     Format::DeBruijn => "a lambda names no variable here: `λ λ 2 1`",
                     Format::Lam => "in the lam format a backslash binds one name: `\\f\\x. f x`",
                     Format::Textbook => "a lambda is `λfx.fx`",
-                    _ => "a lambda is `\\f x. f x`, `fun f x -> f x` or `f => x => f x`",
+                    _ => {
+                        "a lambda is `λf x. f x`, `\\f x. f x`, `fun f x -> f x` or `f => x => f x`"
+                    }
                 }));
             }
         };

@@ -8,7 +8,6 @@ use crate::syntax::names::{canonical, letters};
 use crate::syntax::problem::{Problem, quote};
 use crate::syntax::span::Span;
 use crate::syntax::tree::Node;
-use crate::term::Builtin;
 
 /// Inside a longer word, a defined name is found if it has at most this many letters.
 const LONGEST_PART: usize = 16;
@@ -38,7 +37,8 @@ impl Parser<'_> {
             let whole = (rest.len() == letters.len()).then_some(rest.len());
             let is_known = |&count: &usize| {
                 let name = canonical(self.lexer.text_of(join(count)));
-                self.is_defined(&name) || Some(count) == whole && Builtin::named(&name).is_some()
+                self.is_defined(&name)
+                    || Some(count) == whole && self.stack.tree.builtin(&name).is_some()
             };
             let mut counts = whole.into_iter().chain((2..=rest.len().min(LONGEST_PART)).rev());
             let mut count = counts.find(is_known).unwrap_or(1);

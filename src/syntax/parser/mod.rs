@@ -7,10 +7,13 @@
 //! lam        a lambda binds one name, and definitions are recursive; no labels or operators
 //! ```
 //!
+//! Pure input, in any of them, has no labels or operators either, and its digits are numerals.
+//!
 //! It takes a token at a time, and keeps what is open on a stack of its own, so the call stack
 //! stays flat however deep the input is.
 
 mod definitions;
+mod doubts;
 mod frames;
 mod labels;
 mod lambdas;
@@ -26,7 +29,7 @@ use crate::term::Builtin;
 use frames::Frame;
 use labels::Labels;
 pub(crate) use state::Context;
-use state::{Parser, Style};
+use state::{INFIX, Parser, Style};
 
 /// Layout counts only where commas give no reading, so a line end never changes a text that is
 /// complete without it. In a text with other languages' signs, `f x = …` is never an argument.
@@ -35,7 +38,7 @@ pub(super) fn read(
     format: Format,
     context: Context,
 ) -> Result<(Tree, Warnings), Problem> {
-    let lexer = Lexer::new(text, format, context.meter)?;
+    let lexer = Lexer::new(text, format, context.is_pure, context.meter)?;
     let mut with_commas = None;
     if !matches!(format, Format::Textbook | Format::DeBruijn) {
         let mut parser = Parser::new(lexer, Style::Commas, context);
@@ -136,9 +139,18 @@ impl Parser<'_> {
         } else if self.is_defined_numeral(token) {
             let name = self.symbol(token);
             self.stack.atom(Node::Name { name, span: token.span, quoted: false })
+        } else if self.context.is_pure {
+            self.numeral(token)
         } else {
             self.integer(token, 1)
         }
+    }
+
+    fn numeral(&mut self, token: Token) -> Result<(), Problem> {
+        let number = self.lexer.spelling(token).parse().ok();
+        let number = number.filter(|&number| Tree::check_size(number).is_ok());
+        let too_large = || Problem::new(token.span, "this numeral is too large to be written out");
+        self.stack.numeral(number.ok_or_else(too_large)?)
     }
 
     fn integer(&mut self, token: Token, sign: i8) -> Result<(), Problem> {
@@ -155,11 +167,20 @@ impl Parser<'_> {
         if self.starts_definition(token) {
             return self.definition(token);
         }
+        if self.context.is_pure && token.kind == Kind::Name {
+            let word = self.lexer.spelling(token);
+            // In the lam format, digits are a name until they turn out to have no meaning.
+            if word.bytes().all(|byte| byte.is_ascii_digit()) && !self.is_bound(word) {
+                return self.numeral(token);
+            }
+            self.check_symbol(token);
+        }
         if self.format == Format::Textbook && token.kind == Kind::Name {
             return self.word(token);
         }
         let name = self.symbol(token);
-        if matches!(self.format, Format::Combo | Format::Ski) {
+        self.warn_of_recursion(name);
+        if self.has_labels() {
             if self.lexer.peek().kind == Kind::Colon && self.questions == 0 {
                 return self.label(name, token);
             } else if self.is_keyword(token, "goto") {
@@ -176,6 +197,9 @@ impl Parser<'_> {
     fn label(&mut self, name: Symbol, token: Token) -> Result<(), Problem> {
         self.lexer.take()?;
         let label = self.labels.define(name, token.span, &mut self.stack.tree)?;
+        if token.starts_line || self.stack.operand.is_none() && self.stack.top().is_none() {
+            self.labels.note_line_start(name);
+        }
         if let Some(last) = self.stack.operand.filter(|_| token.starts_line) {
             if let Some(open) = self.stack.open_equation() {
                 let first = self.stack.end_frames(last, |_, index| index >= open)?;
@@ -219,19 +243,24 @@ impl Parser<'_> {
                 if operator == Builtin::Subtract && self.format != Format::DeBruijn =>
             {
                 let digits = self.lexer.take()?;
+                if digits.span.start > token.span.end && self.lexer.peek().starts_term() {
+                    let problem = Problem::new(token.span, "this `-` is read as a number's sign");
+                    self.warnings.push("infix", problem.help(INFIX));
+                }
                 self.integer(digits, -1)
             }
             _ if operator == Builtin::Subtract => {
-                Err(self.no_operand(token).help("to negate x, write `0 - x`"))
+                Err(self.no_operand(token).help("to negate x, write `0 - x`").help(INFIX))
             }
-            _ => Err(self.no_operand(token)),
+            _ => Err(self.no_operand(token).help(INFIX)),
         }
     }
 
     fn open(&mut self, token: Token) -> Result<(), Problem> {
         let next = self.lexer.peek();
-        let has_loops = matches!(self.format, Format::Combo | Format::Ski);
-        if has_loops && [token, next].map(|bracket| self.lexer.spelling(bracket)) == ["(", ")"] {
+        if self.has_labels()
+            && [token, next].map(|bracket| self.lexer.spelling(bracket)) == ["(", ")"]
+        {
             self.lexer.take()?;
             let Some(&label) = self.stack.loops.last() else {
                 let span = Span { end: next.span.end, ..token.span };
@@ -254,6 +283,7 @@ impl Parser<'_> {
                 if self.lexer.spelling(token) == "]" {
                     self.check_substitution(span, token)?;
                 }
+                self.check_bracketed_lambda(span, inside);
                 self.stack.add_atom(inside)
             }
             (_, open) => Err(self.misplaced(token, open)),

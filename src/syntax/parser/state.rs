@@ -7,11 +7,13 @@ use super::labels::Labels;
 use crate::syntax::format::Format;
 use crate::syntax::lexer::{Kind, Lexer, Token};
 use crate::syntax::meter::SharedMeter;
-use crate::syntax::problem::{Problem, Warnings, quote};
+use crate::syntax::problem::{Problem, Setting, Warnings, quote};
 use crate::syntax::span::Span;
 use crate::syntax::tree::{NodeId, Symbol};
 
 pub(super) const HYPHEN: &str = "a hyphen subtracts; in a name use `_`, or put the name in quotes";
+
+pub(super) const INFIX: &str = "operators are infix: write `a + b`, or `(+) a b`, for `(+ a b)`";
 
 /// What a reader must know of the input's surroundings.
 #[derive(Clone, Copy)]
@@ -23,6 +25,8 @@ pub(crate) struct Context<'a> {
     /// Whether these digits were among the [numerals](crate::syntax::Tree::numerals) of a loaded
     /// source.
     pub(crate) is_numeral: &'a dyn Fn(&str) -> bool,
+    /// Whether the input is the lambda calculus and nothing else.
+    pub(crate) is_pure: bool,
     pub(crate) meter: &'a SharedMeter,
 }
 
@@ -53,6 +57,12 @@ pub(super) struct Parser<'a> {
     pub(super) unindented: Option<Span>,
     /// The token after the last row of names that was looked along.
     pub(super) after_names: Token,
+    /// Where the body of the last lambda with one name and no dot starts.
+    pub(super) after_dotless: Option<Span>,
+    /// The term in the brackets that were closed last.
+    pub(super) last_bracketed: Option<NodeId>,
+    /// The terms in brackets that start a lambda's body, in the order of their nodes.
+    pub(super) bracketed_bodies: Vec<NodeId>,
 }
 
 impl<'a> Parser<'a> {
@@ -63,13 +73,16 @@ impl<'a> Parser<'a> {
             lexer,
             style,
             context,
-            stack: Stack::new(context.meter),
+            stack: Stack::new(context.is_pure, context.meter),
             labels: Labels::default(),
             warnings: Warnings::default(),
             questions: 0,
             defined: FxHashSet::default(),
             margin: None,
             unindented: None,
+            after_dotless: None,
+            last_bracketed: None,
+            bracketed_bodies: Vec::new(),
         }
     }
 
@@ -97,6 +110,10 @@ impl<'a> Parser<'a> {
             || tree.symbol(digits).is_some_and(|name| tree.numerals.contains(&name))
             || (self.context.is_numeral)(digits);
         is_numeral && self.is_bound(digits)
+    }
+
+    pub(super) fn has_labels(&self) -> bool {
+        matches!(self.format, Format::Combo | Format::Ski) && !self.context.is_pure
     }
 
     /// A word is a keyword only where it has no other meaning.
@@ -132,6 +149,15 @@ impl<'a> Parser<'a> {
         self.lexer.expected(self.stack.while_needs().unwrap_or("a term"), found)
     }
 
+    /// Adds the remedies for an `=` that was perhaps not meant to define.
+    pub(super) fn equation(&self, problem: Problem) -> Problem {
+        let problem = match self.context.is_pure {
+            true => problem,
+            false => problem.help("`=` defines a name, and `==` compares integers"),
+        };
+        problem.suggest("to see whether two terms are equal, use", Setting::Equal)
+    }
+
     /// `found` ends an expression, but is not what the frame around it waits for.
     pub(super) fn misplaced(&self, found: Token, open: Option<Frame>) -> Problem {
         let expected = |wanted| self.lexer.expected(wanted, found);
@@ -152,10 +178,11 @@ impl<'a> Parser<'a> {
                     expected(wanted).related(head.span, format!("the definition of {name} starts"));
                 match self.lexer.spelling(found) {
                     "]" => problem.help("write the substitution `M[x := N]` as `(\\x. M) N`"),
-                    "" if !head.is_in_let => problem.help(
+                    _ if head.is_in_let => problem,
+                    "" if self.stack.holds_only_definitions() => self.equation(problem.help(
                         "end with the term that is meant; definitions alone are for a file to load",
-                    ),
-                    _ => problem,
+                    )),
+                    _ => self.equation(problem),
                 }
             }
             _ if found.kind == Kind::Close => {
