@@ -34,6 +34,7 @@ mod compile;
 mod error;
 mod graph;
 mod job;
+mod list;
 mod pack;
 #[allow(dead_code, unused_imports)]
 mod platform;
@@ -54,6 +55,7 @@ pub use collect::Io;
 pub use compile::{Compiled, Compiler, Entered, NoStore, Resolver};
 pub use error::{Error, ErrorKind};
 pub use graph::{Diagram, DotOptions, EdgeKind, NodeId, StoreEdge, StoreGraph};
+pub use list::ListOptions;
 pub use num_bigint::BigInt;
 pub use pack::{Contents, Dropped, ImportOptions, Imported, Pack, PackSummary};
 pub use petgraph;

@@ -7,6 +7,7 @@ mod drawing;
 mod equality;
 mod info;
 mod jobs;
+mod list;
 mod namer;
 mod outcome;
 mod program;
@@ -20,6 +21,7 @@ use std::{fmt, path::Path};
 
 pub use info::Info;
 pub use jobs::Job;
+pub use list::{Listed, Listing};
 pub use namer::Namer;
 pub use outcome::{Outcome, Reduction};
 pub use program::{Ending, Program};

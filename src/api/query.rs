@@ -34,18 +34,18 @@ impl Store {
         goal: Goal,
         budget: &Budget,
     ) -> Result<Result<Outcome, Stop>> {
-        Halt::settle(self.look_up(term, mode, goal, budget), Outcome::Cyclic)
+        let Some(id) = self.arena.find(term)? else { return Ok(Ok(Outcome::Unknown)) };
+        Halt::settle(self.look_up(id, mode, goal, budget), Outcome::Cyclic)
     }
 
-    fn look_up(
+    pub(super) fn look_up(
         &self,
-        term: &Term,
+        id: Id,
         mode: Mode,
         goal: Goal,
         budget: &Budget,
     ) -> Result<Outcome, Halt> {
         let arena = &self.arena;
-        let Some(id) = arena.find(term)? else { return Ok(Outcome::Unknown) };
         if goal == Goal::Head {
             return Ok(match known_head(arena, id)? {
                 KnownHead::Found(head) => Outcome::Head(copy_out(arena, head, budget)?),
