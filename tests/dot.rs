@@ -236,3 +236,103 @@ fn long_edges_give_way_to_notes() {
         assert_eq!(nodes.len(), classes(&dot).len());
     }
 }
+
+fn by_default(text: &str) -> String {
+    text.parse::<Term>().unwrap().to_dot(&DotOptions::default())
+}
+
+#[test]
+fn a_long_run_of_one_shape_is_folded_and_counted() {
+    let nested =
+        |count, start: &str, end: &str| format!("{}x{}", start.repeat(count), end.repeat(count));
+    let doubling = String::from_iter((0..80).map(|n| format!("d{} = d{n} d{n}, ", n + 1)));
+    for (text, nodes, note) in [
+        (nested(5000, "f (", ")"), 3, " 4999 more like this "),
+        (nested(17, "f (", ")"), 3, " 16 more like this "),
+        (nested(5000, "", " a"), 4, " 4998 more like this "),
+        (nested(500, "f (g (", "))"), 5, " 499 more like these 2 "),
+        (nested(500, "f (", ") a"), 5, " 499 more like these 2 "),
+        (format!("{} ({})", nested(30, "f (", ")"), nested(9, "g (", ")")), 16, " 28 more like"),
+        (doubling + "d80", 2, " 79 more like this "),
+    ] {
+        let dot = by_default(&text);
+        assert!(dot.contains(note) && !dot.contains("cut"), "{dot}");
+        assert_eq!(classes(&dot).len(), nodes, "{dot}");
+        assert!(laid_out(&dot).is_none_or(|laid_out| laid_out.len() == nodes));
+    }
+    assert!(!by_default(&nested(16, "f (", ")")).contains("fold"));
+    assert!(!draw(&nested(99, "f (", ")"), None, 200).contains("fold"));
+}
+
+#[test]
+fn a_list_that_is_too_long_is_cut_short_unless_a_limit_is_given() {
+    let list = |length| {
+        String::from_iter((0..length).map(|n| format!("f {n} ("))) + "x" + &")".repeat(length)
+    };
+    assert!(by_default(&list(500)).contains("\"cut at depth 32\""));
+    assert!(draw(&list(500), None, 200).contains("\"cut at 200 nodes\""));
+    assert!(!by_default(&list(50)).contains("cut"));
+}
+
+/// Each node's number, if it has one, and its text.
+fn titles(dot: &str) -> Vec<(Option<String>, String)> {
+    let title = |line: &str| {
+        let label = line.split("label=\"").nth(1).unwrap().trim_start_matches('{');
+        let title = label.split(['|', '"']).next().unwrap().replace('\\', "");
+        match title.split_once(" = ") {
+            Some((number, text)) => (Some(number.to_owned()), text.to_owned()),
+            None => (None, title),
+        }
+    };
+    dot.lines().filter(|line| line.contains("fillcolor")).map(title).collect()
+}
+
+#[test]
+fn long_terms_are_told_apart_by_references_that_spell_them_exactly() {
+    let (mut store, mut options) = (Store::in_memory().unwrap(), Options::default());
+    let (root, mut drawing) = ("S S S (S S) S S".parse().unwrap(), DotOptions::default());
+    (options.max_steps, drawing.links) = (Some(1000), true);
+    store.reduce(&root, &options).unwrap();
+    let titles = titles(&store.draw(&root, &drawing).unwrap());
+    assert_eq!(std::collections::HashSet::<_>::from_iter(&titles).len(), 80);
+
+    let meaning =
+        |number: &str| &titles.iter().find(|it| it.0.as_deref() == Some(number)).unwrap().1;
+    let mut terms = std::collections::HashSet::new();
+    for (_, text) in &titles {
+        let mut text = text.clone();
+        while let Some(start) = text.find('*') {
+            let digits = text[start + 1..].chars().take_while(char::is_ascii_digit).count();
+            let written_out = format!("({})", meaning(&text[start..=start + digits]));
+            text.replace_range(start..=start + digits, &written_out);
+        }
+        if !text.contains('…') {
+            let term: Term = text.parse().unwrap();
+            assert!(store.graph(Mode::Strong).node(&term).unwrap().is_some(), "{text}");
+            terms.insert(term);
+        }
+    }
+    assert!(terms.len() >= 70, "{}", terms.len());
+}
+
+#[test]
+fn the_whole_store_shows_each_job_however_large_the_latest_is() {
+    let (mut store, mut options) = (Store::in_memory().unwrap(), Options::default());
+    let large = String::from_iter((0..300).map(|n| format!("a{n} ")));
+    for (text, name) in [("K a b", Some("first|\\N")), ("K a b", None), ("c", None), (&large, None)]
+    {
+        options.name = name.map(str::to_owned);
+        store.reduce(&text.parse().unwrap(), &options).unwrap();
+    }
+    let address = format!("job @{:.8}", "c".parse::<Term>().unwrap().address());
+    for links in [false, true] {
+        let mut drawing = DotOptions::default();
+        drawing.links = links;
+        let dot = store.draw_all(&drawing).unwrap();
+        assert_eq!(classes(&dot).iter().filter(|class| class.contains(" job")).count(), 3);
+        let Some(svg) = graphviz(&dot, "svg") else { return };
+        for line in [">job first|\\N<", ">K a b<", &address] {
+            assert!(svg.contains(line), "{line}\n{dot}");
+        }
+    }
+}

@@ -8,7 +8,7 @@ use super::{Outcome, Store};
 use crate::{
     budget::Stop,
     compile::{Compiler, Outline, Resolver},
-    print::{Name, Names},
+    print::{Name, Names, Use},
     reduce::{Learn, Options},
     syntax::{Source, SourceError},
     term::{Mode, Term},
@@ -64,9 +64,9 @@ impl Namer {
         if std::mem::replace(&mut self.mode, mode) != mode {
             self.normal_forms.clear();
         }
-        let (order, count_in_input) = preferred(&outline);
+        let order = preferred(&outline);
         let (mut store, mut work, mut terms) = (None, 0, Vec::new());
-        for &index in &order {
+        for &(index, _) in &order {
             let compiled = outline.term(index);
             work += compiled.node_count() as u64;
             if !self.normal_forms.contains_key(&compiled)
@@ -81,9 +81,9 @@ impl Namer {
             }
         }
         let mut names = Names::default();
-        for (rank, (index, compiled)) in order.into_iter().zip(terms).enumerate() {
+        for ((index, used), compiled) in order.into_iter().zip(terms) {
             let text = Arc::clone(outline.name(index));
-            let name = Name { text, is_in_input: rank < count_in_input };
+            let name = Name { text, used };
             names.add(name.clone(), &compiled);
             if work <= WORK_FOR_ALL && !self.normal_forms.contains_key(&compiled) {
                 let found = normal_form(&compiled, mode, LATER_STEPS, &mut store, &mut work);
@@ -97,14 +97,15 @@ impl Namer {
     }
 }
 
-/// The definitions in scope, most wanted first, and how many of them the term names.
-fn preferred(outline: &Outline) -> (Vec<usize>, usize) {
+/// The definitions in scope, most wanted first.
+fn preferred(outline: &Outline) -> Vec<(usize, Use)> {
     let mut rounds = outline.used();
     rounds[0].sort_unstable_by_key(|&index| Reverse(index));
-    let mut seen = FxHashSet::default();
-    let all = rounds.concat().into_iter().chain((0..outline.input()).rev());
-    let order = all.filter(|&index| outline.is_in_scope(index) && seen.insert(index)).collect();
-    (order, rounds[0].len())
+    let direct = rounds[0].iter().map(|&index| (index, Use::Direct));
+    let indirect = rounds[1..].iter().flatten().map(|&index| (index, Use::Indirect));
+    let others = (0..outline.input()).rev().map(|index| (index, Use::Unused));
+    let (all, mut seen) = (direct.chain(indirect).chain(others), FxHashSet::default());
+    all.filter(|&(index, _)| outline.is_in_scope(index) && seen.insert(index)).collect()
 }
 
 fn normal_form(

@@ -44,6 +44,8 @@ fn heads(graph: &Graph) -> Vec<Head> {
     oldest_first.sort_by_key(|&node| graph[node].id);
     for node in oldest_first {
         let function = graph.edges(node).find(|edge| edge.weight().role == Role::Function);
+        // A fold hides how many arguments there are.
+        let function = function.filter(|edge| edge.weight().fold.is_none());
         let of_function = function.map(|edge| heads[edge.target().index()]);
         heads[node.index()] = match (&graph[node].shape, of_function) {
             (Shape::Leaf(Leaf::Builtin(rule)), _) if rule.arity() > 0 => Head::Rule(*rule, 0),
@@ -71,6 +73,7 @@ pub(super) fn mark(graph: &mut Graph, mode: Mode) {
 
 /// Marks the loops of needed edges that hold a link.
 fn mark_loops(graph: &mut Graph, is_needed: impl Fn(EdgeReference<'_, Edge>) -> bool) {
+    let is_needed = |edge: EdgeReference<'_, Edge>| edge.weight().fold.is_none() && is_needed(edge);
     let components = kosaraju_scc(&EdgeFiltered::from_fn(&*graph, &is_needed));
     let mut component_of = vec![0; graph.node_count()];
     for (number, component) in components.iter().enumerate() {

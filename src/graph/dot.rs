@@ -5,7 +5,7 @@ use petgraph::graph::{EdgeReference, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::picture::{self, Edge, Graph, Role, Vertex};
-use super::{DotOptions, Drawable, LinkKind, Shape, cycles, long_edges};
+use super::{DotOptions, Drawable, LinkKind, Shape, cycles, labels, long_edges};
 use crate::store::Mode;
 use crate::term::Leaf;
 
@@ -20,10 +20,14 @@ const BACK_EDGE_COLOUR: &str = "#8a2bc2";
 /// The part of `source` that `options` asks for, in DOT.
 pub(crate) fn to_dot<G: Drawable>(source: &G, options: &DotOptions) -> Result<String, G::Error> {
     let mut picture = picture::cut(source, options)?;
+    if let Some(shallower) = options.shallower().filter(|_| picture.cut_at_size) {
+        return to_dot(source, &shallower);
+    }
     cycles::mark(&mut picture.graph, options.mode);
-    long_edges::replace(&mut picture.graph);
+    let has_links = picture.graph.edge_weights().any(|edge| matches!(edge.role, Role::Link(_)));
+    long_edges::replace(&mut picture.graph, has_links);
+    labels::finish(&mut picture.graph, source, has_links);
     let graph = &picture.graph;
-    let has_links = graph.edge_weights().any(|edge| matches!(edge.role, Role::Link(_)));
     let records =
         Vec::from_iter(graph.node_indices().map(|at| record(graph, at, has_links, options.mode)));
     let nodes = graph.node_indices().zip(&records).map(|(at, record)| {
@@ -63,6 +67,13 @@ fn title(vertex: &Vertex, with_text: bool) -> String {
     Vec::from_iter([number, name, text].into_iter().flatten()).join(" = ")
 }
 
+/// A node's title, below the lines that name its job. Each line is escaped by `escape`.
+fn heading(vertex: &Vertex, with_text: bool, escape: impl Fn(&str) -> String) -> String {
+    let title = title(vertex, with_text);
+    let lines = vertex.job.iter().filter(|&line| *line != title).chain([&title]);
+    Vec::from_iter(lines.filter(|line| !line.is_empty()).map(|line| escape(line))).join("\\n")
+}
+
 /// The label of an application that has a cell for each part. Links are hard to follow between bare
 /// dots, so with them every application has cells, below its text.
 fn record(graph: &Graph, at: NodeIndex, has_links: bool, mode: Mode) -> Option<String> {
@@ -85,8 +96,8 @@ fn record(graph: &Graph, at: NodeIndex, has_links: bool, mode: Mode) -> Option<S
             }
         }
     }
-    let title = Some(cell(&title(vertex, has_links))).filter(|title| !title.is_empty());
-    let title = title.map_or_else(String::new, |title| title + "|");
+    let title = heading(vertex, has_links, cell);
+    let title = if title.is_empty() { title } else { title + "|" };
     Some(format!("{{{title}{{<function>{function}|<argument>{argument}}}{links}}}"))
 }
 
@@ -116,7 +127,7 @@ fn node_attributes(
         Shape::Apply(..) if vertex.is_normal => ("normal", "#b5e3b5"),
         Shape::Apply(..) => ("application", "#ffffff"),
     };
-    let text = format!("\"{}\"", escaped(&title(vertex, true), ""));
+    let text = format!("\"{}\"", heading(vertex, true, |line| escaped(line, "")));
     let look = match class {
         "combinator" => format!("label={text}, shape=box, fontname=\"Helvetica-Bold\""),
         "primitive" | "value" => format!("label={text}, shape=box"),
@@ -126,8 +137,8 @@ fn node_attributes(
         _ if vertex.parts_cut => {
             format!("label={text}, shape=note, style=\"filled,dotted\", fontsize=11")
         }
-        _ if vertex.name.is_some() || vertex.number.is_some() => {
-            let title = escaped(&title(vertex, false), "");
+        _ if vertex.name.is_some() || vertex.number.is_some() || !vertex.job.is_empty() => {
+            let title = heading(vertex, false, |line| escaped(line, ""));
             format!("label=\"{title}\", shape=box, style=\"filled,rounded\"")
         }
         "redex" => "label=\"\", shape=diamond, width=0.3, height=0.3".to_owned(),
@@ -135,6 +146,7 @@ fn node_attributes(
     };
     let marks = [
         (is_start, " root", if has_links { ", penwidth=2.2" } else { "" }.to_owned()),
+        (!vertex.job.is_empty(), " job", ", penwidth=2.2".to_owned()),
         (vertex.parts_cut || vertex.links_cut, " cut", String::new()),
         (vertex.links_cut, "", format!(", xlabel=<<font color=\"{LINK_COLOUR}\">→ …</font>>")),
         (vertex.on_cycle, " cycle", format!(", color=\"{CYCLE_COLOUR}\", penwidth=2.2")),
@@ -150,7 +162,7 @@ fn edge_attributes(
     starts_at_cell: bool,
     mode: Mode,
 ) -> String {
-    let Edge { role, on_cycle, .. } = *edge.weight();
+    let Edge { role, fold, on_cycle, .. } = *edge.weight();
     let is_back = graph[edge.target()].id >= graph[edge.source()].id;
     // Sharing can force a part to the wrong side, so its edge starts on the proper one, and has
     // its own arrowhead.
@@ -172,6 +184,7 @@ fn edge_attributes(
     };
     let coloured = |colour: &str| format!(", color=\"{colour}\", fontcolor=\"{colour}\"");
     let (mark, extras) = match role {
+        _ if let Some(fold) = fold => (" fold", format!(", {}", fold.look())),
         _ if on_cycle => (" cycle", coloured(CYCLE_COLOUR) + ", penwidth=2.2"),
         Role::Link(_) => ("", coloured(LINK_COLOUR)),
         _ if is_back => (" back", coloured(BACK_EDGE_COLOUR) + ", penwidth=1.8"),

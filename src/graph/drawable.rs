@@ -42,6 +42,11 @@ pub(crate) trait Drawable {
     /// Whether the term is known to be a normal form.
     fn is_normal(&self, id: Id) -> Result<bool, Self::Error>;
 
+    /// The lines that say whose term this is, if it is a job's and the picture is to show that.
+    fn job(&self, _id: Id) -> Vec<String> {
+        Vec::new()
+    }
+
     /// A link to the term itself is drawn only if it is a step.
     fn links(&self, _id: Id) -> Result<Vec<Link>, Self::Error> {
         Ok(Vec::new())

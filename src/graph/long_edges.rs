@@ -8,12 +8,15 @@ use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::Shape;
-use super::picture::{Graph, Role};
+use super::picture::Graph;
 
 /// The most ranks that all edges together may pass.
 pub(super) const MOST_PASSED: usize = 500;
+/// The same for a picture with links. Its nodes show their text, so a long edge adds only clutter.
+const MOST_PASSED_WITH_LINKS: usize = 120;
 
-/// Of edges with the ranks that each passes, those that are left when the shortest have had `most`.
+/// Takes edges, each with the number of ranks that it passes. The shortest ones may pass `most` ranks
+/// together, and this gives all the others.
 pub(super) fn surplus<E>(mut edges: Vec<(E, usize)>, most: usize) -> impl Iterator<Item = E> {
     edges.sort_by_key(|edge| edge.1);
     let mut passed = 0;
@@ -23,36 +26,36 @@ pub(super) fn surplus<E>(mut edges: Vec<(E, usize)>, most: usize) -> impl Iterat
     })
 }
 
-/// Sets `is_noted` for the edges that are not to be drawn, and numbers the applications at their ends.
-pub(super) fn replace(graph: &mut Graph) {
+/// Sets `is_noted` for the edges that are not to be drawn, and `needs_number` for the applications
+/// at their ends.
+pub(super) fn replace(graph: &mut Graph, has_links: bool) {
     let ranks = ranks(graph);
+    let most = if has_links { MOST_PASSED_WITH_LINKS } else { MOST_PASSED };
     // An edge's label takes a rank of its own.
-    let scale =
-        1 + usize::from(graph.edge_weights().any(|edge| matches!(edge.role, Role::Link(_))));
+    let scale = 1 + usize::from(has_links || graph.edge_weights().any(|edge| edge.fold.is_some()));
     let long = graph.edge_references().filter_map(|edge| {
         let span = ranks[edge.source().index()].abs_diff(ranks[edge.target().index()]);
-        (span > 1).then(|| ((edge.id(), edge.target()), scale * (span - 1)))
+        (span > 1 && edge.weight().fold.is_none())
+            .then(|| ((edge.id(), edge.target()), scale * (span - 1)))
     });
     let long: Vec<((EdgeIndex, NodeIndex), usize)> = long.collect();
-    if long.iter().map(|edge| edge.1).sum::<usize>() <= MOST_PASSED {
+    if long.iter().map(|edge| edge.1).sum::<usize>() <= most {
         return;
     }
     // A leaf is as clear written out as it is at the end of an edge.
     let (to_leaves, others): (Vec<_>, Vec<_>) = long
         .into_iter()
         .partition(|((_, target), _)| matches!(graph[*target].shape, Shape::Leaf(_)));
-    let mut others = Vec::from_iter(surplus(others, MOST_PASSED));
-    for (edge, _) in to_leaves.iter().map(|edge| edge.0).chain(others.iter().copied()) {
+    for ((edge, _), _) in to_leaves {
         graph[edge].is_noted = true;
     }
-    others.sort_unstable_by_key(|edge| edge.1);
-    others.dedup_by_key(|edge| edge.1);
-    for (number, (_, target)) in (1..).zip(others) {
-        graph[target].number = Some(number);
+    for (edge, target) in surplus(others, most) {
+        (graph[edge].is_noted, graph[target].needs_number) = (true, true);
     }
 }
 
-/// Ranks that Graphviz could choose. Its own make the edges no longer in all.
+/// A rank (a row of the picture) for each node. Graphviz chooses the ranks that make the edges
+/// shortest in total, so the total that these ranks give is an upper bound on its total.
 fn ranks(graph: &Graph) -> Vec<usize> {
     let mut finished: Vec<NodeIndex> = Vec::new();
     let (mut is_seen, mut waiting) = (vec![false; graph.node_count()], Vec::new());

@@ -11,9 +11,11 @@ pub struct DotOptions {
     pub links: bool,
     /// Which normal forms a store marks and links to; the strong ones by default.
     pub mode: Mode,
-    /// The most edges to follow from the root. There is no limit by default.
+    /// The most edges to follow from the root. By default there is no limit, except that a picture
+    /// without links that is cut at the default number of nodes is also cut at depth 32.
     pub depth: Option<usize>,
     /// The most nodes to draw: by default 200, or 80 with links. Those nearest the root are kept.
+    /// A run of one shape is folded if it has more nodes than this, or by default more than 16.
     pub max_nodes: Option<usize>,
     /// Definitions, whose names label the nodes that equal them.
     pub names: Names,
@@ -23,5 +25,12 @@ impl DotOptions {
     pub(super) fn most_nodes(&self) -> usize {
         // Links make a graph tall, and its nodes large.
         self.max_nodes.unwrap_or(if self.links { 80 } else { 200 })
+    }
+
+    /// The options with which to cut again a picture that is too large for these, if there are any.
+    /// The nodes nearest the root of a long list make a picture that is far too tall to read.
+    pub(super) fn shallower(&self) -> Option<DotOptions> {
+        let are_default = !self.links && self.depth.is_none() && self.max_nodes.is_none();
+        are_default.then(|| DotOptions { depth: Some(32), ..self.clone() })
     }
 }

@@ -1,19 +1,19 @@
 //! Cuts the part to be drawn out of a graph, breadth first, at a cost that depends on it alone.
 
-use std::borrow::Cow;
-use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use super::fold::{Fold, Folder};
+use super::labels::{self, MOST_CHARACTERS};
 use super::{DotOptions, Drawable, Link, LinkKind, Shape};
-use crate::print::{Matches, Source, Spine, clip, shorten};
-use crate::term::{Builtin, Id, Leaf, Piece};
+use crate::print::{Matches, Use, shorten};
+use crate::term::{Id, Piece};
 
-/// The most characters of a term that a node shows.
-pub(super) const MOST_CHARACTERS: usize = 28;
+/// The jobs of a store may take this share of a picture's nodes, and leave the rest to their parts.
+const NODES_FOR_A_JOB: usize = 4;
 
 pub(super) struct Vertex {
     pub(super) id: Id,
@@ -22,7 +22,11 @@ pub(super) struct Vertex {
     pub(super) text: String,
     /// The definition that it equals.
     pub(super) name: Option<String>,
-    /// What the notes that stand for edges to it call it.
+    /// The lines that say whose term it is, in a picture of a store's jobs.
+    pub(super) job: Vec<String>,
+    /// Whether a text, or a note that stands for an edge, refers to it.
+    pub(super) needs_number: bool,
+    /// What they call it.
     pub(super) number: Option<usize>,
     pub(super) is_redex: bool,
     pub(super) is_normal: bool,
@@ -41,6 +45,8 @@ pub(super) enum Role {
 
 pub(super) struct Edge {
     pub(super) role: Role,
+    /// The run that it passes over.
+    pub(super) fold: Option<Fold>,
     /// Whether a note at its start stands for it.
     pub(super) is_noted: bool,
     pub(super) on_cycle: bool,
@@ -59,15 +65,27 @@ pub(super) struct Picture {
 pub(super) fn cut<G: Drawable>(source: &G, options: &DotOptions) -> Result<Picture, G::Error> {
     let picture =
         Picture { graph: Graph::new(), start: None, cut_at_depth: false, cut_at_size: false };
-    let mut cutter = Cutter { source, options, picture, nodes: FxHashMap::default() };
-    for (count, root) in source.roots().enumerate() {
+    let (nodes, folded) = Default::default();
+    let mut cutter =
+        Cutter { source, options, picture, nodes, folder: Folder::new(options), folded };
+    // The latest jobs start together, or the first of them could fill the picture alone.
+    let mut roots = source.roots().peekable();
+    let mut together = Vec::new();
+    while together.len() < options.most_nodes() / NODES_FOR_A_JOB
+        && let Some(root) = roots.next_if(|&root| !source.job(root).is_empty())
+    {
+        cutter.add(root, false)?;
+        together.push(root);
+    }
+    cutter.spread(&together)?;
+    for (count, root) in (together.len()..).zip(roots) {
         if !cutter.fits(&[root]) {
             cutter.picture.cut_at_size = true;
             break;
         }
-        let node = cutter.add(root)?;
+        let node = cutter.add(root, count == 0)?;
         cutter.picture.start = (count == 0).then_some(node);
-        cutter.spread(root)?;
+        cutter.spread(&[root])?;
     }
     cutter.connect()?;
     Ok(cutter.picture)
@@ -78,6 +96,17 @@ struct Cutter<'a, G> {
     options: &'a DotOptions,
     picture: Picture,
     nodes: FxHashMap<Id, NodeIndex>,
+    folder: Folder,
+    /// The nodes of each run's first repeat. The last of them has the fold, and the run's end.
+    folded: FxHashMap<Id, Option<(Fold, Id)>>,
+}
+
+/// A part of an application, or the end of the run that starts with that part.
+#[derive(Clone, Copy)]
+struct Part {
+    role: Role,
+    target: Id,
+    fold: Option<Fold>,
 }
 
 impl<G: Drawable> Cutter<'_, G> {
@@ -92,18 +121,20 @@ impl<G: Drawable> Cutter<'_, G> {
         self.nodes.len() + self.missing(ids).len() <= self.options.most_nodes()
     }
 
-    fn add(&mut self, id: Id) -> Result<NodeIndex, G::Error> {
+    /// `is_subject` is true of the term that is drawn, and of its normal form.
+    fn add(&mut self, id: Id, is_subject: bool) -> Result<NodeIndex, G::Error> {
         if let Some(&node) = self.nodes.get(&id) {
             return Ok(node);
         }
-        let glimpse = Glimpse { source: self.source, fuel: Cell::new(8 * MOST_CHARACTERS) };
         let shape = self.source.shape(id)?;
         let node = self.picture.graph.add_node(Vertex {
             id,
-            name: self.name(id, &shape),
+            name: self.name(id, &shape, is_subject),
+            job: self.source.job(id),
+            needs_number: false,
             number: None,
             shape,
-            text: clip(&glimpse, id, MOST_CHARACTERS),
+            text: labels::start_of(self.source, id),
             is_redex: self.source.is_redex(id)?,
             is_normal: self.source.is_normal(id)?,
             parts_cut: false,
@@ -114,9 +145,9 @@ impl<G: Drawable> Cutter<'_, G> {
         Ok(node)
     }
 
-    /// Every `K` is some definition of the prelude, so a leaf takes only a name that the input has,
-    /// unless it is the whole picture.
-    fn name(&self, id: Id, shape: &Shape) -> Option<String> {
+    /// Small terms equal many definitions by chance: each `K` is the prelude's `True`, and `not` holds
+    /// its `tail`. So a part takes only a name that the input uses, and a leaf only one that it spells.
+    fn name(&self, id: Id, shape: &Shape, is_subject: bool) -> Option<String> {
         let names = &self.options.names;
         let mut fuel = 3 * names.node_count();
         let piece = |id| {
@@ -128,20 +159,23 @@ impl<G: Drawable> Cutter<'_, G> {
             }
         };
         let name = names.of(id, &mut Matches::default(), piece).first()?;
-        (name.is_in_input || matches!(shape, Shape::Apply(..)) || self.nodes.is_empty())
-            .then(|| shorten(name.text.to_string(), MOST_CHARACTERS))
+        let is_telling = match shape {
+            Shape::Apply(..) => is_subject || name.used != Use::Unused,
+            _ => self.nodes.is_empty() || name.used == Use::Direct,
+        };
+        is_telling.then(|| shorten(name.text.to_string(), MOST_CHARACTERS))
     }
 
-    /// Adds what can be reached from `root`. An application gets both of its parts or neither.
-    fn spread(&mut self, root: Id) -> Result<(), G::Error> {
-        let mut waiting = VecDeque::from([(root, 0)]);
+    /// Adds what can be reached from `roots`. An application gets both of its parts or neither.
+    fn spread(&mut self, roots: &[Id]) -> Result<(), G::Error> {
+        let mut waiting = VecDeque::from_iter(roots.iter().map(|&root| (root, 0)));
         while let Some((id, depth)) = waiting.pop_front() {
-            let parts = match self.source.shape(id)? {
-                Shape::Apply(function, argument) => vec![function, argument],
-                Shape::Leaf(_) | Shape::Bottom => Vec::new(),
-            };
-            let targets = self.links(id)?.into_iter().map(|link| vec![link.target]);
-            for group in std::iter::once(parts).chain(targets) {
+            self.fold_run_from(id);
+            let parts = self.parts(id)?.into_iter().flatten().map(|part| part.target).collect();
+            let link =
+                |link: Link| (vec![link.target], depth == 0 && link.kind == LinkKind::Normal);
+            let targets = self.links(id)?.into_iter().map(link);
+            for (group, is_subject) in std::iter::once((parts, false)).chain(targets) {
                 let missing = self.missing(&group);
                 if missing.is_empty() {
                     continue;
@@ -151,13 +185,46 @@ impl<G: Drawable> Cutter<'_, G> {
                     self.picture.cut_at_size = true;
                 } else {
                     for next in missing {
-                        self.add(next)?;
+                        self.add(next, is_subject)?;
                         waiting.push_back((next, depth + 1));
                     }
                 }
             }
         }
         Ok(())
+    }
+
+    /// A run goes on in the younger part, which holds the later repeats. It ends before a node that
+    /// the picture shows anyway, and before one whose links it would hide.
+    fn fold_run_from(&mut self, start: Id) {
+        if self.folded.contains_key(&start) {
+            return;
+        }
+        let (source, nodes, has_links) = (self.source, &self.nodes, self.options.links);
+        let step = |id: Id| {
+            let Ok(Shape::Apply(function, argument)) = source.shape(id) else { return None };
+            let next = function.max(argument);
+            let leads_away = |link: &Link| link.target != id || link.kind == LinkKind::Step;
+            let is_wanted = id != start && nodes.contains_key(&id)
+                || has_links && source.links(id).ok()?.iter().any(leads_away);
+            let held = [function, argument].map(|part| (part != next).then_some(part));
+            (next < id && !is_wanted).then_some((held, next))
+        };
+        if let Some(run) = self.folder.run_from(start, step) {
+            self.folded.extend(run.first.iter().map(|&id| (id, None)));
+            self.folded.extend(run.first.last().map(|&last| (last, Some((run.fold, run.end)))));
+        }
+    }
+
+    fn parts(&self, id: Id) -> Result<Option<[Part; 2]>, G::Error> {
+        let Shape::Apply(function, argument) = self.source.shape(id)? else { return Ok(None) };
+        let part = |role, target: Id| match self.folded.get(&id) {
+            Some(&Some((fold, end))) if target == function.max(argument) => {
+                Part { role, target: end, fold: Some(fold) }
+            }
+            _ => Part { role, target, fold: None },
+        };
+        Ok(Some([part(Role::Function, function), part(Role::Argument, argument)]))
     }
 
     /// The links to draw. Of those that join the same two terms, one says it all.
@@ -173,22 +240,22 @@ impl<G: Drawable> Cutter<'_, G> {
     fn connect(&mut self) -> Result<(), G::Error> {
         let mut any_cut = false;
         for node in self.picture.graph.node_indices() {
-            let links = self.links(self.picture.graph[node].id)?;
+            let id = self.picture.graph[node].id;
+            let (parts, links) = (self.parts(id)?, self.links(id)?);
             let graph = &mut self.picture.graph;
-            let edge = |role| Edge { role, is_noted: false, on_cycle: false };
-            if let Shape::Apply(function, argument) = graph[node].shape {
-                if let [Some(&function), Some(&argument)] =
-                    [function, argument].map(|part| self.nodes.get(&part))
-                {
-                    graph.add_edge(node, function, edge(Role::Function));
-                    graph.add_edge(node, argument, edge(Role::Argument));
+            let edge = |role, fold| Edge { role, fold, is_noted: false, on_cycle: false };
+            if let Some(parts) = parts {
+                if parts.iter().all(|part| self.nodes.contains_key(&part.target)) {
+                    for Part { role, target, fold } in parts {
+                        graph.add_edge(node, self.nodes[&target], edge(role, fold));
+                    }
                 } else {
                     graph[node].parts_cut = true;
                 }
             }
             for link in links {
                 match self.nodes.get(&link.target) {
-                    Some(&target) => _ = graph.add_edge(node, target, edge(Role::Link(link))),
+                    Some(&target) => _ = graph.add_edge(node, target, edge(Role::Link(link), None)),
                     None => graph[node].links_cut = true,
                 }
             }
@@ -197,39 +264,5 @@ impl<G: Drawable> Cutter<'_, G> {
         // What was too deep below one root may have come in from another.
         self.picture.cut_at_depth &= any_cut;
         Ok(())
-    }
-}
-
-/// Reads a bounded number of nodes, since the way to a term's first leaf can be endless.
-struct Glimpse<'a, G> {
-    source: &'a G,
-    fuel: Cell<usize>,
-}
-
-impl<G: Drawable> Spine for Glimpse<'_, G> {
-    type Node = Id;
-
-    fn parts(&self, id: Id) -> Option<(Id, Id)> {
-        self.fuel.set(self.fuel.get().checked_sub(1)?);
-        match self.source.shape(id) {
-            Ok(Shape::Apply(function, argument)) => Some((function, argument)),
-            _ => None,
-        }
-    }
-
-    fn builtin(&self, id: Id) -> Option<Builtin> {
-        match self.source.shape(id) {
-            Ok(Shape::Leaf(Leaf::Builtin(builtin))) => Some(builtin),
-            _ => None,
-        }
-    }
-}
-
-impl<G: Drawable> Source for Glimpse<'_, G> {
-    fn leaf(&self, id: Id) -> Option<Cow<'_, Leaf>> {
-        match self.source.shape(id) {
-            Ok(Shape::Leaf(leaf)) => Some(Cow::Owned(leaf)),
-            _ => None,
-        }
     }
 }

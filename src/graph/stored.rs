@@ -1,8 +1,12 @@
 //! A store as a graph to draw.
 
+use rustc_hash::FxHashMap;
+
+use super::labels::MOST_CHARACTERS;
 use super::{Drawable, Link, LinkKind, Shape};
 use crate::error::{Error, Result};
-use crate::store::{Arena, Mode};
+use crate::print::shorten;
+use crate::store::{Arena, Mode, Run};
 use crate::term::{Builtin, Id, Piece};
 
 /// The terms of a store, with what it knows of them in one mode.
@@ -10,19 +14,29 @@ pub(crate) struct Stored<'a> {
     arena: &'a Arena,
     mode: Mode,
     first_roots: Vec<Id>,
+    /// The job that each of them is labelled with.
+    jobs: FxHashMap<Id, Run>,
     /// Whether every other node follows them, newest first.
     is_whole: bool,
 }
 
 impl<'a> Stored<'a> {
     pub(crate) fn term(arena: &'a Arena, mode: Mode, root: Id) -> Stored<'a> {
-        Stored { arena, mode, first_roots: vec![root], is_whole: false }
+        Stored { arena, mode, first_roots: vec![root], jobs: FxHashMap::default(), is_whole: false }
     }
 
     /// The latest jobs come first, so that a cut picture holds terms that the user knows.
     pub(crate) fn whole(arena: &'a Arena, mode: Mode) -> Result<Stored<'a>> {
-        let first_roots = arena.jobs()?.iter().rev().map(|job| job.term).collect();
-        Ok(Stored { arena, mode, first_roots, is_whole: true })
+        let (mut first_roots, mut jobs) = (Vec::new(), FxHashMap::<Id, Run>::default());
+        for job in arena.jobs()?.into_iter().rev() {
+            let later = jobs.get(&job.term);
+            first_roots.extend(later.is_none().then_some(job.term));
+            // Of one term's jobs, the latest that has a name is shown, or else the latest.
+            if later.is_none_or(|later| later.name.is_empty() && !job.name.is_empty()) {
+                jobs.insert(job.term, job);
+            }
+        }
+        Ok(Stored { arena, mode, first_roots, jobs, is_whole: true })
     }
 }
 
@@ -44,6 +58,13 @@ impl Drawable for Stored<'_> {
 
     fn is_normal(&self, id: Id) -> Result<bool> {
         Ok(self.arena.normal_form(id, self.mode)? == Some(id))
+    }
+
+    fn job(&self, id: Id) -> Vec<String> {
+        let Some(Run { address, name, label, .. }) = self.jobs.get(&id) else { return Vec::new() };
+        let handle = if name.is_empty() { format!("@{address:.8}") } else { name.clone() };
+        let label = label.replace(char::is_whitespace, " ");
+        Vec::from([format!("job {handle}"), label].map(|line| shorten(line, MOST_CHARACTERS)))
     }
 
     fn links(&self, id: Id) -> Result<Vec<Link>> {

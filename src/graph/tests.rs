@@ -122,7 +122,7 @@ fn a_link_that_is_cut_leaves_a_mark() {
     assert!(dot.contains("redex root cut") && dot.contains("xlabel") && dot.contains("cut at 3"));
 }
 
-/// Node `n` is node `n - 1` applied to node 0, and all are roots, newest first.
+/// Node `n` is node `n - 1` applied to node `n / 2`, and all are roots, newest first.
 struct LongSpine {
     reads: Cell<usize>,
 }
@@ -137,7 +137,8 @@ impl Drawable for LongSpine {
     fn shape(&self, id: Id) -> Result<Shape, Infallible> {
         self.reads.update(|reads| reads + 1);
         let older = id.0.checked_sub(1);
-        Ok(older.map_or(Shape::Leaf(Leaf::named("a")), |older| Shape::Apply(Id(older), Id(0))))
+        Ok(older
+            .map_or(Shape::Leaf(Leaf::named("a")), |older| Shape::Apply(Id(older), Id(id.0 / 2))))
     }
 
     fn is_normal(&self, _: Id) -> Result<bool, Infallible> {

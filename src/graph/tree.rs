@@ -4,20 +4,25 @@ use std::collections::VecDeque;
 
 use super::DotOptions;
 use super::dot::{caption, document, escaped};
+use super::fold::{Fold, Folder};
+use super::labels::MOST_CHARACTERS;
 use super::long_edges::{MOST_PASSED, surplus};
-use super::picture::MOST_CHARACTERS;
 use crate::beta::{LambdaTerm, Part, Shape};
 use crate::print::{shorten, spell};
 use crate::term::Leaf;
 
-/// A line colour and a fill for each lambda in turn, which its variables share.
-const COLOURS: [(&str, &str); 6] = [
+/// A line colour and a fill for a lambda and its variables, by the number of lambdas around it.
+const COLOURS: [(&str, &str); 10] = [
     ("#1f63b5", "#cfe2f8"),
     ("#1d8040", "#cdeccd"),
     ("#8a2bc2", "#e3d7f4"),
     ("#c2255c", "#fbd5e3"),
     ("#0b8585", "#c9efef"),
     ("#80602b", "#ebdfc8"),
+    ("#6b8400", "#e6f59c"),
+    ("#555555", "#d4d4d4"),
+    ("#c23a1b", "#ffb3a3"),
+    ("#3b3bc4", "#b0b0f5"),
 ];
 
 struct Vertex<'a> {
@@ -27,6 +32,15 @@ struct Vertex<'a> {
     scope: Option<usize>,
     /// The vertex of its first part, unless its parts are left out.
     first_part: Option<usize>,
+    /// The run that the edge to it passes over.
+    fold: Option<Fold>,
+}
+
+/// What an application in a run holds beside the rest of the run: a leaf, on this side.
+#[derive(PartialEq)]
+enum Held<'a> {
+    Variable(usize, u32),
+    Constant(usize, &'a Leaf),
 }
 
 impl LambdaTerm {
@@ -41,10 +55,13 @@ impl LambdaTerm {
     /// # Ok::<(), combo::SourceError>(())
     /// ```
     pub fn to_dot(&self, options: &DotOptions) -> String {
-        let (vertices, caption) = self.cut(options);
+        let (vertices, [cut_at_depth, cut_at_size]) = self.cut(options);
+        if let Some(shallower) = options.shallower().filter(|_| cut_at_size) {
+            return self.to_dot(&shallower);
+        }
         let (mut lines, mut ties) = (Vec::new(), Vec::new());
         let mut colours = vec![COLOURS[0]; vertices.len()];
-        let mut palette = COLOURS.into_iter().cycle();
+        let mut nesting = vec![0; vertices.len()];
         for (number, vertex) in vertices.iter().enumerate() {
             let (class, text, look, fill) = match self.behind_names(vertex.part).shape() {
                 Shape::Apply(function, _) => match self.behind_names(function).shape() {
@@ -52,7 +69,8 @@ impl LambdaTerm {
                     _ => ("application", "@".to_owned(), "margin=0.02", "#ffffff"),
                 },
                 Shape::Lambda(name, _) => {
-                    colours[number] = palette.next().unwrap_or(COLOURS[0]);
+                    nesting[number] = vertex.scope.map_or(0, |outer| nesting[outer] + 1);
+                    colours[number] = COLOURS[nesting[number] % COLOURS.len()];
                     ("lambda", format!("λ{}", spelled(name)), "shape=box", colours[number].1)
                 }
                 Shape::Variable(index) => {
@@ -91,8 +109,10 @@ impl LambdaTerm {
             {
                 // A heavy edge is kept upright.
                 let weight = if role == "body" { 100 } else { 8 };
+                let folded = |fold: Fold| (" fold", format!(", {}", fold.look()));
+                let (mark, look) = vertices[target].fold.map(folded).unwrap_or_default();
                 lines.push(format!(
-                    "{number} -> {target} [class=\"{role}\", arrowhead=none, weight={weight}]"
+                    "{number} -> {target} [class=\"{role}{mark}\", arrowhead=none, weight={weight}{look}]"
                 ));
             }
         }
@@ -105,6 +125,7 @@ impl LambdaTerm {
                 "{variable} -> {binder} [class=\"binding\", style=dashed, color=\"{colour}\", constraint=false, headport=e]"
             ));
         }
+        let caption = caption(options, cut_at_depth, cut_at_size);
         document(&caption, &String::from_iter(lines.iter().map(|line| format!("    {line}\n"))))
     }
 
@@ -119,12 +140,25 @@ impl LambdaTerm {
         }
     }
 
-    /// The nodes nearest to the root, and the caption that says where the tree is cut.
-    fn cut(&self, options: &DotOptions) -> (Vec<Vertex<'_>>, String) {
-        let root = Vertex { part: self.tree.root(), depth: 0, scope: None, first_part: None };
-        let (mut vertices, mut waiting) = (vec![root], VecDeque::from([0]));
-        let (mut cut_at_depth, mut cut_at_size) = (false, false);
-        while let Some(number) = waiting.pop_front() {
+    /// The leaf and the other part of an application, if it has a leaf and so may be in a run.
+    fn step_of_run<'a>(&'a self, part: Part<'a>) -> Option<(Held<'a>, Part<'a>)> {
+        let Shape::Apply(function, argument) = part.shape() else { return None };
+        let leaf = |side, leaf: Part<'a>| match leaf.shape() {
+            Shape::Variable(index) => Some(Held::Variable(side, index)),
+            Shape::Constant(leaf) => Some(Held::Constant(side, leaf)),
+            _ => None,
+        };
+        leaf(0, function).zip(Some(argument)).or_else(|| leaf(1, argument).zip(Some(function)))
+    }
+
+    /// The nodes nearest to the root, and whether the tree is cut at the depth and at the size.
+    fn cut(&self, options: &DotOptions) -> (Vec<Vertex<'_>>, [bool; 2]) {
+        let root = self.tree.root();
+        let root = Vertex { part: root, depth: 0, scope: None, first_part: None, fold: None };
+        // A vertex waits with the run whose first repeat it is in, and its position in that.
+        let (mut vertices, mut waiting) = (vec![root], VecDeque::from([(0, None)]));
+        let (mut folder, mut cut_at_depth, mut cut_at_size) = (Folder::new(options), false, false);
+        while let Some((number, run)) = waiting.pop_front() {
             let Vertex { part, depth, scope, .. } = vertices[number];
             let parts = self.parts(part);
             if parts.is_empty() {
@@ -134,15 +168,28 @@ impl LambdaTerm {
             } else if vertices.len() + parts.len() > options.most_nodes() {
                 cut_at_size = true;
             } else {
+                let (start, step) = (self.behind_names(part), |part| self.step_of_run(part));
+                let run =
+                    run.or_else(|| folder.run_from(start, step).map(|it| (it.fold, it.end, 1)));
+                let rest_of_run = step(start).map(|(_, rest)| rest.at);
                 let scope = if parts.len() == 1 { Some(number) } else { scope };
                 vertices[number].first_part = Some(vertices.len());
                 for (_, part) in parts {
-                    waiting.push_back(vertices.len());
-                    vertices.push(Vertex { part, depth: depth + 1, scope, first_part: None });
+                    let (part, fold, run) = match run.filter(|_| rest_of_run == Some(part.at)) {
+                        Some((fold, end, position)) if position == fold.period => {
+                            (end, Some(fold), None)
+                        }
+                        Some((fold, end, position)) => {
+                            (part, None, Some((fold, end, position + 1)))
+                        }
+                        None => (part, None, None),
+                    };
+                    waiting.push_back((vertices.len(), run));
+                    vertices.push(Vertex { part, depth: depth + 1, scope, first_part: None, fold });
                 }
             }
         }
-        (vertices, caption(options, cut_at_depth, cut_at_size))
+        (vertices, [cut_at_depth, cut_at_size])
     }
 }
 

@@ -21,6 +21,6 @@ pub(crate) use clipped::{Source, clip, shorten};
 pub(crate) use layout::{Form, Spine, Syntax, push_number, write, write_within};
 pub(crate) use leaf::{leaf_form, spell};
 pub use names::Names;
-pub(crate) use names::{Matches, Name};
+pub(crate) use names::{Matches, Name, Use};
 pub use notation::{BadNotation, DEFAULT_MAX_OUTPUT, Notation, RenderError};
 pub(crate) use shared::{Dag, SharedForm};

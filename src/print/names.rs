@@ -20,8 +20,17 @@ pub struct Names {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Name {
     pub(crate) text: Arc<str>,
-    /// Whether the input's term has it.
-    pub(crate) is_in_input: bool,
+    pub(crate) used: Use,
+}
+
+/// How an input's term uses a definition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Use {
+    /// Its own text has the name.
+    Direct,
+    /// Through other definitions.
+    Indirect,
+    Unused,
 }
 
 /// What [`Names::of`] has found for the nodes of one graph.

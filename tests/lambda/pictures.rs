@@ -1,5 +1,7 @@
 //! Tromp's diagrams, and trees in DOT.
 
+use std::collections::HashMap;
+
 use combo::{Budget, Compiler, DotOptions, Namer, NoStore, Term};
 
 use crate::support::{compile, prelude, read, source};
@@ -84,6 +86,51 @@ fn a_graph_has_the_names_that_were_defined() {
 #[test]
 fn the_longest_ties_of_a_tall_tree_are_left_out() {
     let text = format!(r"\f x. {}x{}", "f (".repeat(90), ")".repeat(90));
-    let dot = read(&Compiler::new(), &text).to_dot(&DotOptions::default());
+    let mut options = DotOptions::default();
+    options.max_nodes = Some(200);
+    let dot = read(&Compiler::new(), &text).to_dot(&options);
     assert_eq!((dot.matches("\"variable\"").count(), dot.matches("binding").count()), (91, 30));
+}
+
+#[test]
+fn a_part_is_not_named_after_a_definition_that_the_input_does_not_use() {
+    let labels = |text: &str| {
+        let (compiler, mut options) = (prelude(), DotOptions::default());
+        options.names = Namer::default().names(&compiler, &source(text), &NoStore).unwrap();
+        let dot = compile(&compiler, text).to_dot(&options);
+        ["not", "False", "tail", "snd"].map(|name| dot.contains(&format!("label=\"{name}\"")))
+    };
+    assert_eq!(labels("not True"), [true, true, false, false]);
+    assert_eq!(labels("tail (not True)"), [true, true, true, false]);
+}
+
+#[test]
+fn nested_binders_differ_in_colour() {
+    let dot = read(&prelude(), r"(\a b c d e f g h i j. a) (add two three)");
+    let dot = dot.to_dot(&DotOptions::default());
+    let line_of =
+        |number: &str| dot.lines().find(|line| line.starts_with(&format!("    {number} [")));
+    let fill = |number: &str| line_of(number).unwrap().split("fillcolor").nth(1).unwrap();
+    let edges = dot.lines().filter(|line| line.contains("->") && !line.contains("binding"));
+    let parents: HashMap<&str, &str> = (edges.map(|line| Vec::from_iter(line.split_whitespace())))
+        .map(|words| (words[2], words[0]))
+        .collect();
+    let is_lambda = |number: &&str| line_of(number).unwrap().contains("\"lambda\"");
+    let mut pairs = 0;
+    for inner in parents.keys().copied().filter(is_lambda) {
+        let around = std::iter::successors(parents.get(inner), |&&outer| parents.get(outer));
+        for outer in around.copied().filter(is_lambda) {
+            assert_ne!(fill(inner), fill(outer), "{inner} in {outer}\n{dot}");
+            pairs += 1;
+        }
+    }
+    assert!(pairs > 60, "{pairs}");
+}
+
+#[test]
+fn a_numerals_tree_is_folded() {
+    let text = format!(r"\f g x. {}x{}", "f (g (".repeat(900), "))".repeat(900));
+    let dot = read(&Compiler::new(), &text).to_dot(&DotOptions::default());
+    assert!(dot.contains(" 899 more like these 2 ") && !dot.contains("cut"), "{dot}");
+    assert_eq!((dot.matches("\"variable\"").count(), dot.matches("binding").count()), (3, 3));
 }
