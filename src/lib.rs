@@ -42,6 +42,7 @@ mod print;
 mod prune;
 mod rational;
 mod reduce;
+pub mod session;
 mod store;
 mod syntax;
 mod term;

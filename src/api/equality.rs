@@ -57,14 +57,26 @@ impl Store {
         if one == Outcome::Suspended {
             return Ok(None);
         }
-        let budget = options.budget();
-        match (one, self.reduce(second, options)?.outcome) {
-            (Outcome::Rational(one), Outcome::Rational(other)) if one != other => {
-                let differ = self.tells_apart([first, second], options.mode, &budget)?;
-                Ok((differ == Ok(true)).then_some(false))
+        let (budget, other) = (options.budget(), self.reduce(second, options)?.outcome);
+        let decided =
+            self.decide_equality([first, second], [&one, &other], options.mode, &budget)?;
+        Ok(decided.unwrap_or(None))
+    }
+
+    /// Whether two terms are equal, given what reducing them in this store has come to.
+    pub(crate) fn decide_equality(
+        &self,
+        terms: [&Term; 2],
+        outcomes: [&Outcome; 2],
+        mode: Mode,
+        budget: &Budget,
+    ) -> Result<Result<Option<bool>, Stop>> {
+        Ok(match outcomes {
+            [Outcome::Rational(one), Outcome::Rational(other)] if one != other => {
+                self.tells_apart(terms, mode, budget)?.map(|differ| differ.then_some(false))
             }
-            (one, other) => Ok(one.decides_equality(&other)),
-        }
+            [one, other] => Ok(one.decides_equality(other)),
+        })
     }
 
     /// Whether the infinite normal forms that the store holds of two terms prove them different.

@@ -4,7 +4,7 @@ use super::Store;
 use crate::{error::Result, prune::Space, store::FORMAT_VERSION};
 
 /// A store's sizes and counts.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Info {
     /// The version of its format.

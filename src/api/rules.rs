@@ -10,7 +10,7 @@ use crate::{
 /// A learned rule: any instance of `pattern` is contracted to that of `template` in one step.
 ///
 /// The dummy variables `#0`, `#1`, … in them stand for any term.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Rule {
     /// A composite combinator, applied to its arguments.
@@ -22,6 +22,7 @@ pub struct Rule {
     /// The combinators' steps at the head that one use stands for.
     pub steps: u32,
     /// Whether it serves all composites of one shape, and not one very term.
+    #[serde(rename = "general")]
     pub is_general: bool,
 }
 

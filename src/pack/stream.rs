@@ -37,7 +37,7 @@ pub(super) enum Claim {
 }
 
 /// What a pack holds.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct PackSummary {
     /// Its distinct terms.

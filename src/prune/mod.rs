@@ -31,7 +31,7 @@ pub struct PruneOptions {
 }
 
 /// How much a store holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Holdings {
     /// Its distinct terms.
@@ -43,7 +43,7 @@ pub struct Holdings {
 }
 
 /// The report of a prune.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Pruned {
     /// What the store held.

@@ -7,11 +7,14 @@ use clap::{
     error::{ContextKind, ContextValue, ErrorKind},
     parser::ValueSource,
 };
-use combo::{Basis, Notation};
+use combo::{
+    AddressPrefix, Basis, Notation,
+    session::{Quiet, job_address},
+};
 
 use crate::{
     bare, census, check,
-    common::{Exit, Failure, Globals, TermArgument, output, spell_out_names},
+    common::{Exit, Failure, Globals, TermArgument, output},
     compile, completions, diagram, dot, equal, jobs, query, reduce, repl, resume, run, steps,
     transfer,
 };
@@ -92,6 +95,19 @@ impl Arguments {
         }
         parse(&mut Arguments::command(), &words).map_err(|error| report(&error, &words))
     }
+}
+
+/// Puts a job's address for each word that is `@` and its name. Says whether there was one.
+fn spell_out_names(words: &mut [OsString], globals: &Globals) -> bool {
+    let is_name = |text: &str| text.starts_with('@') && text.parse::<AddressPrefix>().is_err();
+    let mut names = words.iter_mut().filter(|word| word.to_str().is_some_and(is_name)).peekable();
+    // A store that cannot be read is for the command to report.
+    let jobs = names.peek().and_then(|_| globals.session().reader().ok()?.jobs().ok());
+    let spell_out = |word: &mut OsString| {
+        let address = job_address(jobs.as_deref()?, &word.to_string_lossy());
+        address.map(|address| *word = format!("@{address}").into()).ok()
+    };
+    names.filter_map(spell_out).count() > 0
 }
 
 fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, clap::Error> {
@@ -208,7 +224,7 @@ fn report(error: &clap::Error, words: &[OsString]) -> Exit {
     if words.iter().any(|word| word == "--json") {
         let text = error.to_string();
         let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-        let _ = output::line(Failure::Usage(cause.to_owned()).to_json());
+        let _ = output::json(&Failure::Usage(cause.into()).report(&Quiet));
     }
     Exit::Usage
 }

@@ -3,12 +3,12 @@
 use std::io::{self, IsTerminal};
 
 use clap::Args;
-use combo::{Learn, Statistics};
+use combo::{Learn, Mode, Remember, Statistics};
 
 use crate::{
-    common::{BudgetLimits, Exit, Globals, Result, TermArgument, output},
+    common::{Exit, Globals, Result, TermArgument},
     compile, reduce, repl,
-    session::Style,
+    terminal::{Style, finish},
 };
 
 const HEADING: &str = "The C program's flags (in memory, weak, all on standard output)";
@@ -45,43 +45,37 @@ impl Arguments {
 
     /// The REPL's settings, if there is a user at a terminal and no other input.
     pub fn dialogue(&self) -> Option<repl::Arguments> {
-        let reduce::Arguments { terms, reducer } = &self.reduce;
+        let reduce::Arguments { terms, reducing } = &self.reduce;
         let has_task = self.is_classic() || terms.lines || terms.input.is_given();
-        (!has_task && io::stdin().is_terminal())
-            .then(|| repl::Arguments { scope: terms.input.scope.clone(), reducer: reducer.clone() })
+        (!has_task && io::stdin().is_terminal()).then(|| repl::Arguments {
+            scope: terms.input.scope.clone(),
+            reducing: reducing.clone(),
+        })
     }
 }
 
-pub fn run(mut arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    if arguments.is_classic() {
-        return run_classic(arguments, &Globals { memory: true, ..globals.clone() });
+pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
+    let reduce::Arguments { terms, reducing } = &arguments.reduce;
+    let globals = Globals { memory: globals.memory || arguments.is_classic(), ..globals.clone() };
+    let mut settings = globals.settings(&[&terms.input.scope, reducing]);
+    let session = &mut globals.session();
+    if !arguments.is_classic() {
+        (session.front.style, session.front.is_full) = (Style::Report, settings.full);
+        settings.trace |= !globals.json && settings.remember != Some(Remember::Results);
+        settings.stats |= !globals.json;
+        return reduce::answer(session, terms, &settings);
     }
-    let reducer = &mut arguments.reduce.reducer;
-    reducer.style = Style::Report;
-    reducer.reporting.trace |= !globals.json && reducer.engine.remember() == combo::Remember::All;
-    reducer.reporting.stats |= !globals.json;
-    reduce::run(arguments.reduce, globals)
-}
-
-fn run_classic(arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    let reduce::Arguments { terms, mut reducer } = arguments.reduce;
-    reducer.style = Style::Classic;
-    reducer.aim.weak = !arguments.is_extensional;
-    reducer.limits.learn.get_or_insert(Learn::Never);
-    reducer.reporting.trace |= arguments.shows_steps;
-    reducer.reporting.stats |= arguments.shows_statistics;
+    session.front.style = Style::Classic;
+    settings.mode = if arguments.is_extensional { Mode::Strong } else { Mode::Weak };
+    settings.learn.get_or_insert(Learn::Never);
+    settings.trace = (settings.trace || arguments.shows_steps) && !arguments.compiles_only;
+    settings.stats |= arguments.shows_statistics;
     if !arguments.compiles_only {
-        return reduce::run(reduce::Arguments { terms, reducer }, globals);
+        return reduce::answer(session, terms, &settings);
     }
-    let printing = reducer.reporting.printing.clone();
-    let limits =
-        BudgetLimits { timeout: reducer.limits.timeout, max_growth: reducer.limits.max_growth };
-    let exit = compile::run(
-        compile::Arguments { terms, printing, limits, trace: false, max_trace: None },
-        globals,
-    )?;
-    if reducer.reporting.stats && !globals.json {
-        output::line(reducer.classic_statistics(&Statistics::default()))?;
+    let exit = compile::answer(session, terms, &settings)?;
+    if settings.stats && !globals.json {
+        session.front.statistics(&Statistics::default(), &settings);
     }
-    Ok(exit)
+    finish(session, Ok(exit))
 }

@@ -6,16 +6,18 @@ use clap::{
     Args, ValueHint,
     builder::{PathBufValueParser, TypedValueParser},
 };
-use combo::{DEFAULT_MAX_OUTPUT, Diagram, LambdaTerm};
-use serde_json::json;
+use combo::{
+    DEFAULT_MAX_OUTPUT, LambdaTerm,
+    session::{Picture, Settings},
+};
 
 use crate::{
     common::{
-        Aim, Exit, Failure, Globals, Input, Limits, Result,
+        Exit, Failure, Globals, Input, Limits, Result, output,
         screen::{self, Screen},
     },
-    dot::{Destination, lambda_subject},
-    session::Session,
+    dot::Destination,
+    terminal::{Session, finish},
 };
 
 /// The most rows that a diagram takes on a terminal.
@@ -44,53 +46,47 @@ pub fn destination(path: PathBuf) -> Result<Destination, &'static str> {
     if is_svg { Ok(Destination::verbatim(path)) } else { Err("the name must end in .svg") }
 }
 
-pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
+pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
     let Arguments { result, output, full, input, limits } = arguments;
-    if let Some(destination) = &output {
-        destination.check(input.paths())?;
-    }
-    let mut session = Session::new(globals);
-    let aim = result.then(Aim::default);
-    let exit =
-        lambda_subject(&mut session, &input, aim, false, &limits).and_then(
-            |subject| match subject {
-                Ok(term) => show(&mut session, &term, output.as_ref(), full).map(|()| Exit::Done),
-                Err(exit) => Ok(exit),
-            },
-        );
-    session.finish(exit)
+    output.iter().try_for_each(|destination| destination.check(input.paths()))?;
+    let (session, mut settings) =
+        (&mut globals.session(), globals.settings(&[&input.scope, limits]));
+    settings.full = *full;
+    let subject = input.read(session, &settings)?;
+    let exit = match session.lambda_term(&subject, *result, &settings)? {
+        Ok(term) => show(session, &term, output.as_ref(), &settings).map(|()| Exit::Done),
+        Err(lack) => session.front.answer(*lack),
+    };
+    finish(session, exit)
 }
 
 /// Saves a term's diagram, or prints it.
 pub fn show(
-    session: &mut Session<'_>,
+    session: &mut Session,
     term: &LambdaTerm,
     file: Option<&Destination>,
-    is_full: bool,
+    settings: &Settings,
 ) -> Result<()> {
-    let diagram: Diagram = term.diagram()?;
+    let diagram = term.diagram()?;
     if let Some(file) = file {
         return file.write(diagram.to_svg().as_bytes());
     }
     let way_out = "-o FILE.svg draws all of it";
     let text = diagram.to_text(DEFAULT_MAX_OUTPUT);
-    let text = text.map_err(|error| Failure::Term(format!("{error}; {way_out}")))?;
-    if session.store.globals.json {
-        let mut object = json!({ "diagram": text });
-        session.attach_warnings(&mut object);
-        session.print(object.to_string());
-        return Ok(());
+    let text = text.map_err(|error| Failure::Term(format!("{error}; {way_out}").into()))?;
+    if session.front.globals.json {
+        return output::json(&session.with_warnings(Picture::Diagram(text)));
     }
-    let screen = Screen::of_output().filter(|_| !is_full);
+    let screen = Screen::of_output().filter(|_| !settings.full);
     let (width, height) =
         screen.map_or((usize::MAX, usize::MAX), |screen| (screen.width, MOST_ROWS));
     let mut is_cut = text.lines().count() > height;
     for mut row in text.lines().take(height).map(str::to_owned) {
         is_cut |= screen::shorten(&mut row, width);
-        session.print(row);
+        session.front.print(row);
     }
     if is_cut {
-        session.note(format!("the diagram is cut to fit the terminal; {way_out}"));
+        session.front.remark(format!("the diagram is cut to fit the terminal; {way_out}"));
     }
     Ok(())
 }

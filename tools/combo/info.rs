@@ -1,7 +1,6 @@
 //! `combo info`.
 
-use combo::Status;
-use serde_json::{Value, json};
+use combo::session::reports::{BytesByFile, BytesByWork, InfoReport};
 
 use crate::common::{
     Exit, Globals, Result,
@@ -9,44 +8,24 @@ use crate::common::{
 };
 
 pub fn run(globals: &Globals) -> Result<Exit> {
-    let (folder, store) = (globals.folder()?, globals.reader_or_empty()?);
-    let (info, space) = (store.info()?, store.space()?);
-    let [mut finished, mut suspended] = [0, 0];
-    for job in store.jobs()? {
-        let sum = if job.status == Status::Suspended { &mut suspended } else { &mut finished };
-        *sum += space.of_job(job.address, job.mode, job.goal);
-    }
-    let by_file = [
-        ("terms", space.terms),
-        ("index", space.index),
-        ("verdicts", space.verdicts),
-        ("addresses", space.addresses),
-        ("logs", space.logs),
-    ];
-    let other = info.bytes.saturating_sub(finished + suspended);
-    let by_work = [("suspended", suspended), ("finished", finished), ("other", other)];
-    let path = folder.map(|folder| folder.display().to_string());
-    let exists = store.path().is_some();
+    let report = globals.session().info()?;
     if globals.json {
-        output::line(json!({
-            "path": path,
-            "exists": exists,
-            "format": info.format,
-            "nodes": info.nodes,
-            "max_nodes": info.max_nodes,
-            "addressed_nodes": info.addressed_nodes,
-            "jobs": info.jobs,
-            "rules": info.rules,
-            "bytes": info.bytes,
-            "disk_bytes": info.disk_bytes,
-            "bytes_by_file": to_object(&by_file),
-            "bytes_by_work": to_object(&by_work),
-        }))?;
-        return Ok(Exit::Done);
+        return output::json(&report).map(|()| Exit::Done);
     }
+    let InfoReport { path, exists, info, .. } = report;
+    let BytesByFile { terms, index, verdicts, addresses, logs, .. } = report.bytes_by_file;
+    let BytesByWork { suspended, finished, other, .. } = report.bytes_by_work;
+    let by_file = [
+        ("terms", terms),
+        ("index", index),
+        ("verdicts", verdicts),
+        ("addresses", addresses),
+        ("logs", logs),
+    ];
+    let by_work = [("suspended", suspended), ("finished", finished), ("other", other)];
     let location = match path {
-        Some(path) if exists => path,
-        Some(path) => format!("{path} (not made yet)"),
+        Some(path) if exists => path.display().to_string(),
+        Some(path) => format!("{} (not made yet)", path.display()),
         None => "in memory".to_owned(),
     };
     let rows = [
@@ -63,10 +42,6 @@ pub fn run(globals: &Globals) -> Result<Exit> {
     ];
     output::lines(rows.map(|(name, value)| format!("{name:10} {value}")))?;
     Ok(Exit::Done)
-}
-
-fn to_object(parts: &[(&str, u64)]) -> Value {
-    parts.iter().copied().collect()
 }
 
 fn to_line(parts: &[(&str, u64)]) -> String {

@@ -7,10 +7,15 @@ use std::{
 };
 
 use clap::Args;
-use combo::{Goal, Job, Remember, Space, Status};
-use serde_json::{Value, json};
+use combo::{
+    Goal,
+    session::{
+        reports::{JobReport, NOTABLE_BYTES},
+        text::goal_name,
+    },
+};
 
-use crate::common::{Exit, Globals, LazyStore, Result, output};
+use crate::common::{Exit, Globals, Result, output};
 
 const HEADINGS: [&str; 7] =
     ["ADDRESS", "MODE", "STATUS", "STEPS", "TIME", "LAST RUN (UTC)", "INPUT"];
@@ -26,20 +31,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
-    let store = LazyStore::new(globals);
-    let store = store.expected_reader()?;
-    let (mut jobs, space) = (store.jobs()?, store.space()?);
-    jobs.retain(|job| !arguments.suspended || job.status == Status::Suspended);
-    let jobs = &jobs[arguments.last.map_or(0, |last| jobs.len().saturating_sub(last))..];
+    let jobs = globals.session().jobs(arguments.suspended, arguments.last)?;
     if globals.json {
-        output::lines(jobs.iter().map(|job| to_json(job, &space)))?;
+        output::lines(jobs.iter().flat_map(output::to_json))?;
         return Ok(Exit::Done);
     }
     // Scripts count the columns, so only a terminal gets the date.
     let is_terminal = io::stdout().is_terminal();
     let headings = is_terminal.then(|| HEADINGS.map(str::to_owned));
-    let rows: Vec<[String; 7]> =
-        headings.into_iter().chain(jobs.iter().map(|job| row(job, &space))).collect();
+    let rows: Vec<[String; 7]> = headings.into_iter().chain(jobs.iter().map(row)).collect();
     let widest = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
     let [w0, w1, w2, w3, w4, w5] = [0, 1, 2, 3, 4, 5].map(widest);
     output::lines(rows.iter().map(|[address, mode, status, steps, time, date, input]| {
@@ -49,10 +49,10 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn row(job: &Job, space: &Space) -> [String; 7] {
+fn row(job: &JobReport) -> [String; 7] {
     let name = job.name.as_ref().map(|name| format!("[{name}] ")).unwrap_or_default();
-    let size = match space.of_job(job.address, job.mode, job.goal) {
-        bytes @ output::NOTABLE_BYTES.. => format!("  -- {}", output::size(bytes)),
+    let size = match job.bytes {
+        bytes @ NOTABLE_BYTES.. => format!("  -- {}", output::size(bytes)),
         _ => String::new(),
     };
     [
@@ -64,50 +64,25 @@ fn row(job: &Job, space: &Space) -> [String; 7] {
         },
         job.status.to_string(),
         job.steps.to_string(),
-        spell_time(job.time),
+        spell_time(job.seconds),
         spell_date(job.ended),
-        format!("{name}{}{size}", job.label),
+        format!("{name}{}{size}", job.input),
     ]
 }
 
-fn to_json(job: &Job, space: &Space) -> Value {
-    let ended = job.ended.duration_since(std::time::UNIX_EPOCH).unwrap_or_default();
-    json!({
-        "address": job.address.to_string(),
-        "mode": job.mode.to_string(),
-        "goal": goal_name(job.goal),
-        "status": job.status.to_string(),
-        "steps": job.steps,
-        "seconds": job.time.as_secs_f64(),
-        "ended": ended.as_secs(),
-        "bytes": space.of_job(job.address, job.mode, job.goal),
-        "input": job.label,
-        "name": job.name,
-        "remember": if job.remember == Remember::Results { "results" } else { "all" },
-    })
-}
-
-fn goal_name(goal: Goal) -> &'static str {
-    match goal {
-        Goal::Head => "head",
-        Goal::Rational => "rational",
-        Goal::Stream => "stream",
-        _ => "normal",
-    }
-}
-
 /// `2026-01-31 23:59`
-fn spell_date(time: SystemTime) -> String {
+fn spell_date(seconds: u64) -> String {
+    let time = SystemTime::UNIX_EPOCH + Duration::from_secs(seconds);
     let mut text = String::new();
     // This fails past the year 9999, which a pack may claim.
     let _ = write!(text, "{}", humantime::format_rfc3339_seconds(time));
     text.get(..16).unwrap_or("?").replace('T', " ")
 }
 
-fn spell_time(time: Duration) -> String {
-    match time.as_secs() {
-        0 => format!("{:.1}ms", time.as_secs_f64() * 1e3),
-        1..60 => format!("{:.2}s", time.as_secs_f64()),
+fn spell_time(time: f64) -> String {
+    match time as u64 {
+        0 => format!("{:.1}ms", time * 1e3),
+        1..60 => format!("{time:.2}s"),
         seconds @ 60..3600 => format!("{}m{:02}s", seconds / 60, seconds % 60),
         seconds => format!("{}h{:02}m", seconds / 3600, seconds / 60 % 60),
     }

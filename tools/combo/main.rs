@@ -18,8 +18,8 @@ mod repl;
 mod resume;
 mod rules;
 mod run;
-mod session;
 mod steps;
+mod terminal;
 mod transfer;
 
 use std::process::ExitCode;
@@ -28,22 +28,23 @@ use clap::CommandFactory;
 
 use arguments::{Arguments, Command};
 use common::{Exit, Failure, Globals, Result, output, signals};
+use terminal::Terminal;
 
 fn run(command: Option<Command>, bare: bare::Arguments, globals: &Globals) -> Result<Exit> {
     let command = command.or_else(|| bare.dialogue().map(Command::Repl));
     signals::install(matches!(command, Some(Command::Repl(_))))?;
-    let Some(command) = command else { return bare::run(bare, globals) };
+    let Some(command) = command else { return bare::run(&bare, globals) };
     match command {
-        Command::Compile(arguments) => compile::run(arguments, globals),
-        Command::Reduce(arguments) => reduce::run(arguments, globals),
-        Command::Run(arguments) => run::run(arguments, globals),
-        Command::Resume(arguments) => resume::run(arguments, globals),
+        Command::Compile(arguments) => compile::run(&arguments, globals),
+        Command::Reduce(arguments) => reduce::run(&arguments, globals),
+        Command::Run(arguments) => run::run(&arguments, globals),
+        Command::Resume(arguments) => resume::run(&arguments, globals),
         Command::Query(arguments) => query::run(arguments, globals),
         Command::Jobs(arguments) => jobs::run(&arguments, globals),
-        Command::Equal(arguments) => equal::run(arguments, globals),
-        Command::Repl(arguments) => repl::run(arguments, globals),
+        Command::Equal(arguments) => equal::run(&arguments, globals),
+        Command::Repl(arguments) => repl::run(&arguments, globals),
         Command::Steps(arguments) => steps::run(&arguments, globals),
-        Command::Diagram(arguments) => diagram::run(arguments, globals),
+        Command::Diagram(arguments) => diagram::run(&arguments, globals),
         Command::Dot(command) => dot::run(command, globals),
         Command::Check(command) => check::run(command, globals),
         Command::Info => info::run(globals),
@@ -56,12 +57,10 @@ fn run(command: Option<Command>, bare: bare::Arguments, globals: &Globals) -> Re
 
 fn run_and_report(Arguments { command, bare, globals }: Arguments) -> Exit {
     let is_check = matches!(command, Some(Command::Check(_)));
-    let report = match command {
-        Some(Command::Check(_) | Command::Transfer(_) | Command::Census(_)) => Failure::report,
-        _ => session::report,
-    };
+    let is_of_store =
+        is_check || matches!(command, Some(Command::Transfer(_) | Command::Census(_)));
     run(command, bare, &globals).unwrap_or_else(|failure| {
-        let exit = report(&failure, globals.json);
+        let exit = Terminal::new(&globals).report(&failure, !is_of_store);
         if matches!(failure, Failure::Damaged(_)) && !is_check {
             output::note(format_args!("  = help: run combo check{}", globals.store_flag()));
         }

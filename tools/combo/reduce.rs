@@ -1,10 +1,11 @@
 //! `combo reduce`.
 
 use clap::Args;
+use combo::session::Settings;
 
 use crate::{
-    common::{Exit, Globals, Result},
-    session::{Reducer, Session, Terms},
+    common::{Exit, Globals, Reducing, Result},
+    terminal::{Session, Terms, serve},
 };
 
 #[derive(Args)]
@@ -13,14 +14,18 @@ pub struct Arguments {
     #[command(flatten)]
     pub terms: Terms,
     #[command(flatten)]
-    pub reducer: Reducer,
+    pub reducing: Reducing,
 }
 
-pub fn run(Arguments { terms, mut reducer }: Arguments, globals: &Globals) -> Result<Exit> {
-    Session::new(globals).serve(&terms, reducer.limits.budget(), |session, compiler, source| {
-        let term = session.compile(compiler, source)?;
-        session
-            .compiling(|store| reducer.reporting.printing.find_names(compiler, source, store))?;
-        reducer.respond(session, &term, Some(source.excerpt()))
+pub fn run(Arguments { terms, reducing }: &Arguments, globals: &Globals) -> Result<Exit> {
+    answer(&mut globals.session(), terms, &globals.settings(&[&terms.input.scope, reducing]))
+}
+
+pub fn answer(session: &mut Session, terms: &Terms, settings: &Settings) -> Result<Exit> {
+    serve(session, terms, settings, |session, source| {
+        let subject = session.read(source, settings)?;
+        session.front.heading(&subject.term);
+        let answer = session.reduce(&subject, settings)?;
+        session.front.reduction(answer, settings)
     })
 }

@@ -1,14 +1,13 @@
 //! `combo rules`.
 
 use combo::Rule;
-use serde_json::{Value, json};
 
-use crate::common::{Exit, Globals, LazyStore, Result, output};
+use crate::common::{Exit, Globals, Result, output};
 
 pub fn run(globals: &Globals) -> Result<Exit> {
-    let rules = LazyStore::new(globals).expected_reader()?.rules()?;
+    let rules = globals.session().expected_reader()?.rules()?;
     if globals.json {
-        output::lines(rules.iter().map(to_json))?;
+        output::lines(rules.iter().flat_map(output::to_json))?;
     } else {
         output::lines(rules.iter().map(to_text))?;
     }
@@ -18,14 +17,4 @@ pub fn run(globals: &Globals) -> Result<Exit> {
 fn to_text(rule: &Rule) -> String {
     let steps = output::counted(rule.steps.into(), "step");
     format!("{} → {}  -- {steps}", rule.pattern, rule.template)
-}
-
-fn to_json(rule: &Rule) -> Value {
-    json!({
-        "pattern": rule.pattern.to_string(),
-        "template": rule.template.to_string(),
-        "arity": rule.arity,
-        "steps": rule.steps,
-        "general": rule.is_general,
-    })
 }

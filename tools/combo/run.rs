@@ -8,12 +8,17 @@ use std::{
 };
 
 use clap::{Args, ValueEnum, ValueHint};
-use combo::{Ending, ErrorKind, Format, Io, Program, Source};
+use combo::{
+    Ending, ErrorKind, Format, Io, Program, Source,
+    session::{Advice, Message, Request, Settings},
+};
 use rustix::event::PollFlags;
 
-use crate::common::{
-    Aim, Exit, Failure, Globals, JobOptions, LazyStore, Limits, Result, Scope, Stream, input,
-    output, signals, stop_text,
+use crate::{
+    common::{
+        Exit, Failure, Globals, JobOptions, Limits, Result, Scope, Stream, input, output, signals,
+    },
+    terminal::Session,
 };
 
 /// How long a read or write may wait before the limits are looked at.
@@ -51,12 +56,12 @@ enum Kind {
     Lazyk,
 }
 
-pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
+pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
     let Arguments { file, io, job, scope, limits, stats } = arguments;
-    let store = LazyStore::new(globals);
-    let compiler = scope.compiler(&store, limits.budget())?;
-    let stream = Stream::open(&file, scope.from)?;
-    let format = stream.format;
+    let (session, mut settings) = (&mut globals.session(), globals.settings(&[job, scope, limits]));
+    settings.stats = *stats;
+    scope.load(session, &settings)?;
+    let format = scope.from.unwrap_or_else(|| Format::of_path(file));
     let io = match io {
         Some(Kind::Bytes) => Io::Bytes,
         Some(Kind::Bits) => Io::Bits,
@@ -65,36 +70,30 @@ pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
         None => Io::Bytes,
     };
     let (source, first_input) = if file.as_os_str() == "-" {
+        let stream = Stream::open(file, Some(format))?;
         let mut reader = BufReader::new(stream.file);
         (Source::read_front(stream.name, &mut reader, format)?, reader.buffer().to_vec())
     } else if format == Format::Blc8 || io == Io::Bits {
-        stream.read()?.split_input()
+        input::file(session, file, Some(format), &settings)?.split_input()
     } else {
-        (stream.read()?, Vec::new())
+        (input::file(session, file, Some(format), &settings)?, Vec::new())
     };
-    let mut options = limits.options(Aim::default());
-    options.label = Some(format!("run {}", file.display()));
-    job.add_to(&mut options);
-    let term = input::compile(&compiler, &source, &store)?;
-    drop(store);
-    go_on(Program::new(term, io, &first_input, &options)?, &limits, stats, globals)
+    let term = session.read(source, &settings)?.term;
+    session.close()?;
+    let options = session.options(&settings).with_label(format!("run {}", file.display()));
+    go_on(session, Program::new(term, io, &first_input, &options)?, &settings)
 }
 
 /// Runs a program on the standard streams, and saves it if it is stopped.
-pub fn go_on(
-    mut program: Program,
-    limits: &Limits,
-    stats: bool,
-    globals: &Globals,
-) -> Result<Exit> {
-    if globals.json {
+pub fn go_on(session: &mut Session, mut program: Program, settings: &Settings) -> Result<Exit> {
+    if session.front.globals.json {
         return Err(Failure::Usage("--json does not apply to a program's own output".into()));
     }
     // A program that never has to be saved needs no store.
-    globals.folder().iter().flatten().for_each(|folder| program.checkpoint_in(folder));
+    session.folder().iter().flatten().for_each(|folder| program.checkpoint_in(folder));
     let _deferral = signals::defer();
     let ending = program.run(StandardInput, StandardOutput);
-    if stats {
+    if settings.stats {
         output::note(program.statistics());
     }
     let can_go_on = match &ending {
@@ -103,13 +102,13 @@ pub fn go_on(
         Err(error) => error.kind() == ErrorKind::Io,
     };
     let has_ended = !can_go_on && !matches!(ending, Ok(Ending::Closed));
-    let saved = match (globals.memory, can_go_on || has_ended && program.is_job()) {
-        (false, true) => save(&mut program, limits, globals),
+    let saved = match (session.front.globals.memory, can_go_on || has_ended && program.is_job()) {
+        (false, true) => save(session, &mut program, settings),
         _ => Ok("nothing is saved, as the store is in memory".to_owned()),
     };
     let is_lost = can_go_on && saved.is_err();
     let way_on = saved.unwrap_or_else(|failure| {
-        let cause = failure.message();
+        let cause = failure.message().spell(&session.front);
         if has_ended {
             output::note(format_args!("warning: the job is still listed as suspended: {cause}"));
         }
@@ -127,7 +126,8 @@ pub fn go_on(
         }
         Ok(Ending::Stopped(stop)) => {
             let steps = output::counted(program.statistics().steps(), "step");
-            let (cause, read) = (stop_text(stop), output::grouped(program.bytes_read()));
+            let cause = Message::of_stop(stop).spell(&session.front);
+            let read = output::grouped(program.bytes_read());
             output::note(format_args!(
                 "{cause} after {steps}, with {written} written and {read} read; {way_on}"
             ));
@@ -140,12 +140,14 @@ pub fn go_on(
 }
 
 /// Says how to go on.
-fn save(program: &mut Program, limits: &Limits, globals: &Globals) -> Result<String> {
+fn save(session: &mut Session, program: &mut Program, settings: &Settings) -> Result<String> {
     // The signal that stopped the run must not also end the wait for the store.
     let _ = signals::lower();
-    let address = program.save(&mut globals.writer()?)?;
-    let flags = globals.store_flag() + &limits.lasting_flags();
-    Ok(format!("to go on: combo resume @{address:.16}{flags}"))
+    let saved = program.save(session.writer()?);
+    session.close()?;
+    let mut lasting = Settings::default();
+    (lasting.learn, lasting.max_growth) = (settings.learn, settings.max_growth);
+    Ok(Message::from(Advice::go_on(Request::Resume(saved?), lasting)).spell(&session.front))
 }
 
 /// Unbuffered, as a stopped program must have all that has been read.

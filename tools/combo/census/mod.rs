@@ -5,13 +5,16 @@ mod report;
 use std::time::Instant;
 
 use clap::{Args, Subcommand};
-use combo::{BadCensus, Census, Progress, Stop};
+use combo::{BadCensus, Census, Progress, session::Settings};
 
 use self::report::{Listed, Report};
-use crate::common::{
-    Aim, Exit, Failure, Globals, LazyStore, Limits, Meter, Result,
-    output::{self, grouped},
-    shell,
+use crate::{
+    common::{
+        Aim, Exit, Failure, Globals, Limits, Meter, Result,
+        output::{self, grouped},
+        shell,
+    },
+    terminal::{aim_flags, lasting_flags},
 };
 
 #[derive(Subcommand)]
@@ -79,19 +82,15 @@ impl Arguments {
         if size == self.size.0 { self.resume_at } else { 0 }
     }
 
-    fn aim(&self) -> Aim {
-        Aim { weak: self.weak, ..Aim::default() }
-    }
-
     /// The command that goes on after `done` terms of `size`.
-    fn resuming(&self, size: usize, done: u64, globals: &Globals) -> String {
+    fn resuming(&self, size: usize, done: u64, settings: &Settings, globals: &Globals) -> String {
         let lists = self.list.iter().map(|kind| format!(" --list {}", kind.name()));
         let flags = [
             (size < self.size.1).then(|| format!("..{}", self.size.1)),
             self.shard.map(|(number, count)| format!(" --shard {number}/{count}")),
-            Some(self.aim().flags()),
-            self.limits.max_steps.map(|steps| format!(" --max-steps {steps}")),
-            Some(self.limits.lasting_flags()),
+            Some(aim_flags(settings)),
+            settings.max_steps.map(|steps| format!(" --max-steps {steps}")),
+            Some(lasting_flags(settings)),
             self.undecided.then(|| " --undecided".to_owned()),
             Some(lists.collect()),
             globals.json.then(|| " --json".to_owned()),
@@ -109,11 +108,12 @@ impl Arguments {
 pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exit> {
     let (least, most) = arguments.size;
     let censuses: Result<Vec<_>, _> = (least..=most).map(|size| arguments.census(size)).collect();
-    let censuses = censuses.map_err(|cause| Failure::Usage(cause.to_string()))?;
-    let (mut store, mut options) =
-        (LazyStore::new(globals), arguments.limits.options(arguments.aim()));
+    let censuses = censuses.map_err(|cause| Failure::Usage(cause.to_string().into()))?;
+    let aim = Aim { weak: arguments.weak, ..Aim::default() };
+    let (mut session, settings) = (globals.session(), globals.settings(&[&aim, &arguments.limits]));
+    let mut options = session.options(&settings);
     for (size, census) in censuses {
-        let (writer, mut meter) = (store.writer()?, Meter::start());
+        let (writer, mut meter) = (session.writer()?, Meter::start());
         let (started, bytes) = (Instant::now(), writer.bytes());
         let tally = writer.census(&census, &options, |done, progress| {
             meter.show(Some((done, census.terms())), || progress_line(done, progress));
@@ -123,7 +123,7 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
         options.timeout = options.timeout.map(|left| left.saturating_sub(started.elapsed()));
         options.max_growth = options.max_growth.map(|left| left.saturating_sub(grown));
         meter.clear();
-        store.close()?;
+        session.close()?;
         let report = Report {
             size,
             census: &census,
@@ -140,10 +140,10 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
         if globals.memory {
             output::note(format_args!("{stop}; nothing is saved, as the store is in memory"));
         } else {
-            let command = arguments.resuming(size, tally.terms(), globals);
+            let command = arguments.resuming(size, tally.terms(), &settings, globals);
             output::note(format_args!("{stop}; to go on: {command}"));
         }
-        return Ok(if stop == Stop::Interrupt { Exit::Interrupted } else { Exit::Stopped });
+        return Ok(Exit::of_stop(stop));
     }
     Ok(Exit::Done)
 }

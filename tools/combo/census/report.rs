@@ -1,8 +1,7 @@
 //! What a census prints.
 
 use clap::ValueEnum;
-use combo::{Census, Tally};
-use serde_json::{Number, Value, json};
+use combo::{Census, Tally, session::reports::CensusReport};
 
 use crate::common::{
     Result,
@@ -40,7 +39,7 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn print(&self, json: bool) -> Result<()> {
         if json {
-            return output::line(self.json());
+            return output::json(&self.typed());
         } else if self.listed.is_empty() {
             return output::lines(self.lines());
         }
@@ -61,30 +60,15 @@ impl Report<'_> {
         indices.iter().filter_map(|&index| self.census.text(index))
     }
 
-    fn json(&self) -> Value {
-        let tally = self.tally;
-        let mut object = json!({
-            "terms": tally.terms(),
-            "normal": tally.normal,
-            "cyclic": tally.cyclic,
-            "suspended": tally.undecided.len(),
-            "largest": tally.largest.to_string().parse::<Number>().ok(),
-            "champion": self.champion(),
-            "champion_index": tally.champion,
-            "complete": tally.stop.is_none(),
-            "steps": tally.statistics.steps(),
-            "new_nodes": tally.new_nodes,
-        });
-        if self.lists_undecided || self.listed.contains(&Listed::Undecided) {
-            object["undecided"] = self.terms(Listed::Undecided).collect();
-        }
-        if self.listed.contains(&Listed::Cyclic) {
-            object["cyclic_terms"] = self.terms(Listed::Cyclic).collect();
-        }
-        if self.is_one_of_several {
-            object["size"] = self.size.into();
-        }
-        object
+    fn typed(&self) -> CensusReport {
+        let mut report = CensusReport::new(self.census, self.tally);
+        let listed = |kind, is_wanted| {
+            (is_wanted || self.listed.contains(&kind)).then(|| self.terms(kind).collect())
+        };
+        report.undecided = listed(Listed::Undecided, self.lists_undecided);
+        report.cyclic_terms = listed(Listed::Cyclic, false);
+        report.size = self.is_one_of_several.then_some(self.size);
+        report
     }
 
     fn lines(&self) -> impl Iterator<Item = String> {

@@ -2,15 +2,11 @@
 
 mod report;
 
-use std::{thread, time::Duration};
-
 use bytesize::ByteSize;
 use clap::{ArgGroup, Args, Subcommand};
 use combo::{CheckOptions, CheckProgress, ErrorKind, Store};
 
-use crate::common::{Exit, Failure, Globals, Meter, Result, output};
-
-const BETWEEN_TRIES: Duration = Duration::from_millis(50);
+use crate::common::{Exit, Failure, Globals, Meter, Result};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -68,30 +64,21 @@ fn meter() -> impl FnMut(&CheckProgress) {
 }
 
 fn check(options: &CheckOptions, globals: &Globals) -> Result<Exit> {
-    match globals.folder()?.map_or_else(Store::in_memory, Store::open_reader) {
-        Err(error) if error.kind() == ErrorKind::Damaged => report::unopened(&error, globals),
+    match globals.session().folder()?.map_or_else(Store::in_memory, Store::open_reader) {
+        Err(error) if error.kind() == ErrorKind::Damaged => {
+            report::unopened(&error.into(), globals)
+        }
         store => {
             let check = store?.check_observed(options, &mut meter())?;
-            report::check(&check, globals)
+            report::check(&check.into(), globals)
         }
     }
 }
 
 fn repair(options: &CheckOptions, globals: &Globals) -> Result<Exit> {
     let no_files = || Failure::Usage("a store in memory has nothing to repair".into());
-    let folder = globals.folder()?.ok_or_else(no_files)?;
-    let mut is_waiting = false;
-    loop {
-        let repaired = Store::repair(&folder, options, &mut meter());
-        match repaired {
-            Err(error) if error.kind() == ErrorKind::Busy && !globals.no_wait => {
-                if !is_waiting {
-                    output::note(format_args!("{error}; waiting for it to finish"));
-                }
-                is_waiting = true;
-                thread::sleep(BETWEEN_TRIES);
-            }
-            repaired => return report::repair(&repaired?, globals),
-        }
-    }
+    let mut session = globals.session();
+    let folder = session.folder()?.ok_or_else(no_files)?.to_owned();
+    let repaired = session.when_free(|| Store::repair(&folder, options, &mut meter()))?;
+    report::repair(&repaired.into(), globals)
 }

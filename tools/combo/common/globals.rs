@@ -3,17 +3,14 @@
 use std::{
     env,
     path::{self, PathBuf},
-    thread,
-    time::Duration,
 };
 
 use clap::{Args, ValueHint};
-use combo::{Address, ErrorKind, Store};
+use combo::session::{Place, Settings};
 use etcetera::{BaseStrategy, base_strategy::choose_native_strategy};
 
-use super::{Failure, Result, output, shell, signals};
-
-const BETWEEN_TRIES: Duration = Duration::from_millis(20);
+use super::{Group, shell, signals};
+use crate::terminal::{Session, Terminal};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Common options", next_display_order = 100)]
@@ -37,21 +34,26 @@ pub fn data_folder() -> Option<PathBuf> {
     Some(choose_native_strategy().ok()?.data_dir().join("combo"))
 }
 
-fn open_reader(folder: PathBuf) -> Result<Store, combo::Error> {
-    Store::open_reader(folder).inspect(Store::remove_leftovers)
-}
-
 impl Globals {
-    /// The store's folder, or `None` with `--memory`.
-    pub fn folder(&self) -> Result<Option<PathBuf>> {
-        if self.memory {
-            return Ok(None);
-        }
-        if let Some(folder) = self.named_folder() {
-            return Ok(Some(folder));
-        }
+    /// A session on the store, which signals interrupt.
+    pub fn session(&self) -> Session {
         let homeless = "cannot find your data directory: name a store with --store or COMBO_STORE";
-        Ok(Some(data_folder().ok_or_else(|| Failure::new(homeless))?.join("store")))
+        let place = match self.named_folder().or_else(|| Some(data_folder()?.join("store"))) {
+            _ if self.memory => Place::Memory,
+            Some(folder) => Place::Folder(folder),
+            None => Place::Nowhere(homeless.to_owned()),
+        };
+        let mut session = Session::new(place, Terminal::new(self));
+        (session.interrupt, session.waits) = (signals::interrupt_flag(), !self.no_wait);
+        session
+    }
+
+    /// The settings that some groups of options give.
+    pub fn settings(&self, groups: &[&dyn Group]) -> Settings {
+        let mut settings = Settings::default();
+        settings.details = self.json;
+        groups.iter().for_each(|group| group.set(&mut settings));
+        settings
     }
 
     fn named_folder(&self) -> Option<PathBuf> {
@@ -63,50 +65,5 @@ impl Globals {
     pub fn store_flag(&self) -> String {
         let absolute = self.named_folder().map(|name| path::absolute(&name).unwrap_or(name));
         absolute.map_or_else(String::new, |folder| format!(" --store {}", shell::quote(folder)))
-    }
-
-    /// The command that drops the jobs on a term, and frees their space.
-    pub fn forgetting(&self, address: Address) -> String {
-        format!("combo prune --forget @{address:.16}{}", self.store_flag())
-    }
-
-    /// Opens the store as its writer, and makes it if need be.
-    pub fn writer(&self) -> Result<Store> {
-        let Some(folder) = self.folder()? else { return Ok(Store::in_memory()?) };
-        let mut has_said = false;
-        loop {
-            match Store::try_open(&folder) {
-                Err(error) if error.kind() == ErrorKind::Busy && !self.no_wait => {
-                    if !std::mem::replace(&mut has_said, true) {
-                        output::note(format_args!("{error}; waiting for it to finish"));
-                    }
-                }
-                opened => return Ok(opened?),
-            }
-            if signals::may_block() {
-                return Ok(Store::open(&folder)?);
-            }
-            thread::sleep(BETWEEN_TRIES);
-            signals::check()?;
-        }
-    }
-
-    /// Opens the store to read. It is an error if there is none yet.
-    pub fn reader(&self) -> Result<Store> {
-        Ok(self.folder()?.map_or_else(Store::in_memory, open_reader)?)
-    }
-
-    /// What to say if `store` only stands in for one that is not there.
-    pub fn absence(&self, store: &Store) -> Option<String> {
-        let folder = self.folder().ok()?.filter(|_| store.path().is_none())?;
-        Some(format!("there is no store at {}", folder.display()))
-    }
-
-    /// Opens the store to read. If there is none yet, an empty one in memory stands in for it.
-    pub fn reader_or_empty(&self) -> Result<Store> {
-        match self.folder()?.map_or_else(Store::in_memory, open_reader) {
-            Err(error) if error.kind() == ErrorKind::Missing => Ok(Store::in_memory()?),
-            opened => Ok(opened?),
-        }
     }
 }

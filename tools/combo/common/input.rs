@@ -6,15 +6,25 @@ use std::{
     io::{self, IsTerminal},
     os::{fd::AsFd, unix::ffi::OsStrExt},
     path::{Path, PathBuf},
+    sync::mpsc,
+    thread,
+    time::Duration,
 };
 
 use clap::{
     Args, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use combo::{Budget, Compiler, Format, Resolver, Source, Term, Warning};
+use combo::{
+    Budget, Format, Source, Stop,
+    session::{Settings, Subject},
+};
 
-use super::{Failure, Limits, Result, output, shell, warnings};
+use super::{Failure, Group, Result, output, shell};
+use crate::terminal::Session;
+
+/// Reading saves no work, so it may pass the time limit by as much as compiling may.
+const GRACE: Duration = Duration::from_millis(500);
 
 /// A term on the command line.
 #[derive(Clone)]
@@ -102,6 +112,32 @@ impl Stream {
     }
 }
 
+/// Reads a file within the time limit. The wait for standard input does not count, as a person or
+/// an earlier command of a pipeline may take any time to write it.
+pub fn file(
+    session: &mut Session,
+    path: &Path,
+    format: Option<Format>,
+    settings: &Settings,
+) -> Result<Source> {
+    if path == "-" {
+        return Stream::open(path, format)?.read();
+    }
+    session.reading(settings, |_, budget| file_within(path, format, budget))
+}
+
+/// Opening or reading a file can block for ever, so under a time limit another thread does that.
+pub fn file_within(path: &Path, format: Option<Format>, budget: &Budget) -> Result<Source> {
+    let Some(left) = budget.time_left() else { return Stream::open(path, format)?.read() };
+    let ((sender, receiver), owned) = (mpsc::channel(), path.to_owned());
+    let read = move || sender.send(Stream::open(&owned, format).and_then(Stream::read)).is_ok();
+    if thread::Builder::new().spawn(read).is_err() {
+        return Stream::open(path, format)?.read();
+    }
+    let late = || Err(Failure::Stopped(Stop::Timeout, "reading a file"));
+    receiver.recv_timeout(left.saturating_add(GRACE)).unwrap_or_else(|_| late())
+}
+
 impl Input {
     /// Whether a TERM or `-f` was given.
     pub fn is_given(&self) -> bool {
@@ -124,83 +160,47 @@ impl Input {
         self.path().map(|path| Stream::open(path, self.scope.from)).transpose()
     }
 
-    pub fn source(&self) -> Result<Source> {
+    pub fn source(&self, session: &mut Session, settings: &Settings) -> Result<Source> {
         match &self.term {
             Some(term) => self.scope.argument(term),
-            None => self.scope.file(self.file.as_deref().unwrap_or(Path::new("-"))),
+            None => file(
+                session,
+                self.file.as_deref().unwrap_or(Path::new("-")),
+                self.scope.from,
+                settings,
+            ),
         }
     }
 
-    /// Reads and compiles the term. It comes with the warnings, which have been printed.
-    pub fn compile(&self, resolver: &dyn Resolver) -> Result<(Term, Vec<Warning>)> {
-        let (compiler, mut warnings) =
-            self.scope.compiler_and_warnings(resolver, Limits::default().budget())?;
-        let compiled = compiler.compile(&self.source()?, resolver)?;
-        warnings.extend(compiled.warnings.into_iter().inspect(show));
-        Ok((compiled.term, warnings))
+    /// Loads the definitions, and reads and compiles the term.
+    pub fn read(&self, session: &mut Session, settings: &Settings) -> Result<Subject> {
+        self.scope.load(session, settings)?;
+        let source = self.source(session, settings)?;
+        session.read(source, settings)
     }
 }
 
-fn show(warning: &Warning) {
-    output::note(warning.render(&warnings::flag));
-}
-
-/// Compiles a term, and prints any warnings.
-pub fn compile(compiler: &Compiler, source: &Source, resolver: &dyn Resolver) -> Result<Term> {
-    let compiled = compiler.compile(source, resolver)?;
-    compiled.warnings.iter().for_each(show);
-    Ok(compiled.term)
-}
-
-/// Puts a file's definitions in scope. Its extension gives its format, or else the input's does.
-pub fn load(
-    compiler: &mut Compiler,
-    path: &Path,
-    input: Format,
-    resolver: &dyn Resolver,
-) -> Result<Vec<Warning>> {
-    // Input in the other formats has its definitions from files in the combo language.
-    let fallback =
-        matches!(input, Format::Lam | Format::Textbook | Format::DeBruijn).then_some(input);
-    let named = path.extension().and_then(|extension| extension.to_str()?.parse().ok());
-    let source = Stream::open(path, named.or(fallback))?.read()?;
-    Ok(compiler.load(&source, resolver)?)
+impl Group for Scope {
+    fn set(&self, settings: &mut Settings) {
+        settings.format = self.from.unwrap_or_default();
+        (settings.capture, settings.deny_warnings) = (self.capture, self.deny_warnings);
+    }
 }
 
 impl Scope {
-    /// A compiler with the prelude and the loaded files in scope. It prints their warnings.
-    pub fn compiler(&self, resolver: &dyn Resolver, budget: Budget) -> Result<Compiler> {
-        Ok(self.compiler_and_warnings(resolver, budget)?.0)
-    }
-
-    /// As [`Scope::compiler`], with the warnings that it has printed.
-    pub fn compiler_and_warnings(
-        &self,
-        resolver: &dyn Resolver,
-        budget: Budget,
-    ) -> Result<(Compiler, Vec<Warning>)> {
-        let (mut compiler, mut warnings) = (Compiler::new(), Vec::new());
-        compiler.set_budget(budget);
-        compiler.set_capture(self.capture);
-        compiler.set_deny_warnings(self.deny_warnings);
+    /// Puts the prelude and the files' definitions in scope.
+    pub fn load(&self, session: &mut Session, settings: &Settings) -> Result<()> {
         if self.prelude {
-            compiler.load_prelude()?;
+            session.load_prelude(settings)?;
         }
-        for path in &self.load {
-            let found = load(&mut compiler, path, self.from.unwrap_or_default(), resolver)?;
-            warnings.extend(found.into_iter().inspect(show));
-        }
-        Ok((compiler, warnings))
+        self.load.iter().try_for_each(|path| session.load_file(path, settings))
     }
 
-    pub fn file(&self, path: &Path) -> Result<Source> {
-        Stream::open(path, self.from)?.read()
-    }
-
+    /// The text of a term on the command line, where `-` is standard input.
     pub fn argument(&self, term: &TermArgument) -> Result<Source> {
         let path = Path::new(&term.0);
         if path == "-" {
-            return self.file(path);
+            return Stream::open(path, self.from)?.read();
         }
         let source =
             Source::decode("<argument>", term.0.as_bytes(), self.from.unwrap_or_default())?;

@@ -1,18 +1,25 @@
-//! The options that say how far to reduce, and when to stop.
+//! The groups of options that several subcommands take, and the settings that each gives.
 
 use std::time::Duration;
 
 use bytesize::ByteSize;
 use clap::{
-    Args,
+    Args, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use combo::{Budget, Goal, Learn, Mode, Options};
+use combo::{
+    AddressPrefix, Basis, Goal, Learn, Mode, Notation, Remember,
+    session::{Settings, text::named},
+};
 
-use super::signals;
-
-const LEARNING: [(&str, Learn); 3] =
+const LONGEST_NAME: usize = 80;
+pub const LEARNING: [(&str, Learn); 3] =
     [("auto", Learn::Auto), ("always", Learn::Always), ("never", Learn::Never)];
+
+/// Options that give settings. [`Globals::settings`](super::Globals::settings) joins them.
+pub trait Group {
+    fn set(&self, settings: &mut Settings);
+}
 
 /// Which normal form is wanted.
 #[derive(Args, Clone, Copy, Default)]
@@ -28,91 +35,175 @@ pub struct Aim {
     pub rational: bool,
 }
 
-impl Aim {
-    pub fn of(mode: Mode, goal: Goal) -> Aim {
-        Aim { weak: mode == Mode::Weak, head: goal == Goal::Head, rational: goal == Goal::Rational }
-    }
-
-    pub fn mode(self) -> Mode {
-        if self.weak { Mode::Weak } else { Mode::Strong }
-    }
-
-    pub fn goal(self) -> Goal {
-        match self {
+impl Group for Aim {
+    fn set(&self, settings: &mut Settings) {
+        settings.mode = if self.weak { Mode::Weak } else { Mode::Strong };
+        settings.goal = match self {
             Aim { head: true, .. } => Goal::Head,
             Aim { rational: true, .. } => Goal::Rational,
             _ => Goal::Normal,
-        }
+        };
     }
+}
 
-    /// The flags that ask for it, each after a space.
-    pub fn flags(self) -> String {
-        let flags =
-            [(self.weak, " --weak"), (self.head, " --head"), (self.rational, " --rational")];
-        flags.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag)).collect()
+#[derive(Args, Clone, Copy)]
+pub struct Engine {
+    /// What to keep in the store [default: all, or what the job kept before]
+    #[arg(long, value_name = "WHAT", help_heading = "Reduction")]
+    remember: Option<Kept>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kept {
+    /// Every step, so that no reduction is done twice
+    All,
+    /// Results and checkpoints; far faster and smaller where work does not repeat
+    Results,
+}
+
+impl Group for Engine {
+    fn set(&self, settings: &mut Settings) {
+        settings.remember = self.remember.map(|kept| match kept {
+            Kept::All => Remember::All,
+            Kept::Results => Remember::Results,
+        });
+    }
+}
+
+#[derive(Args, Clone)]
+pub struct JobOptions {
+    /// Name the job; the name then serves in place of its address
+    #[arg(long, value_name = "TEXT", value_parser = parse_name, help_heading = "Job")]
+    name: Option<String>,
+    /// The least time between the collecting engine's checkpoints [default: 1m]
+    #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Job")]
+    checkpoint_every: Option<Duration>,
+}
+
+impl Group for JobOptions {
+    fn set(&self, settings: &mut Settings) {
+        (settings.name, settings.checkpoint_every) = (self.name.clone(), self.checkpoint_every);
     }
 }
 
 /// When to stop, and when to learn.
-#[derive(Args, Clone, Default)]
+#[derive(Args, Clone)]
 pub struct Limits {
     /// With `always`, learned rules speed up fresh work but may redo repeated work [default: auto]
     #[arg(long, value_name = "WHEN", value_parser = learning(), help_heading = "Reduction")]
-    pub learn: Option<Learn>,
+    learn: Option<Learn>,
     /// Stop, resumably, after this many steps
     #[arg(long, value_name = "N", help_heading = "Limits")]
-    pub max_steps: Option<u64>,
+    max_steps: Option<u64>,
     /// Stop, resumably, after this long: 500ms, 30s, 2h
     #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
-    pub timeout: Option<Duration>,
+    timeout: Option<Duration>,
     /// Stop, resumably, when this run has grown the store by so much [default: 2GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
-    pub max_growth: Option<u64>,
+    max_growth: Option<u64>,
 }
 
-impl Limits {
-    /// The library's options, with the flag that signals raise.
-    pub fn options(&self, aim: Aim) -> Options {
-        let mut options = Options::default();
-        (options.mode, options.goal) = (aim.mode(), aim.goal());
-        options.learn = self.learn.unwrap_or_default();
-        (options.max_steps, options.timeout) = (self.max_steps, self.timeout);
-        options.max_growth = self.max_growth.or(options.max_growth);
-        options.interrupt = Some(signals::interrupt_flag());
-        options
-    }
-
-    /// The limits on time and memory, counted from now.
-    pub fn budget(&self) -> Budget {
-        self.options(Aim::default()).budget()
-    }
-
-    /// The flags that a later run should keep, each after a space. A limit that only holds a run
-    /// back is not among them.
-    pub fn lasting_flags(&self) -> String {
-        let learn = LEARNING.iter().find(|(_, learn)| Some(*learn) == self.learn);
-        let growth = self.max_growth.filter(|&bytes| Some(bytes) > Options::default().max_growth);
-        (learn.map(|(name, _)| format!(" --learn {name}")).into_iter())
-            .chain(growth.map(|bytes| format!(" --max-growth {}", spell_size(bytes))))
-            .collect()
+impl Group for Limits {
+    fn set(&self, settings: &mut Settings) {
+        (settings.learn, settings.max_steps) = (self.learn, self.max_steps);
+        (settings.timeout, settings.max_growth) = (self.timeout, self.max_growth);
     }
 }
 
 /// The limits of a command that takes no steps.
-#[derive(Args, Clone, Copy, Default)]
+#[derive(Args, Clone, Copy)]
 pub struct BudgetLimits {
     /// Give a term up after this long: 500ms, 30s, 2h
     #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
-    pub timeout: Option<Duration>,
+    timeout: Option<Duration>,
     /// Give a term up when it takes so much memory [default: 2GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
-    pub max_growth: Option<u64>,
+    max_growth: Option<u64>,
 }
 
-impl BudgetLimits {
-    /// Counted from now.
-    pub fn budget(self) -> Budget {
-        Limits { timeout: self.timeout, max_growth: self.max_growth, ..Limits::default() }.budget()
+impl Group for BudgetLimits {
+    fn set(&self, settings: &mut Settings) {
+        (settings.timeout, settings.max_growth) = (self.timeout, self.max_growth);
+    }
+}
+
+/// How to print a result.
+#[derive(Args, Clone)]
+pub struct Printing {
+    /// How to print the result [default: combinators]
+    #[arg(long = "as", value_name = "NOTATION", help_heading = "Output")]
+    #[arg(value_parser = one_of(Notation::ALL, Notation::name))]
+    notation: Option<Notation>,
+    /// Print the result with these combinators alone
+    #[arg(long, value_name = "BASIS", ignore_case = true, help_heading = "Output")]
+    #[arg(value_parser = one_of(Basis::ALL, Basis::name))]
+    basis: Option<Basis>,
+    /// The most text that a trace, or a result that is written out, may take [default: 64MiB]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Output")]
+    max_output: Option<u64>,
+}
+
+impl Group for Printing {
+    fn set(&self, settings: &mut Settings) {
+        (settings.notation, settings.basis) = (self.notation, self.basis);
+        settings.max_output = self.max_output;
+    }
+}
+
+/// How to reduce a term, and what to print of that.
+#[derive(Args, Clone)]
+pub struct Reducing {
+    #[command(flatten)]
+    aim: Aim,
+    #[command(flatten)]
+    engine: Engine,
+    #[command(flatten)]
+    job: JobOptions,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    printing: Printing,
+    /// Print each step
+    #[arg(long, help_heading = "Output")]
+    trace: bool,
+    /// The most steps that a trace prints [default: 1024]
+    #[arg(long, value_name = "N", help_heading = "Output")]
+    max_trace: Option<u64>,
+    /// Count the steps of each rule, on standard error
+    #[arg(long, help_heading = "Output")]
+    stats: bool,
+    /// Shorten nothing for a terminal, as bare combo and the REPL otherwise do
+    #[arg(long, help_heading = "Output")]
+    full: bool,
+}
+
+impl Group for Reducing {
+    fn set(&self, settings: &mut Settings) {
+        let groups: [&dyn Group; _] =
+            [&self.aim, &self.engine, &self.job, &self.limits, &self.printing];
+        groups.iter().for_each(|group| group.set(settings));
+        (settings.trace, settings.max_trace) = (self.trace, self.max_trace);
+        (settings.stats, settings.full) = (self.stats, self.full);
+    }
+}
+
+pub fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().copied().map(name))
+        .try_map(move |word| named(all, name, &word))
+}
+
+fn parse_name(text: &str) -> Result<String, String> {
+    if text.is_empty() || text.chars().count() > LONGEST_NAME {
+        Err(format!("a name has 1 to {LONGEST_NAME} characters"))
+    } else if text.starts_with('@') || text.contains(char::is_control) {
+        Err("a name does not start with @, and has no control characters".to_owned())
+    } else if text.parse::<AddressPrefix>().is_ok() {
+        Err("8 or more hex digits would be taken for an address".to_owned())
+    } else {
+        Ok(text.to_owned())
     }
 }
 

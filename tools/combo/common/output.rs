@@ -8,16 +8,14 @@ use std::{
     time::{Duration, Instant},
 };
 
+pub use combo::session::text::{counted, grouped, size};
 use rustix::{
     event::{PollFd, PollFlags, Timespec, poll},
     io::Errno,
 };
-use serde_json::Value;
+use serde::Serialize;
 
-use super::{Exit, Failure, Result, signals};
-
-/// A job that holds less space is not worth a remark.
-pub const NOTABLE_BYTES: u64 = 1 << 20;
+use super::{Failure, Result, signals};
 
 /// A pipe that can take anything can take this much.
 pub const SURE_TO_FIT: usize = 4096;
@@ -30,9 +28,19 @@ pub fn text(text: impl AsRef<[u8]>) -> Result<()> {
     write(io::stdout().as_fd(), text.as_ref())
 }
 
-/// Writes a line, or a JSON value on one line, to standard output.
+/// Writes a line to standard output.
 pub fn line(line: impl Display) -> Result<()> {
     text(format!("{line}\n"))
+}
+
+pub fn to_json(answer: &impl Serialize) -> Result<String> {
+    serde_json::to_string(answer)
+        .map_err(|cause| Failure::new(format!("cannot write JSON: {cause}")))
+}
+
+/// Writes an answer's JSON on one line to standard output.
+pub fn json(answer: &impl Serialize) -> Result<()> {
+    line(to_json(answer)?)
 }
 
 /// Writes many lines to standard output, in few calls.
@@ -50,25 +58,6 @@ pub fn lines(lines: impl IntoIterator<Item = impl Display>) -> Result<()> {
 /// Writes a line to standard error. There is nowhere to report a failure of that.
 pub fn note(line: impl Display) {
     let _ = write(io::stderr().as_fd(), format!("{line}\n").as_bytes());
-}
-
-impl Failure {
-    /// Tells the user, and with `json` a script too.
-    pub fn report(&self, json: bool) -> Exit {
-        self.report_with(json.then(|| self.to_json()))
-    }
-
-    /// Tells the user, and prints `object` for a script.
-    pub fn report_with(&self, object: Option<Value>) -> Exit {
-        if !matches!(self, Failure::ClosedPipe) {
-            note(self.text());
-            if let Some(object) = object {
-                // Standard error has the cause already, should this fail too.
-                let _ = line(object);
-            }
-        }
-        self.exit()
-    }
 }
 
 /// Whether a read or write would go through, after at most `patience`. A signal ends the wait.
@@ -102,19 +91,4 @@ fn write(stream: BorrowedFd<'_>, mut bytes: &[u8]) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// `1234567` as `1,234,567`.
-pub fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
-
-/// `1 step`, `1,024 steps`.
-pub fn counted(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
-}
-
-/// `1.5 MiB`.
-pub fn size(bytes: u64) -> String {
-    bytesize::ByteSize(bytes).display().iec().to_string()
 }

@@ -85,7 +85,7 @@ impl Drop for Deferral {
     }
 }
 
-/// The flag for [`combo::Options::interrupt`].
+/// The flag for a session's `interrupt`.
 pub fn interrupt_flag() -> Arc<AtomicBool> {
     Arc::clone(&FLAGS.raised)
 }
@@ -102,11 +102,6 @@ pub fn may_block() -> bool {
 /// Fails if a signal has been put off.
 pub fn check() -> Result<()> {
     if is_raised() { Err(Failure::Interrupted) } else { Ok(()) }
-}
-
-/// Stops the running reduction, as a signal would.
-pub fn raise() {
-    FLAGS.raised.store(true, SeqCst);
 }
 
 /// Forgets a Ctrl-C, so that a dialogue can go on. It fails after any other signal.

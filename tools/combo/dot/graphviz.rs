@@ -11,10 +11,10 @@ use std::{
     time::Duration,
 };
 
-use combo::{Budget, Stop};
+use combo::{Budget, Options, Stop, session::Settings};
 use tempfile::tempfile;
 
-use crate::common::{Failure, Limits, Result, files::holds_other_than, output, signals};
+use crate::common::{Failure, Result, files::holds_other_than, output, signals};
 
 const LEAST_TIME: Duration = Duration::from_secs(1);
 const BETWEEN_LOOKS: Duration = Duration::from_millis(10);
@@ -76,10 +76,11 @@ impl Destination {
     }
 
     /// If Graphviz fails or is stopped, a file that is there already stays as it is.
-    pub fn save(&self, dot: &str, limits: &Limits) -> Result<()> {
+    pub fn save(&self, dot: &str, settings: &Settings) -> Result<()> {
         // The time counts anew, since the reduction that is drawn may have run until it was up.
-        let timeout = limits.timeout.map(|most| most.max(LEAST_TIME));
-        let budget = &Limits { timeout, ..Limits::default() }.budget();
+        let timeout = settings.timeout.map(|most| most.max(LEAST_TIME));
+        let limits = Options::default().with_timeout(timeout);
+        let budget = &limits.with_interrupt(signals::interrupt_flag()).budget();
         let picture = self.rendering.map(|arguments| render(dot, arguments, budget)).transpose()?;
         self.write(picture.as_deref().unwrap_or(dot.as_bytes()))
     }
@@ -97,7 +98,7 @@ fn render(dot: &str, arguments: &[&str], budget: &Budget) -> Result<Vec<u8>> {
     let mut command = Command::new("dot");
     let [mut picture, mut said] = redirect(command.args(arguments), dot).map_err(no_file)?;
     let status = match supervise(&mut command, budget) {
-        Ok(status) => status.map_err(|stop| Failure::stopped(stop, "Graphviz was drawing"))?,
+        Ok(status) => status.map_err(|stop| Failure::Stopped(stop, "Graphviz was drawing"))?,
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Err(Failure::new(NO_GRAPHVIZ)),
         Err(cause) => return Err(Failure::new(format!("cannot run Graphviz's `dot`: {cause}"))),
     };

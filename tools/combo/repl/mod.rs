@@ -1,137 +1,93 @@
 //! `combo repl`, which is also bare `combo` on a terminal.
 
-mod commands;
-mod completion;
-mod dialogue;
-mod layout;
-mod operands;
-mod settings;
+mod keyboard;
 
-use std::{
-    collections::VecDeque,
-    fs,
-    io::{self, IsTerminal},
-    path::PathBuf,
-};
+use std::{io, path::PathBuf};
 
-use rustyline::{CompletionType, Config, Editor, error::ReadlineError, history::DefaultHistory};
+use clap::Args;
+use combo::session::{Dialogue, Entry, Reply, Settings};
+use rustyline::error::ReadlineError;
 
 use crate::{
-    common::{Exit, Failure, Globals, Result, data_folder, output, signals},
-    session,
+    common::{Exit, Failure, Globals, Reducing, Result, Scope, output, signals},
+    diagram,
+    dot::Destination,
+    equal, steps,
+    terminal::{Session, Style, finish},
 };
-use completion::Completion;
-pub use dialogue::Arguments;
-use dialogue::{Dialogue, Reply};
+use keyboard::{Keyboard, unreadable};
 
-const GREETING: &str = concat!("combo ", env!("CARGO_PKG_VERSION"), ". Type a term, or :help.");
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub scope: Scope,
+    #[command(flatten)]
+    pub reducing: Reducing,
+}
 
-pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    let mut dialogue = Dialogue::new(arguments, globals)?;
-    let mut keyboard = Keyboard::open()?;
-    let mut entry = String::new();
-    // Lines that have been read, and wait for their turn.
-    let mut put_off: VecDeque<String> = VecDeque::new();
-    loop {
-        let read = put_off.pop_front().map(Ok).unwrap_or_else(|| {
-            let text = keyboard.read(entry.is_empty(), &dialogue)?;
-            put_off.extend(if entry.is_empty() { dialogue.split(&text) } else { vec![text] });
-            Ok(put_off.pop_front().unwrap_or_default())
-        });
-        let (line, has_ended) = match read {
-            // The entry ends first, as at an empty line.
-            Ok(line) if !entry.is_empty() && commands::breaks_in(&line, &entry) => {
-                put_off.push_front(line);
-                (String::new(), false)
+pub fn run(Arguments { scope, reducing }: &Arguments, globals: &Globals) -> Result<Exit> {
+    let mut dialogue = Dialogue::new(globals.settings(&[scope, reducing]));
+    let session = &mut globals.session();
+    scope.load(session, &dialogue.settings)?;
+    session.front.style = Style::Dialogue;
+    finish(session, Ok(()))?;
+    let (mut keyboard, mut has_ended) = (Keyboard::open()?, false);
+    while !has_ended {
+        match keyboard.read(!dialogue.is_in_entry(), session.names()) {
+            Ok(text) => dialogue.push(session, &text),
+            Err(ReadlineError::Eof) => {
+                dialogue.push(session, "");
+                has_ended = true;
             }
-            Ok(line) => (line, false),
-            Err(ReadlineError::Eof) => (String::new(), true),
-            Err(ReadlineError::Interrupted) => {
-                entry.clear();
-                continue;
-            }
+            Err(ReadlineError::Interrupted) => dialogue.cancel(),
             Err(ReadlineError::Io(cause)) if cause.kind() == io::ErrorKind::InvalidData => {
-                Failure::new("the line is not valid UTF-8").report(globals.json);
-                continue;
+                session.front.report(&Failure::new("the line is not valid UTF-8"), false);
             }
             Err(cause) => return Err(unreadable(&cause)),
-        };
+        }
         signals::lower()?;
-        // An empty line ends an entry that will not end by itself, and so shows its error.
-        let is_last_line = line.trim().is_empty();
-        if !is_last_line {
-            if entry.is_empty() {
-                entry = dialogue.reopen(&line).unwrap_or_default();
+        session.front.is_full = dialogue.settings.full;
+        while let Some(Entry { text, reply, .. }) = dialogue.next_entry(session) {
+            keyboard.remember(&text);
+            let wants_to_leave = matches!(reply, Ok(Reply::Quit));
+            session.front.is_full = dialogue.settings.full;
+            let shown = reply.and_then(|reply| show(session, reply, &dialogue.settings));
+            match finish(session, shown) {
+                Err(Failure::ClosedPipe) => return Ok(Exit::Done),
+                Err(failure) => _ = session.front.report(&failure, true),
+                Ok(()) if wants_to_leave => return Ok(Exit::Done),
+                Ok(()) => {}
             }
-            entry = if entry.is_empty() { line } else { format!("{entry}\n{line}") };
-        }
-        let reply = dialogue.enter(&entry, is_last_line);
-        if !matches!(reply, Ok(Reply::WantsMore)) {
-            keyboard.remember(&std::mem::take(&mut entry));
-        }
-        match reply {
-            Ok(Reply::Quit) | Err(Failure::ClosedPipe) => return Ok(Exit::Done),
-            Ok(_) => {}
-            Err(Failure::Source(error)) if !globals.json => {
-                output::note(error.render(&commands::spell));
+            if signals::lower().is_err() {
+                return Ok(Exit::Interrupted);
             }
-            Err(failure) => _ = session::report(&failure, globals.json),
-        }
-        if signals::lower().is_err() {
-            return Ok(Exit::Interrupted);
-        }
-        if has_ended {
-            return Ok(Exit::Done);
         }
     }
+    Ok(Exit::Done)
 }
 
-fn unreadable(cause: &ReadlineError) -> Failure {
-    Failure::new(format!("cannot read the input: {cause}"))
-}
-
-/// The line editor. Input from a pipe gets no prompts, and is kept in no history.
-struct Keyboard {
-    editor: Editor<Completion, DefaultHistory>,
-    is_terminal: bool,
-    history: Option<PathBuf>,
-}
-
-impl Keyboard {
-    fn open() -> Result<Keyboard> {
-        let editor = (Config::builder().completion_type(CompletionType::List))
-            .max_history_size(1000)
-            .and_then(|config| Editor::with_config(config.build()));
-        let mut editor = editor.map_err(|cause| unreadable(&cause))?;
-        let is_terminal = io::stdin().is_terminal();
-        let folder =
-            data_folder().filter(|folder| is_terminal && fs::create_dir_all(folder).is_ok());
-        let history = folder.map(|folder| folder.join("history"));
-        if let Some(history) = &history {
-            // There is none at first.
-            let _ = editor.load_history(history);
+fn show(session: &mut Session, reply: Reply, settings: &Settings) -> Result<()> {
+    let destination = |file: Option<PathBuf>, kind: fn(_) -> Result<Destination, &'static str>| {
+        let Some(file) = file else { return Ok(None) };
+        let file = kind(session.front.at_home(&file)).map_err(Failure::new)?;
+        file.check(session.front.loaded.iter().map(PathBuf::as_path)).map(|()| Some(file))
+    };
+    match reply {
+        Reply::Note(note) => session.front.remark(note),
+        Reply::Text(text) => session.front.print(text),
+        Reply::Reduced(answer) => _ = session.front.reduction(*answer, settings)?,
+        Reply::Stepped(answer) => _ = session.front.stepped(*answer)?,
+        Reply::Compared(answer) => _ = equal::show(session, *answer, settings)?,
+        Reply::Steps(stepper) => _ = steps::show(session, *stepper, settings)?,
+        Reply::Dot(dot, file) => match destination(file, Destination::new)? {
+            Some(file) => file.save(&dot, settings)?,
+            None => output::text(dot)?,
+        },
+        Reply::Diagram(term, file) => {
+            let file = destination(file, diagram::destination)?;
+            diagram::show(session, &term, file.as_ref(), settings)?;
         }
-        if is_terminal {
-            output::note(GREETING);
-        }
-        Ok(Keyboard { editor, is_terminal, history })
+        _ => {}
     }
-
-    fn read(&mut self, is_first_line: bool, dialogue: &Dialogue<'_>) -> rustyline::Result<String> {
-        if !self.is_terminal {
-            return self.editor.readline("");
-        }
-        self.editor.set_helper(Some(Completion::new(dialogue.names())));
-        self.editor.readline(if is_first_line { "combo> " } else { "   ... " })
-    }
-
-    fn remember(&mut self, entry: &str) {
-        if self.editor.add_history_entry(entry).is_ok_and(|is_new| is_new)
-            && let Some(history) = &self.history
-            && let Err(cause) = self.editor.append_history(history)
-        {
-            output::note(format_args!("warning: cannot save {}: {cause}", history.display()));
-            self.history = None;
-        }
-    }
+    Ok(())
 }

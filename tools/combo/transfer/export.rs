@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use combo::{Contents, Store, Term};
+use combo::{Contents, Term, session::reports::PackReport};
 
-use super::{contents, contents_json, destination::Destination};
+use super::{contents, destination::Destination};
 use crate::common::{
-    Failure, Globals, Input, LazyStore, Result,
+    Failure, Globals, Input, Result,
     output::{self, size},
-    warnings,
 };
 
 #[derive(Args)]
@@ -43,9 +42,9 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     let (input, path) = (&arguments.input, &arguments.output);
-    let compiled = input.is_given().then(|| input.compile(&LazyStore::new(globals))).transpose()?;
-    let (term, found) = compiled.unzip();
-    let store: Store = globals.reader()?;
+    let (session, settings) = (&mut globals.session(), &globals.settings(&[&input.scope]));
+    let term = input.is_given().then(|| input.read(session, settings)).transpose()?;
+    let (term, store) = (term.map(|subject| subject.term), session.existing_reader()?);
     let mut destination = Destination::new(path, store.path())?;
     let exported = store.export(arguments.contents(term.as_ref()), &mut destination);
     let pack = exported.map_err(|error| destination.failure().unwrap_or(Failure::from(error)))?;
@@ -57,11 +56,7 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     }
     let name = path.to_string_lossy();
     let report = match globals.json {
-        true => {
-            let mut object = contents_json(&name, &pack);
-            warnings::attach(&mut object, &found.unwrap_or_default());
-            object.to_string()
-        }
+        true => output::to_json(&session.with_warnings(PackReport::new(name.into(), pack)))?,
         false => format!("{name}: {}; {}", contents(&pack), size(pack.bytes)),
     };
     if destination.is_standard_output() {

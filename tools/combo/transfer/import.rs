@@ -8,10 +8,9 @@ use std::{
 
 use bytesize::ByteSize;
 use clap::{Args, ValueHint};
-use combo::{CheckOptions, ImportOptions, Pack, Store};
-use serde_json::{Value, json};
+use combo::{CheckOptions, ImportOptions, Pack, Store, session::reports::ImportReport};
 
-use super::{contents, contents_json};
+use super::contents;
 use crate::common::{
     Failure, Globals, Result,
     output::{self, counted},
@@ -84,20 +83,15 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     let paths =
         arguments.packs.iter().map(|path| expand(path)).collect::<Result<Vec<_>>>()?.concat();
     let packs: Vec<Pack> = paths.iter().map(|path| pack(path)).collect::<Result<_>>()?;
-    let imported = globals.writer()?.import(packs, &arguments.options())?;
-    let named = paths.iter().map(|path| path.to_string_lossy()).zip(&imported.packs);
+    let imported = globals.session().crash_safe_writer()?.import(packs, &arguments.options())?;
+    let names = paths.iter().map(|path| path.to_string_lossy().into_owned());
+    let imported = ImportReport::new(imported, names.collect(), arguments.verify);
     if globals.json {
-        let packs: Vec<Value> = named.map(|(name, pack)| contents_json(&name, pack)).collect();
-        return output::line(json!({
-            "packs": packs,
-            "verified": arguments.verify,
-            "new_nodes": imported.new_nodes,
-            "new_jobs": imported.new_jobs,
-        }));
+        return output::json(&imported);
     }
     let done = if arguments.verify { "verified and imported" } else { "imported" };
     let [nodes, jobs] = [(imported.new_nodes, "new node"), (imported.new_jobs, "new job")]
         .map(|(count, noun)| counted(count, noun));
-    let lines = named.map(|(name, pack)| format!("{name}: {}", contents(pack)));
+    let lines = imported.packs.iter().map(|it| format!("{}: {}", it.pack, contents(&it.summary)));
     output::lines(lines.chain([format!("{done}: {nodes}, {jobs}")]))
 }

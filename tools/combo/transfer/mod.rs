@@ -7,7 +7,6 @@ mod prune;
 
 use clap::Subcommand;
 use combo::PackSummary;
-use serde_json::{Value, json};
 
 use crate::common::{Exit, Globals, Result, output::counted};
 
@@ -23,7 +22,7 @@ pub enum Command {
 
 pub fn run(command: Command, globals: &Globals) -> Result<Exit> {
     match command {
-        Command::Prune(arguments) => prune::run(arguments, globals),
+        Command::Prune(arguments) => prune::run(&arguments, globals),
         Command::Export(arguments) => export::run(&arguments, globals),
         Command::Import(arguments) => import::run(&arguments, globals),
     }
@@ -35,11 +34,4 @@ fn contents(pack: &PackSummary) -> String {
     let counts =
         [(pack.nodes, "node"), (pack.facts, "fact"), (pack.jobs, "job"), (pack.rules, "rule")];
     counts.map(|(count, noun)| counted(count, noun)).join(", ")
-}
-
-fn contents_json(name: &str, pack: &PackSummary) -> Value {
-    let PackSummary { nodes, facts, jobs, rules, bytes, .. } = pack;
-    json!({
-        "pack": name, "nodes": nodes, "facts": facts, "jobs": jobs, "rules": rules, "bytes": bytes,
-    })
 }

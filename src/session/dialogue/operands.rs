@@ -1,8 +1,8 @@
 //! Taking apart what follows a command.
 
-use std::{env, path::PathBuf};
+use std::path::PathBuf;
 
-use crate::common::{Failure, Result};
+use crate::session::{Failure, Result};
 
 /// The file after the word `-o`, wherever that stands outside quotes, and the rest of `text`.
 pub fn take_output(text: &str) -> Result<(Option<PathBuf>, String)> {
@@ -29,8 +29,7 @@ pub fn first_path(text: &str) -> (PathBuf, &str) {
     let mut ends = text.match_indices(char::is_whitespace).map(|(at, _)| at).chain([text.len()]);
     let whole_word = |end: usize| Some((shlex::split(&text[..end])?.pop()?, end));
     let (word, end) = ends.find_map(whole_word).unwrap_or((text.to_owned(), text.len()));
-    let at_home = word.strip_prefix("~/").zip(env::home_dir()).map(|(rest, home)| home.join(rest));
-    (at_home.unwrap_or_else(|| word.into()), text[end..].trim_start())
+    (word.into(), text[end..].trim_start())
 }
 
 /// Two terms: with one `=`, `==`, comma or semicolon between them, or each a name, in brackets or

@@ -2,7 +2,7 @@
 
 use combo::Warning;
 
-use super::output::counted;
+use crate::common::output::counted;
 
 /// How many lines of `--lines` show a warning of one kind, before the rest are only counted.
 const MOST_ALIKE: u64 = 3;

@@ -1,11 +1,13 @@
 //! Entries that have a definition a line, with indented lines that go on.
 
-use combo::{Compiler, Source};
+use std::sync::Arc;
+
+use crate::{Compiler, Source};
 
 /// An entry of definitions, and the means to enter it again with more lines.
 pub struct Definitions {
     pub text: String,
-    pub before: Compiler,
+    pub before: Arc<Compiler>,
     pub has_layout: bool,
 }
 

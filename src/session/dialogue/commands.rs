@@ -1,8 +1,6 @@
 //! The commands that start with a colon.
 
-use combo::Setting;
-
-use crate::common::{Failure, Result, warnings};
+use crate::session::{Failure, Result};
 
 #[derive(Clone, Copy)]
 pub enum Verb {
@@ -54,7 +52,7 @@ const fn row(
     Command { name, operands, verb, purpose }
 }
 
-pub const COMMANDS: [Command; 24] = [
+pub const COMMANDS: &[Command] = &[
     row("load", "FILE", Verb::Load, "Put a file's definitions in scope"),
     row("prelude", "", Verb::Prelude, "Put booleans, pairs, lists and numerals in scope"),
     row("names", "", Verb::Names, "List the names that are defined"),
@@ -114,16 +112,6 @@ pub fn breaks_in(line: &str, entry: &str) -> bool {
     // After a `?`, `:a` is more likely the rest of a conditional than short for `:as`.
     let may_be_cut = !entry.contains('?');
     COMMANDS.iter().any(|row| row.name == word || may_be_cut && row.name.starts_with(word))
-}
-
-/// How a setting is asked for in the REPL.
-pub fn spell(setting: Setting) -> String {
-    match setting {
-        Setting::Format(format) => format!(":from {format}"),
-        Setting::Prelude => ":prelude".to_owned(),
-        Setting::Lines => "an entry for each".to_owned(),
-        other => warnings::flag(other),
-    }
 }
 
 /// What to say to a word that is probably meant as a command.

@@ -1,0 +1,133 @@
+//! What each command does.
+
+use std::sync::Arc;
+
+use super::{
+    Dialogue, Reply,
+    commands::{self, Verb},
+    operands, switches,
+};
+use crate::{
+    DotOptions, Learn, Notation, Source,
+    session::{Failure, FrontEnd, Place, Quiet, Result, Session, Settings, Subject},
+};
+
+impl Dialogue {
+    pub(super) fn obey(
+        &mut self,
+        session: &mut Session<impl FrontEnd>,
+        verb: Verb,
+        operands: &str,
+    ) -> Result<Reply> {
+        let settings = &mut self.settings;
+        Ok(match verb {
+            Verb::Load => load(session, operands, settings).map(|()| Reply::Done)?,
+            Verb::Prelude => session.load_prelude(settings).map(|()| Reply::Done)?,
+            Verb::Names => Reply::Text(Vec::from_iter(session.names()).join(" ")),
+            Verb::Show => Reply::Text(definition(session, operands)?),
+            Verb::Compile => {
+                let notation = Some(Notation::Combinators);
+                let plain = Settings { notation, trace: false, details: false, ..settings.clone() };
+                let subject = self.subject(session, operands)?;
+                Reply::Text(session.compile(&subject, &plain)?.result.unwrap_or_default())
+            }
+            Verb::Resume => {
+                let subject = self.subject(session, "")?;
+                Reply::Reduced(session.reduce(&subject, &self.settings)?.into())
+            }
+            Verb::Step => self.step(session, operands)?,
+            Verb::Steps => {
+                let subject = self.subject(session, operands)?;
+                Reply::Steps(session.steps(&subject, &self.settings)?.into())
+            }
+            Verb::Equal => {
+                let [first, second] = operands::two_terms(operands)?;
+                let first = session.read(self.source(&first), &self.settings)?;
+                let second = session.read(self.source(&second), &self.settings)?;
+                Reply::Compared(session.equal([&first, &second], &self.settings)?.into())
+            }
+            Verb::Dot => {
+                let (file, text) = operands::take_output(operands)?;
+                let subject = self.subject(session, text.trim())?;
+                let mut drawing = DotOptions::default().with_links(true);
+                drawing.mode = self.settings.mode;
+                drawing.names = session.find_names(&subject, &self.settings)?;
+                Reply::Dot(session.reader()?.draw(&subject.term, &drawing)?, file)
+            }
+            Verb::Diagram => {
+                let (file, text) = operands::take_output(operands)?;
+                let subject = self.subject(session, text.trim())?;
+                Reply::Diagram(session.written(&subject, &self.settings)?, file)
+            }
+            Verb::Basis => Reply::Note(switches::set_basis(settings, operands)?),
+            Verb::Strategy => Reply::Note(switches::set_strategy(settings, operands)?),
+            Verb::From => Reply::Note(switches::set_format(settings, operands)?),
+            Verb::As => Reply::Note(switches::set_notation(settings, operands)?),
+            Verb::Switch(switch) => Reply::Note(switches::set(settings, switch, operands)?),
+            Verb::Help => Reply::Text(Vec::from_iter(commands::help()).join("\n")),
+            Verb::Quit => Reply::Quit,
+        })
+    }
+
+    /// The term in `text`, which becomes the last one; or, if there is none, the last one.
+    fn subject(
+        &mut self,
+        session: &mut Session<impl FrontEnd>,
+        text: &str,
+    ) -> Result<Arc<Subject>> {
+        if !text.is_empty() {
+            let subject = session.read(self.source(text), &self.settings)?;
+            (self.last, self.stepping) = (Some(Arc::new(subject)), None);
+        }
+        self.last.clone().ok_or_else(|| Failure::new("no term has been entered yet"))
+    }
+
+    fn step(&mut self, session: &mut Session<impl FrontEnd>, operands: &str) -> Result<Reply> {
+        let count: Option<u64> = operands.parse().ok();
+        let subject = self.subject(session, if count.is_some() { "" } else { operands })?;
+        let settings = &Settings {
+            max_steps: count.or(Some(1)),
+            learn: Some(Learn::Never),
+            trace: true,
+            max_trace: count,
+            details: true,
+            ..self.settings.clone()
+        };
+        // The names are found here, as the input may hold an address in this session's store.
+        let printer = &session.printer(&subject, settings)?;
+        let scratch = self.stepping.get_or_insert_with(|| Session::new(Place::Memory, Quiet));
+        scratch.interrupt = Arc::clone(&session.interrupt);
+        let run = scratch.using_store(|scratch| scratch.run(&subject, settings, printer))?;
+        let mut answer = scratch.describe(run, settings, printer);
+        match answer.stop {
+            Some(_) => answer.remark = None,
+            None => self.stepping = None,
+        }
+        Ok(Reply::Stepped(answer.into()))
+    }
+}
+
+fn load(session: &mut Session<impl FrontEnd>, operands: &str, settings: &Settings) -> Result<()> {
+    let (path, rest) = operands::first_path(operands);
+    // A name with spaces needs no quotes here, as nothing else can follow it.
+    let path = if rest.is_empty() { path } else { operands.into() };
+    if path.as_os_str().is_empty() || path == *"-" {
+        return Err(Failure::new(":load takes the name of a file"));
+    }
+    session.load_file(&path, settings)
+}
+
+fn definition(session: &Session<impl FrontEnd>, name: &str) -> Result<String> {
+    if name.is_empty() {
+        return Err(Failure::new(":show takes a name; :names lists them"));
+    }
+    let mut compiler = (*session.compiler).clone();
+    compiler.set_deny_warnings(false);
+    let term = compiler.lambda_term(&Source::text("<input>", name), &session.store)?;
+    match term.definition() {
+        Some(value) => Ok(format!("{term} = {value}")),
+        // A value that has the name in an earlier meaning is written out at once.
+        None if session.names().any(|defined| defined == name) => Ok(format!("{name} = {term}")),
+        None => Err(Failure::new(format!("`{name}` is not defined; :names lists what is"))),
+    }
+}

@@ -1,0 +1,68 @@
+//! The commands that change a setting. Each says what the setting now is; with no operand, most
+//! only say so.
+
+use super::commands::Switch;
+use crate::{
+    Basis, Format, Goal, Mode, Notation, Strategy,
+    session::{Failure, Result, Settings, text::named},
+};
+
+pub fn set_basis(settings: &mut Settings, name: &str) -> Result<String> {
+    match name {
+        "" => {}
+        "off" => settings.basis = None,
+        _ => {
+            settings.basis = Some(named(Basis::ALL, Basis::name, name).map_err(Failure::new)?);
+            settings.notation = None;
+        }
+    }
+    Ok(format!("basis is {}", settings.basis.map_or("off", Basis::name)))
+}
+
+pub fn set_strategy(settings: &mut Settings, name: &str) -> Result<String> {
+    if !name.is_empty() {
+        settings.strategy = named(Strategy::ALL, Strategy::name, name).map_err(Failure::new)?;
+    }
+    Ok(format!("strategy is {}", settings.strategy))
+}
+
+pub fn set_format(settings: &mut Settings, name: &str) -> Result<String> {
+    if !name.is_empty() {
+        settings.format = name.parse::<Format>().map_err(Failure::new)?;
+    }
+    Ok(format!("input is read as {}", settings.format))
+}
+
+pub fn set_notation(settings: &mut Settings, name: &str) -> Result<String> {
+    if !name.is_empty() {
+        settings.notation = Some(name.parse::<Notation>().map_err(Failure::new)?);
+    }
+    Ok(format!("results print as {}", settings.notation.unwrap_or_default()))
+}
+
+pub fn set(settings: &mut Settings, switch: Switch, value: &str) -> Result<String> {
+    match switch {
+        Switch::Trace => turn("trace", &mut settings.trace, true, value),
+        Switch::Stats => turn("stats", &mut settings.stats, true, value),
+        Switch::Eta => turn("eta", &mut settings.eta, true, value),
+        Switch::Full => turn("full", &mut settings.full, true, value),
+        Switch::Weak => turn("weak", &mut settings.mode, Mode::Weak, value),
+        Switch::Head => turn("head", &mut settings.goal, Goal::Head, value),
+        Switch::Rational => turn("rational", &mut settings.goal, Goal::Rational, value),
+    }
+}
+
+/// The switch is on when its setting has the value `on`. Turning it off restores the default.
+fn turn<T: Default + PartialEq>(name: &str, setting: &mut T, on: T, value: &str) -> Result<String> {
+    let is_on = match value {
+        "" => *setting != on,
+        "on" | "off" => value == "on",
+        _ => return Err(Failure::new(format!(":{name} takes on or off, or nothing to switch"))),
+    };
+    if is_on {
+        *setting = on;
+    } else if *setting == on {
+        *setting = T::default();
+    }
+    Ok(format!("{name} is {}", if is_on { "on" } else { "off" }))
+}

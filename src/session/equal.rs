@@ -1,0 +1,154 @@
+//! The request to compare two terms.
+
+use serde::Serialize;
+
+use super::{
+    Advice, Answer, Exit, FrontEnd, Message, Printer, Request, Result, Session, Settings, Subject,
+    WayOn, reduce::Run, text::shorten_around,
+};
+use crate::{Address, Budget, Goal, Notation, Outcome, Status, Stop};
+
+/// The verdict on one term given twice is known, so its reduction is only for the report.
+const STEPS_FOR_SAME: u64 = 100_000;
+/// The most characters of a normal form that are shown.
+const SHOWN: usize = 150;
+/// The most bytes of a normal form that are searched for the first difference, by default.
+const SEARCHED: u64 = 1 << 20;
+
+/// What an [`Answer`] says of two terms.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Whether they have the same normal form, if that was decided.
+    pub equal: Option<bool>,
+    /// What became of each.
+    pub terms: [Side; 2],
+}
+
+/// One of two terms that were compared.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Side {
+    /// What became of it.
+    pub status: Status,
+    /// Its address.
+    pub address: Address,
+    /// The address of its normal form.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result_address: Option<Address>,
+}
+
+impl<F: FrontEnd> Session<F> {
+    /// Whether two terms have the same normal form. The answer's `result` is `equal`, `different`
+    /// or `undecided`, and its remark shows where different normal forms part.
+    pub fn equal(&mut self, subjects: [&Subject; 2], settings: &Settings) -> Result<Answer> {
+        // Terms with different head normal forms may yet be equal.
+        let goal = if settings.goal == Goal::Head { Goal::Normal } else { settings.goal };
+        let settings = &Settings { goal, trace: false, ..settings.clone() };
+        let terms = subjects.map(|subject| &subject.term);
+        let is_same = terms[0] == terms[1];
+        let runs = self.using_store(|session| {
+            let (mut limited, printer) = (settings.clone(), Printer::new(settings));
+            limited.max_steps = limited.max_steps.or(is_same.then_some(STEPS_FOR_SAME));
+            let first = session.run(subjects[0], &limited, &printer)?;
+            if first.reduction.stop.is_some() {
+                // The second term is only stored, so that the request that goes on can name it.
+                limited.max_steps = Some(0);
+            }
+            Ok([first, session.run(subjects[1], &limited, &printer)?])
+        })?;
+        let (outcomes, budget) = (runs.each_ref().map(|it| &it.reduction.outcome), &runs[1].budget);
+        let are_equal = match runs.iter().find_map(|run| run.reduction.stop) {
+            stop if is_same && stop != Some(Stop::Interrupt) => Ok(Some(true)),
+            Some(stop) => Err(stop),
+            None => self.using_store(|session| {
+                Ok(session.reader()?.decide_equality(terms, outcomes, settings.mode, budget)?)
+            })?,
+        };
+        let mut answer = self.judge(&runs, are_equal, settings);
+        if are_equal == Ok(Some(false)) {
+            let max_output = settings.max_output.or(Some(SEARCHED));
+            let shown = Settings { max_output, ..settings.clone() };
+            let printers = [self.printer(subjects[0], &shown)?, self.printer(subjects[1], &shown)?];
+            let lines = difference(outcomes, &printers, settings.notation.is_none(), budget);
+            let rest = answer.remark.take().map(|remark| Message::from("\n") + remark);
+            answer.say(Message::from(lines.join("\n")) + rest.unwrap_or_default());
+        }
+        Ok(self.conclude(answer))
+    }
+
+    fn judge(
+        &self,
+        runs: &[Run; 2],
+        are_equal: Result<Option<bool>, Stop>,
+        settings: &Settings,
+    ) -> Answer {
+        let stopped = runs.iter().find(|run| run.reduction.stop.is_some());
+        let cyclic = runs.iter().find(|run| run.reduction.outcome == Outcome::Cyclic);
+        let telling = stopped.or(cyclic).unwrap_or(&runs[0]);
+        let mut answer = Answer::new(telling.reduction.outcome.status());
+        runs.iter().for_each(|run| answer.count_work(&run.reduction));
+        let equal = are_equal.unwrap_or(None);
+        let (verdict, exit) = match equal {
+            Some(true) => ("equal", Exit::Done),
+            Some(false) => ("different", Exit::No),
+            None => ("undecided", Exit::Cyclic),
+        };
+        (answer.result, answer.exit) = (Some(verdict.to_owned()), exit);
+        let terms = runs.each_ref().map(|Run { reduction, .. }| Side {
+            status: reduction.outcome.status(),
+            address: reduction.address,
+            result_address: reduction.result_address,
+        });
+        match (are_equal, cyclic) {
+            (Ok(Some(true)), _) | (Ok(Some(false)), None) => {}
+            (Err(stop), _) => {
+                let request = Request::Equal(terms[0].address, terms[1].address);
+                let way_on = WayOn { request, settings: settings.clone(), needs_input: false };
+                self.say_stopped(&mut answer, stop, telling, way_on);
+            }
+            (Ok(None), _) if settings.goal != Goal::Rational => {
+                answer.say("cyclic: neither term has a normal form\n  = help: ");
+                answer.say(Advice::Rational);
+                answer.say(" compares their infinite normal forms");
+            }
+            (_, Some(run)) => {
+                answer.say(format!("cyclic: @{:.16} has no normal form", run.reduction.address));
+            }
+            (Ok(None), None) => {
+                answer.say("the infinite normal forms differ only in parts that have no head");
+            }
+        }
+        Answer { comparison: Some(Comparison { equal, terms }), ..answer }
+    }
+}
+
+/// A line for each outcome, shortened around the place where the two part. Whoever wrote lambdas
+/// may not read combinators, so a short lambda term follows if that `adds_lambda`.
+fn difference(
+    outcomes: [&Outcome; 2],
+    printers: &[Printer; 2],
+    adds_lambda: bool,
+    budget: &Budget,
+) -> [String; 2] {
+    let text = |side: usize, with: &Printer| with.outcome(outcomes[side], budget).ok().flatten();
+    let plain =
+        |notation| Printer { notation, most_bytes: SEARCHED, ..Printer::new(&Settings::default()) };
+    let texts = [0, 1].map(|side| {
+        text(side, &printers[side])
+            .or_else(|| text(side, &plain(Notation::Combinators)))
+            .or_else(|| outcomes[side].term().map(|term| term.clipped(SHOWN)))
+            .unwrap_or_else(|| "no normal form".to_owned())
+    });
+    let pairs = texts[0].chars().zip(texts[1].chars());
+    let parting = pairs.take_while(|(one, other)| one == other).map(|pair| pair.0.len_utf8()).sum();
+    [(0, "first: "), (1, "second:")].map(|(side, heading)| {
+        let mut shown = texts[side].clone();
+        shorten_around(&mut shown, parting, SHOWN);
+        let lambda = adds_lambda.then(|| text(side, &plain(Notation::Lambda)));
+        match lambda.flatten().filter(|lambda| lambda.contains('\\') && lambda.len() <= SHOWN) {
+            Some(lambda) => format!("{heading} {shown}  =  {lambda}"),
+            None => format!("{heading} {shown}"),
+        }
+    })
+}

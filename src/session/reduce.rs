@@ -1,0 +1,154 @@
+//! The request to reduce a term.
+
+use std::sync::atomic::Ordering::SeqCst;
+
+use super::{
+    Advice, Answer, Exit, Failure, FrontEnd, Message, Printer, Request, Result, Session, Settings,
+    Subject, Traced, WayOn,
+    reports::NOTABLE_BYTES,
+    text::{counted, size},
+    watcher::{Trace, Watcher},
+};
+use crate::{Budget, Goal, Outcome, Reduction, Remember, Stop};
+
+/// A stopped run that has taken this much disk says so, whatever stopped it.
+const MUCH_GROWTH: u64 = 64 << 20;
+/// The most characters of a term that a message quotes.
+pub(super) const QUOTED: usize = 200;
+
+/// One run of an engine.
+pub(super) struct Run {
+    pub(super) reduction: Reduction,
+    /// Printing the result answers to this too.
+    pub(super) budget: Budget,
+    /// The bytes that it has added to a store on disk.
+    disk_taken: u64,
+    trace: Option<Vec<Traced>>,
+    trace_cut: Option<Advice>,
+}
+
+impl<F: FrontEnd> Session<F> {
+    /// Reduces a term. A limit or a cycle is no failure, and nor is a result that cannot be printed:
+    /// see [`Answer::exit`].
+    pub fn reduce(&mut self, subject: &Subject, settings: &Settings) -> Result<Answer> {
+        let printer = self.printer(subject, settings)?;
+        // A large result takes time to print, which no other writer should wait for.
+        let run = self.using_store(|session| session.run(subject, settings, &printer))?;
+        Ok(self.describe(run, settings, &printer))
+    }
+
+    /// Reduces a term, and leaves the store open.
+    pub(super) fn run(
+        &mut self,
+        subject: &Subject,
+        settings: &Settings,
+        printer: &Printer,
+    ) -> Result<Run> {
+        let mut options = self.options(settings).with_defer_commit(true);
+        (options.label, self.spent) = (subject.label.clone(), Default::default());
+        refuse_trace_without_steps(settings)?;
+        if settings.trace {
+            // Earlier answers come before this one's steps.
+            self.commit()?;
+            self.front.committed()?;
+        }
+        let bytes_before = self.writer()?.bytes();
+        let budget = options.budget();
+        options.max_growth = options.max_growth.map(|most| most.saturating_sub(self.grown));
+        let trace = settings.trace.then(|| Trace {
+            printer,
+            most_steps: settings.max_trace.unwrap_or_else(|| self.front.most_traced()),
+            kept: settings.details.then(Vec::new),
+            cut: None,
+            steps: 0,
+            bytes: 0,
+        });
+        let is_in_memory = self.store.is_in_memory();
+        let (store, front, interrupt) = (self.store.opened()?, &mut self.front, &*self.interrupt);
+        front.running(true);
+        let mut watcher =
+            Watcher { front, trace, budget: &budget, interrupt, is_in_memory, failure: None };
+        let reduction = store.reduce_observed(&subject.term, &options, &mut watcher);
+        watcher.front.running(false);
+        let growth = store.bytes().saturating_sub(bytes_before);
+        self.grown += growth;
+        if let Some(failure) = watcher.failure {
+            interrupt.store(false, SeqCst);
+            return Err(failure);
+        }
+        let (trace, trace_cut) = watcher.trace.map(|it| (it.kept, it.cut)).unwrap_or_default();
+        let disk_taken = if is_in_memory { 0 } else { growth };
+        Ok(Run { reduction: reduction?, budget, disk_taken, trace, trace_cut })
+    }
+
+    pub(super) fn describe(&mut self, run: Run, settings: &Settings, printer: &Printer) -> Answer {
+        let reduction = &run.reduction;
+        let mut answer = Answer::new(reduction.outcome.status());
+        answer.address = Some(reduction.address);
+        answer.result_address = reduction.result_address;
+        answer.count_work(reduction);
+        if settings.details {
+            answer.measure(&reduction.outcome);
+        }
+        let way_on = || WayOn {
+            request: Request::Resume(reduction.address),
+            settings: settings.clone(),
+            needs_input: !printer.names.is_empty(),
+        };
+        match printer.outcome(&reduction.outcome, &run.budget) {
+            Ok(result) => answer.result = result,
+            Err(failure @ Failure::Stopped(stop, _)) => {
+                self.say_way_on(&mut answer, stop, failure.message(), way_on());
+            }
+            Err(failure) => answer.fail(&failure, &self.front),
+        }
+        if reduction.outcome == Outcome::Cyclic {
+            let met_again = reduction.met_again.as_ref();
+            let reason = met_again.map(|term| format!("; it comes back to {term:.QUOTED$}"));
+            // Only traces show dummy variables.
+            let reason = reason.filter(|reason| !reason.contains('#'));
+            answer.say_cyclic(settings.goal, &reason.unwrap_or_default());
+        }
+        if let Some(stop) = reduction.stop {
+            self.say_stopped(&mut answer, stop, &run, way_on());
+        }
+        (answer.trace, answer.trace_cut) = (run.trace, run.trace_cut);
+        (answer.outcome, answer.met_again) = (Some(run.reduction.outcome), run.reduction.met_again);
+        self.conclude(answer)
+    }
+
+    /// Says why a run has stopped, how to go on, and how to free the disk if it has taken much.
+    pub(super) fn say_stopped(&self, answer: &mut Answer, stop: Stop, run: &Run, way_on: WayOn) {
+        let cause = Message::of_stop(stop) + " after " + counted(answer.steps, "step");
+        self.say_way_on(answer, stop, cause, way_on);
+        let notable = if stop == Stop::Growth { NOTABLE_BYTES } else { MUCH_GROWTH };
+        if run.reduction.stop.is_some() && run.disk_taken >= notable {
+            let (taken, forget) = (size(run.disk_taken), Advice::Forget(run.reduction.address));
+            (answer.grown_bytes, answer.free) = (Some(run.disk_taken), self.front.command(&forget));
+            answer.say(format!("\n  = note: the run took {taken} of disk; to free it: "));
+            answer.say(forget);
+        }
+    }
+
+    fn say_way_on(&self, answer: &mut Answer, stop: Stop, cause: Message, way_on: WayOn) {
+        let Settings { remember, goal, .. } = way_on.settings;
+        let keeps_steps = remember.unwrap_or_default() == Remember::All && goal != Goal::Rational;
+        let advice = Advice::GoOn(Box::new(way_on));
+        (answer.exit, answer.stop) = (Exit::of_stop(stop), Some(stop));
+        answer.resume = self.front.command(&advice);
+        answer.say(cause + "; " + advice);
+        if matches!(stop, Stop::Growth | Stop::Memory) && keeps_steps {
+            answer.say(Message::from("\n  = help: ") + Advice::Remember(Remember::Results));
+            answer.say(" goes on without keeping every step");
+        }
+    }
+}
+
+pub(super) fn refuse_trace_without_steps(settings: &Settings) -> Result<()> {
+    if settings.trace && settings.remember == Some(Remember::Results) {
+        let [all, results] = [Remember::All, Remember::Results].map(Advice::Remember);
+        let message = Message::from("a trace needs ") + all + ": " + results + " keeps no steps";
+        return Err(Failure::Usage(message));
+    }
+    Ok(())
+}

@@ -1,0 +1,95 @@
+//! The request to go on with a job.
+
+use super::{
+    Advice, Answer, Failure, FrontEnd, Message, Result, Session, Settings, Subject,
+    reduce::refuse_trace_without_steps, text::goal_name,
+};
+use crate::{AddressPrefix, Goal, Job, Mode, Program, Remember, Status};
+
+/// What comes of resuming a job.
+#[derive(Debug)]
+pub enum Resumed {
+    /// The job was a reduction, and has gone on.
+    Answer(Box<Answer>),
+    /// The job is a program, which the front end is to run on its own input and output.
+    Program(Box<Program>),
+}
+
+impl<F: FrontEnd> Session<F> {
+    /// Goes on with the job that has this name or address, or else with the latest stopped one.
+    ///
+    /// A job keeps its mode and its goal: where the settings' are not the default, they choose among
+    /// the jobs. It keeps its engine and its notation too, unless the settings give others.
+    pub fn resume(&mut self, job: Option<&str>, settings: &Settings) -> Result<Resumed> {
+        self.using_store(|session| {
+            let job = choose(session.expected_reader()?.jobs()?, job, settings)?;
+            let mut settings = Settings { mode: job.mode, goal: job.goal, ..settings.clone() };
+            settings.remember = settings.remember.or(Some(job.remember));
+            settings.notation = settings.notation.or_else(|| job.notation.as_ref()?.parse().ok());
+            if job.goal == Goal::Stream {
+                return Ok(Resumed::Program(Box::new(session.take_up(&job, &settings)?)));
+            }
+            // A job that has just begun is not committed until its writer is.
+            if job.status == Status::Running {
+                session.writer()?;
+            }
+            let term = session.reader()?.find(&job.address.into())?;
+            let subject = Subject { label: Some(job.label), ..term.into() };
+            Ok(Resumed::Answer(Box::new(session.reduce(&subject, &settings)?)))
+        })
+    }
+
+    fn take_up(&self, job: &Job, settings: &Settings) -> Result<Program> {
+        refuse_trace_without_steps(settings)?;
+        if settings.remember == Some(Remember::All) {
+            let message = Message::from("a program that reads and writes runs only with ");
+            return Err(Failure::Usage(message + Advice::Remember(Remember::Results)));
+        }
+        let options = self.options(&Settings { notation: None, ..settings.clone() });
+        Ok(Program::resume(self.reader()?, job, &options)?)
+    }
+}
+
+/// The address that a word gives: as the name of one of the jobs, or as hex digits.
+pub fn job_address(jobs: &[Job], word: &str) -> Result<AddressPrefix> {
+    let name = word.strip_prefix('@').unwrap_or(word);
+    let named = jobs.iter().find(|job| job.name.as_deref() == Some(name));
+    named.map_or_else(|| word.parse(), |job| Ok(job.address.into())).map_err(|cause| {
+        Failure::Usage(format!("no job is named `{name}`, and it is no address: {cause}").into())
+    })
+}
+
+/// The latest stopped job that fits. One that the word names may also have finished.
+fn choose(mut jobs: Vec<Job>, word: Option<&str>, wanted: &Settings) -> Result<Job> {
+    let prefix = word.map(|word| job_address(&jobs, word)).transpose()?;
+    // A name tells apart the jobs on one term.
+    let is_named = |job: &Job| word.is_some() && job.name.as_deref() == word;
+    if jobs.iter().any(is_named) {
+        jobs.retain(is_named);
+    }
+    let mode = Some(wanted.mode).filter(|&mode| mode != Mode::default());
+    let goal = Some(wanted.goal).filter(|&goal| goal != Goal::default());
+    jobs.retain(|job| {
+        prefix.as_ref().is_none_or(|prefix| prefix.matches(&job.address))
+            && mode.is_none_or(|mode| mode == job.mode)
+            && goal.is_none_or(|goal| goal == job.goal)
+    });
+    jobs.reverse();
+    let stopped = jobs.iter().find(|job| job.status == Status::Suspended);
+    let kind = mode.map(|mode| format!(" {mode}")).unwrap_or_default()
+        + &goal.map(|goal| format!(" {}", goal_name(goal))).unwrap_or_default();
+    let Some(prefix) = prefix else {
+        let none = || Failure::new(format!("there is no stopped{kind} reduction to resume"));
+        return stopped.cloned().ok_or_else(none);
+    };
+    let Some(job) = stopped.or(jobs.first()) else {
+        let message = Message::from(format!("there is no{kind} job at @{prefix}; "));
+        return Err(Failure::Error(message + Advice::Jobs + " lists them"));
+    };
+    if jobs.iter().any(|other| other.address != job.address) {
+        let list = jobs.iter().map(|job| format!("\n  @{}  {}", job.address, job.label));
+        let list: String = list.collect();
+        return Err(Failure::new(format!("@{prefix} is ambiguous; it is the start of:{list}")));
+    }
+    Ok(job.clone())
+}

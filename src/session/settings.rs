@@ -1,0 +1,93 @@
+//! What a user can set.
+
+use std::time::Duration;
+
+use crate::{
+    Basis, DEFAULT_MAX_OUTPUT, Format, Goal, Learn, Mode, Notation, Options, Remember, Strategy,
+};
+
+/// How to read, reduce and print. Start from `Settings::default()` and set fields. A field that is
+/// `None` takes the default of the request, or what a resumed job has kept.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The format of a dialogue's entries, and of loaded files whose names do not tell theirs.
+    pub format: Format,
+    /// Whether binders capture names inside definitions.
+    pub capture: bool,
+    /// Whether input that has warnings is refused.
+    pub deny_warnings: bool,
+
+    /// Which rules a normal form is normal under.
+    pub mode: Mode,
+    /// How far to reduce.
+    pub goal: Goal,
+    /// What to keep in the store.
+    pub remember: Option<Remember>,
+    /// When to learn rules.
+    pub learn: Option<Learn>,
+    /// A name for the job.
+    pub name: Option<String>,
+    /// The least time between the collecting engine's checkpoints.
+    pub checkpoint_every: Option<Duration>,
+
+    /// The most steps that a term gets.
+    pub max_steps: Option<u64>,
+    /// The longest that reading, reducing and printing a term take together.
+    pub timeout: Option<Duration>,
+    /// The most bytes by which a request grows the store.
+    pub max_growth: Option<u64>,
+    /// The most bytes of a result, of a trace, or of a term's steps.
+    pub max_output: Option<u64>,
+    /// The most steps that a trace has.
+    pub max_trace: Option<u64>,
+
+    /// How to print a result.
+    pub notation: Option<Notation>,
+    /// The combinators to print a result with.
+    pub basis: Option<Basis>,
+    /// Whether to trace the machine's steps, or the rules of abstraction when compiling.
+    pub trace: bool,
+    /// Whether an answer gets its addresses, its sizes and its trace, however large the result is.
+    pub details: bool,
+    /// Whether the front end is to show the count of steps. An answer always has it.
+    pub stats: bool,
+    /// Whether the front end is to show long terms whole. An answer always has them whole.
+    pub full: bool,
+
+    /// Which redex a beta step contracts.
+    pub strategy: Strategy,
+    /// Whether eta steps follow the beta steps.
+    pub eta: bool,
+    /// Whether the beta steps show each unfolding of a definition.
+    pub unfold: bool,
+}
+
+impl Settings {
+    pub(super) fn options(&self) -> Options {
+        let usual = Options::default();
+        Options {
+            mode: self.mode,
+            goal: self.goal,
+            learn: self.learn.unwrap_or_default(),
+            remember: self.remember.unwrap_or_default(),
+            checkpoint_every: self.checkpoint_every.or(usual.checkpoint_every),
+            max_steps: self.max_steps,
+            timeout: self.timeout,
+            max_growth: self.max_growth.or(usual.max_growth),
+            name: self.name.clone(),
+            notation: self.notation.map(|notation| notation.to_string()),
+            address_result: self.details,
+            ..usual
+        }
+    }
+
+    pub(super) fn most_bytes(&self) -> u64 {
+        self.max_output.unwrap_or(DEFAULT_MAX_OUTPUT)
+    }
+
+    /// The default settings, but for the mode and the goal.
+    pub(super) fn aim(&self) -> Settings {
+        Settings { mode: self.mode, goal: self.goal, ..Settings::default() }
+    }
+}
