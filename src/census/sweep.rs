@@ -60,7 +60,8 @@ pub(crate) fn sweep(
     Ok(Tally { new_nodes: machine.arena.node_count() - nodes_at_start, ..counter.tally })
 }
 
-/// Gives a term its steps, unless it has had them. A stop ends the whole census.
+/// Reduces one term up to the step limit, unless an earlier run of the census has done so. Any
+/// other limit gives the inner error, and ends the whole census.
 #[inline]
 fn decide(
     machine: &mut Machine<'_>,

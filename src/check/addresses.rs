@@ -31,7 +31,8 @@ impl Hasher {
     }
 }
 
-/// `unless_void` gets what is damage only if no writer has been at work since the commit.
+/// Entries that point past the commit go in `unless_void`. They are damage only if no writer has
+/// been at work since that commit.
 pub(super) fn inspect_addresses(
     arena: &Arena,
     runs: &[Run],

@@ -166,8 +166,10 @@ struct Judge<'a, 's, 'r> {
 }
 
 impl<'a> Judge<'a, '_, '_> {
-    /// The links come first. Deriving the facts of each later queue finds those of the next on the
-    /// way, which one by one could take quadratic time. So they wait for it, while the budget lasts.
+    /// Judges the links, the jobs, the verdicts and the marks, in rounds. Deriving a job's result
+    /// finds most of the verdicts on the way, and deriving a verdict most of the marks. One by one
+    /// those could take quadratic time, so each queue waits until the one before it is empty, or
+    /// half the steps are spent.
     fn settle(&mut self, mut queues: [VecDeque<Fact<'a>>; 4]) -> Result<()> {
         self.scratch.reporter.start("results", queues.iter().map(|queue| queue.len() as u64).sum());
         loop {
@@ -203,7 +205,8 @@ impl<'a> Judge<'a, '_, '_> {
                     return Err(error);
                 }
                 Err(_) => {
-                    // One that fails without a step must use up the budget too.
+                    // An attempt may fail without a step. It is charged too, so that the rounds
+                    // end.
                     self.scratch.spend(allowance.div_ceil(8));
                     self.scratch.reporter.report();
                     failed.push(fact);
@@ -228,7 +231,7 @@ impl<'a> Judge<'a, '_, '_> {
                 Ok(self.normalise(term, mode, verdict == Verdict::Cyclic)? == verdict)
             }
             Fact::Job(_, job) => self.is_true_job(job),
-            // A rule that could be derived again has been confirmed.
+            // No rule is queued: `verify` has judged them all.
             Fact::Rule(..) => Ok(false),
         }
     }

@@ -10,7 +10,8 @@ use crate::{
     term::Id,
 };
 
-/// A pass may put a link off only because it met it at a bad moment, so there are several.
+/// A pass may fail on a link only because another link that it needs was still being replayed, so
+/// there are several passes.
 const MOST_PASSES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,7 +82,8 @@ impl Links {
         Ok(put_off)
     }
 
-    /// `Some` if one step explains the link of `term`, with an open link that this assumes.
+    /// `Some` if one step explains the link of `term`. Inside it is a term whose link the
+    /// explanation uses and which is not confirmed yet, if there is one.
     fn explain(&mut self, scratch: &mut Scratch, term: Id) -> Result<Option<Option<Id>>> {
         let (arena, target) = (&mut scratch.arena, self.links[term.index()].target());
         if operands(arena, term)?.is_some() && is_contractible(arena, term)? {

@@ -48,7 +48,8 @@ struct Walk {
     question: Question,
     at: Id,
     length: u64,
-    /// Moves ever more rarely, so a walk round a cycle comes back to it.
+    /// An earlier term of the walk. It is moved up ever more rarely, so a walk that goes round a
+    /// cycle comes back to it (Brent's method).
     landmark: Id,
     /// The question to ask if the functions match.
     arguments: Option<Question>,
@@ -138,7 +139,8 @@ impl Plain {
         from: Id,
         to: Id,
     ) -> Result<bool, Halt> {
-        // Guesses get more steps by degrees.
+        // To guess that the parts of two terms match may lead into a term that never ends. So each
+        // guess gets only a few steps, and more each time that the search stays open.
         let mut for_a_guess = FIRST_GUESS;
         loop {
             match self.search(scratch, Question { from, to, must_step: true }, for_a_guess)? {

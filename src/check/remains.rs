@@ -27,13 +27,14 @@ pub(super) struct Remains {
 }
 
 impl Remains {
-    /// If the header is of no use, that goes in `damage`, and the files' sizes stand in for it.
+    /// Takes the writer's lock. If the header cannot be used, this says so in `damage`, and writes
+    /// a new header from the sizes of the files.
     pub(super) fn lock(folder: &Folder, damage: &mut Findings) -> Result<Remains> {
         let mut kept = None;
         if Findings::new(0).note(confirm_header(folder))?.is_none() {
             let lock = folder.create(LOCK, false)?;
             lock_file(folder, &lock, Wait::No)?;
-            // It may have been a writer's swap that was seen.
+            // The first look took no lock, and may have seen a writer that was swapping files.
             if damage.note(confirm_header(folder))?.is_none() {
                 kept = Some(replace_header(folder)?);
             }
@@ -74,7 +75,8 @@ impl Remains {
 }
 
 impl Drop for Remains {
-    /// No writer clears away a failed repair's files from a store that does not open.
+    /// Removes the files of a repair that failed. A writer would do so, but this store may not
+    /// open.
     fn drop(&mut self) {
         // After a failed write of the header, the disk may name either generation.
         let is_header_known = self.writer.as_ref().is_some_and(|writer| !writer.has_failed);

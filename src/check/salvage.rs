@@ -62,7 +62,8 @@ impl Copier<'_> {
         self.ids.get(old.index()).copied().filter(|&id| id != Id::NONE)
     }
 
-    /// Says whether they match their checksum, or could be made to.
+    /// Copies the nodes that can be read. Says whether the nodes match their checksum, or could be
+    /// restored so that they do.
     fn nodes(&mut self, reporter: &mut Reporter) -> Result<bool> {
         let (end, last, mut above_lost) =
             (self.old.end(), self.header.nodes.saturating_sub(1), 0_u64);
@@ -98,7 +99,8 @@ impl Copier<'_> {
         Ok(is_whole || restored.is_some())
     }
 
-    /// An address vouches for a job's term, but only the checksum of all nodes for its checkpoint.
+    /// The runs whose terms are whole. A job's address shows that its term is. A checkpoint has no
+    /// address, so it is kept only if all the nodes match their checksum.
     fn runs(&mut self, has_whole_nodes: bool) -> Result<Vec<LoggedRun>> {
         let mut without_checkpoint = FxHashSet::default();
         let (mut hasher, mut runs) = (Hasher::default(), Vec::new());

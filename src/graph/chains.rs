@@ -92,13 +92,15 @@ pub(crate) fn cyclic_chains(arena: &Arena, jobs: &[Run]) -> Vec<Chain> {
             continue;
         }
         let is_cyclic = |term: Id| is_marked(term) || heads.chain(term).is_some();
-        // A value may have got a link of its own since, and so may that.
+        // A term that is waited for may have been linked further since, so its next few reducts are
+        // tried too.
         let link = |&term: &Id| arena.link(term).ok().flatten().map(|link| link.target());
         let with_reducts = |term: Id| std::iter::successors(Some(term), link).take(4);
         let waits = |term| {
             Ok(dependencies(arena, term, mode)?.flat_map(with_reducts).find(|&t| is_cyclic(t)))
         };
-        // A term with no head normal form keeps its end.
+        // A term that runs into a cycle of head reduction does so in every mode, and is not walked
+        // again.
         let known = heads.0.iter().map(|&end| if end == NO_CYCLE { UNSEEN } else { end });
         let first_new = chains.len();
         let leads_to = trace(Waits(&waits), starts, Ends(known.collect()), &mut chains);

@@ -37,7 +37,8 @@ struct Line {
     bottom: usize,
 }
 
-/// From one line to another. A lambda's reaches a little past both.
+/// A horizontal stroke from one vertical line to another. A lambda's bar reaches a little past
+/// both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Bar {
     row: usize,
@@ -121,7 +122,7 @@ const UP: u8 = 1;
 const DOWN: u8 = 2;
 const LEFT: u8 = 4;
 const RIGHT: u8 = 8;
-/// By the directions in which strokes leave a cell.
+/// The character for a cell, indexed by the directions in which strokes leave that cell.
 const STROKES: [char; 16] =
     [' ', '│', '│', '│', '─', '┘', '┐', '┤', '─', '└', '┌', '├', '─', '┴', '┬', '┼'];
 

@@ -164,8 +164,8 @@ fn edge_attributes(
 ) -> String {
     let Edge { role, fold, on_cycle, .. } = *edge.weight();
     let is_back = graph[edge.target()].id >= graph[edge.source()].id;
-    // Sharing can force a part to the wrong side, so its edge starts on the proper one, and has
-    // its own arrowhead.
+    // A shared function may be drawn to the right of its argument. To tell the two apart, a
+    // function's edge starts on the left, and an argument's on the right with a hollow head.
     let ports = |cell: &str, side: char| {
         if starts_at_cell {
             format!("tailport=\"{cell}:s\"")

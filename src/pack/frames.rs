@@ -14,7 +14,7 @@ const PACK_FORMAT: u64 = 3;
 /// The longest body of a frame.
 pub(super) const MOST_BYTES: usize = 1 << 20;
 
-/// What a frame holds. They come in this order, but that text and nodes take turns.
+/// What a frame holds. Frames come in this order, except that text and nodes take turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kind {
     Text,
@@ -26,10 +26,10 @@ pub(super) enum Kind {
 
 const KINDS: [Kind; 5] = [Kind::Text, Kind::Nodes, Kind::Claims, Kind::Runs, Kind::End];
 
-/// One end of a pack's bytes.
+/// The reader or the writer of a pack's bytes.
 pub(super) struct Frames<S> {
     stream: S,
-    /// Has taken the last checksum, and the bytes since.
+    /// It has been fed the last checksum and the bytes since, which the next checksum covers.
     hasher: blake3::Hasher,
     pub(super) position: u64,
 }

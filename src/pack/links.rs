@@ -1,8 +1,9 @@
 //! Merging head links.
 //!
-//! Two stores may link one term to different reducts, and a node holds one. Every true link
-//! takes a step at the head, so no choice among them makes a false cycle. The choice is by what is
-//! lost: a finished link stays, as does a known cycle, and else the longer chain of work wins.
+//! Two stores may link one term to different reducts, and a node holds one. Every true link takes a
+//! step at the head, so no choice among them makes a false cycle. So the merge keeps the link that
+//! saves the most work. A finished link stays, and so does a link that leads into a known cycle.
+//! Otherwise the link with the longer chain of steps behind it wins.
 
 use super::stream::{contradiction, malformed};
 use crate::{
@@ -12,13 +13,15 @@ use crate::{
     term::Id,
 };
 
-/// A value's own value is a head normal form, or nearly. Much longer rows would slow every run.
+/// The most finished links that may follow one another. An honest store has one or two in a row,
+/// and much longer rows would slow every run.
 const LONGEST_ROW: usize = 256;
 
 pub(super) struct Links {
-    /// The nodes below this were in the store before.
+    /// The nodes below this id were in the store before the merge.
     first_new: Id,
-    /// The links that wait until all have come, each after its term.
+    /// Pairs of a term and a link for it. Whether to take such a link is decided once all the links
+    /// have come.
     waiting: Words,
     depths: Depths,
 }
@@ -69,7 +72,8 @@ impl Links {
             }
         }
         terms.clone().try_for_each(|term| last_value(arena, term).map(drop))?;
-        // Youngest first, so that a chain is whole by the time that it is measured.
+        // The youngest terms are decided first, so that the rest of a chain is settled by the time
+        // that its length is measured.
         let mut merged = Depths::default();
         for (term, link) in self.waiting().rev().filter(is_open) {
             let held = arena.link(term)?.filter(|held| !held.is_finished() && *held != link);
@@ -103,7 +107,8 @@ impl Links {
     }
 }
 
-/// A term has the normal form of its reduct.
+/// Refuses a link whose two ends have different verdicts, since a term has the normal form of its
+/// reduct.
 fn agree(arena: &Arena, term: Id, link: Link) -> Result<()> {
     for mode in Mode::ALL {
         let settled = |id| arena.verdict(id, mode).map(|v| v.filter(|&v| v != Verdict::Suspended));

@@ -17,7 +17,7 @@ use crate::{
     term::{Address, Builtin, Id, Piece},
 };
 
-/// Rules only save time, and too many would cost it.
+/// The most rules that a merge derives. Rules only save time, so the rest can be left out.
 const MOST_RULES: usize = 1 << 16;
 
 /// Merges a selection, with the wanted jobs, into a new generation.
@@ -35,8 +35,9 @@ pub(super) struct Merge<'a> {
     arena: &'a mut Arena,
     /// For each node of the stream, from 0, its id in the store.
     ids: Words,
-    /// The nodes that wait to be marked as strongly normal. Marked at once, they would pass that on
-    /// to parents that did not have it, and a resumed job would take other steps.
+    /// The nodes that wait to be marked as strongly normal. A new node inherits that mark from its
+    /// parts. If they were marked at once, their parents would get marks that they lacked in the
+    /// source, and a resumed job would take other steps.
     normal: Words,
     addresses: Addresses,
     links: Links,
@@ -45,7 +46,8 @@ pub(super) struct Merge<'a> {
     rules_left: usize,
     runs: Runs,
     is_settled: bool,
-    /// How many of the stream's nodes the runs so far have made, and the store's end after them.
+    /// How many of the stream's nodes the runs so far have made, and one more than the highest id
+    /// that those have in the store.
     made: (usize, u32),
 }
 
@@ -74,7 +76,7 @@ impl<'a> Merge<'a> {
         }
     }
 
-    /// Must follow the last claim.
+    /// Decides between links, and looks for contradictions. It must be called after the last claim.
     pub(super) fn settle(&mut self) -> Result<()> {
         if std::mem::replace(&mut self.is_settled, true) {
             return Ok(());
@@ -84,7 +86,7 @@ impl<'a> Merge<'a> {
         self.links.settle(self.arena, (0..ids.len()).map(|index| Id(ids.get(index))))
     }
 
-    /// Must follow the last node.
+    /// Sets the marks that have waited. It must be called after the last node.
     fn mark_normal(&mut self) -> Result<()> {
         while let Some(term) = self.normal.pop().map(Id) {
             self.take_verdict(term, Mode::Strong, Verdict::Normal(term))?;
@@ -96,7 +98,8 @@ impl<'a> Merge<'a> {
         Id(self.ids.get(number.index().wrapping_sub(1)))
     }
 
-    /// Reducing brings in no variable.
+    /// The store's id for a term that `term` is said to reduce to. It may hold no new dummy
+    /// variable.
     fn reduct(&self, term: Id, number: Id) -> Result<Id> {
         let (arena, target) = (&*self.arena, self.id(number));
         if arena.attributes(target)?.dummy_bound() > arena.attributes(term)?.dummy_bound() {

@@ -19,7 +19,8 @@ use crate::{
 enum Need {
     /// The links that lead to its head normal form, or round a cycle.
     Head,
-    /// Its normal form, or if it has none, the way into its cycles and through its infinite one.
+    /// Its normal form. If it has none, the links that lead into its cycles, and those from which
+    /// its infinite normal form is read.
     Result(Mode),
     /// Every term that reducing it has met, since the rest of the work may meet any of them again.
     Progress(Mode),
@@ -136,7 +137,8 @@ impl<'a> Needs<'a> {
             };
             self.keep([job.term], need)?;
         }
-        // No link leads to the terms between a learned step and its value.
+        // A suspended job also keeps every node that its runs made, because no link leads to the
+        // terms between a learned step and its value.
         for made in runs_with_nodes(self.arena) {
             let (run, nodes) = made?;
             let is_heap = matches!(run.checkpoint, Some(Checkpoint::Heap(_)));
@@ -157,7 +159,8 @@ impl<'a> Needs<'a> {
             let need = if verdict == Verdict::Suspended { Need::Progress } else { Need::Result };
             self.keep([term], need(mode))?;
         }
-        // A head normal form says less, and may be thousands of times as large.
+        // A head normal form is kept only if there is no normal form. It says less, and may be
+        // thousands of times as large.
         self.keep((!has_normal_form).then_some(term), Need::Head)
     }
 
@@ -262,7 +265,8 @@ impl<'a> Needs<'a> {
         Ok(())
     }
 
-    /// A finished link has replaced the link to the term's first step, which may be an older node.
+    /// Adds the stored terms that the first step of `term` may have made. Its link no longer leads
+    /// to them once it is finished, but the rest of the work may meet them again.
     fn add_first_steps(&mut self, term: Id, next: &mut Vec<Id>) -> Result<()> {
         let value = |term: Id| {
             let link = self.arena.link(term).ok()?.filter(|link| link.is_finished())?;

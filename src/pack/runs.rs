@@ -23,7 +23,9 @@ const MOST_TIME: Duration = Duration::from_secs(10);
 pub(super) struct Runs {
     /// The job and the stamp of each run that was in the store before.
     known: FxHashSet<(JobKey, u64)>,
-    /// For each job that had a checkpoint here, the steps by which the stream's runs are behind.
+    /// For each job that already had a checkpoint in the store, the steps by which the stream's
+    /// runs are still behind it. A checkpoint from the stream is taken only when they have caught
+    /// up.
     lead: FxHashMap<JobKey, u64>,
     /// What is left for closing gaps. An empty store has no links of its own to be in the way.
     budget: Options,
@@ -73,7 +75,8 @@ impl Runs {
         arena.adopt_run(logged)
     }
 
-    /// What the store bears out of a finished run. Without its result, it is to be resumed.
+    /// The status of a finished run, as far as the store's facts support it. If the store lacks the
+    /// run's result, it is suspended, and so can be resumed.
     fn status(&mut self, arena: &mut Arena, links: &mut Links, run: &Run) -> Result<Status> {
         if run.goal == Goal::Head {
             return if arena.attributes(last_value(arena, run.term)?)?.is_head_normal() {

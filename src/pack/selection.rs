@@ -14,9 +14,9 @@ pub(super) const ADDRESS: u32 = HASHED | stream::ENTERED as u32;
 pub(super) const CENSUS: u32 = stream::IN_CENSUS as u32;
 pub(super) const LINK: u32 = 1 << 6;
 pub(super) const VERDICT: [u32; 3] = [1 << 7, 1 << 8, 1 << 9];
-/// That of which it is the head: exact, general.
+/// The learned rule of which the node is the head: the exact one, and the general one.
 pub(super) const RULE: [u32; 2] = [1 << 10, 1 << 11];
-/// Its parts are known to be kept. To look at their marks again would miss the cache.
+/// The node's parts are known to be kept, which saves a slow look at their marks.
 pub(super) const PARTS: u32 = 1 << 12;
 /// This bit and those above are the caller's.
 pub(super) const FIRST_SPARE: u32 = 1 << 13;
@@ -44,7 +44,8 @@ impl<'a> Selection<'a> {
         self.marks.set(id.index(), self.marks.get(id.index()) | TERM | marks).map(|()| true)
     }
 
-    /// The marks of a part show after [`Self::keep_parts`].
+    /// Whether the node has all these marks. A node that is kept only as a part of another has none
+    /// until [`Self::keep_parts`] is called.
     pub(super) fn has(&self, id: Id, marks: u32) -> bool {
         self.marks.get(id.index()) & marks == marks
     }
