@@ -7,10 +7,10 @@ use std::{
         Arc,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
-    time::{Duration, Instant},
+    time::Duration,
 };
 
-use rustix::process::{Resource, getrlimit};
+use crate::platform::{Instant, can_allocate};
 
 /// Why work was stopped. Reducing the term again goes on from there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,6 +116,16 @@ impl Budget {
         self.time.map(|(started, timeout)| timeout.saturating_sub(started.elapsed()))
     }
 
+    /// Whether work that takes so long, and is begun now, would end in time. A run may save its work
+    /// for a second past the deadline, or for a fifth of its limit if that is more. A quarter of that
+    /// is kept for what nobody foresaw.
+    pub(crate) fn has_time_for(&self, work: Duration) -> bool {
+        self.time.is_none_or(|(started, timeout)| {
+            let to_save = (timeout / 5).max(Duration::from_secs(1)) / 4 * 3;
+            started.elapsed().saturating_add(work) <= timeout.saturating_add(to_save)
+        })
+    }
+
     /// A meter for a stage whose work is lost if it stops, and which is therefore given some grace.
     pub(crate) fn meter(&self) -> Meter {
         let later = |(started, timeout): (_, Duration)| (started, timeout.saturating_add(GRACE));
@@ -217,12 +227,5 @@ impl Meter {
 /// `bytes` in them stops while there is still room for as much again.
 pub(crate) fn see_room_to_double(bytes: usize) -> Result<(), Stop> {
     const WORTH_ASKING: usize = 1 << 20;
-    let probe = || memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
-    let is_short = bytes >= WORTH_ASKING && is_memory_limited() && probe().is_err();
-    if is_short { Err(Stop::Memory) } else { Ok(()) }
-}
-
-/// Whether the process has a limit on its address space or its data, as batch systems set.
-pub(crate) fn is_memory_limited() -> bool {
-    [Resource::As, Resource::Data].into_iter().any(|limit| getrlimit(limit).current.is_some())
+    if bytes < WORTH_ASKING || can_allocate(bytes) { Ok(()) } else { Err(Stop::Memory) }
 }

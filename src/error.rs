@@ -6,6 +6,8 @@ use std::{
     path::Path,
 };
 
+use crate::budget::Stop;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The cause of an [`Error`].
@@ -38,6 +40,8 @@ pub enum ErrorKind {
     BadOutput,
     /// What was asked does not apply to that job.
     Unsupported,
+    /// A limit was reached before the work could begin. [`Error::stop`] says which.
+    Stopped,
 }
 
 /// An error from a [`Store`](crate::Store). Its text names the cause.
@@ -116,6 +120,19 @@ impl Error {
     /// The text without its heading.
     pub(crate) fn detail(&self) -> &str {
         &self.0.detail
+    }
+
+    /// The text starts with the limit, and goes on with `rest`.
+    #[cold]
+    pub(crate) fn stopped(stop: Stop, rest: impl fmt::Display) -> Error {
+        let mut error = Error::new(ErrorKind::Stopped, format!("{stop} {rest}"));
+        error.0.source = Some(Box::new(stop));
+        error
+    }
+
+    /// The limit behind an error of the kind [`ErrorKind::Stopped`].
+    pub fn stop(&self) -> Option<Stop> {
+        self.0.source.as_ref()?.downcast_ref().copied()
     }
 
     /// What kind of error it is.

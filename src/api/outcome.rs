@@ -62,6 +62,12 @@ pub struct Reduction {
     pub result_address: Option<Address>,
     /// Why the run was [suspended](Outcome::Suspended).
     pub stop: Option<Stop>,
+    /// The last steps of a suspended run that were not saved, and that resuming takes again. There
+    /// are none unless memory ran out, or [`Options::save_when_stopped`](crate::Options) is off.
+    pub unsaved_steps: u64,
+    /// If the time limit was too short even to get back to where the job had stopped: a limit that is
+    /// likely to be enough.
+    pub time_to_resume: Option<Duration>,
     /// The term that a [cyclic](Outcome::Cyclic) reduction came back to. It may hold dummies.
     pub met_again: Option<Term>,
     /// The steps of this run. Remembered work takes none.

@@ -4,18 +4,18 @@ use std::{
     fmt,
     io::{Read, Write},
     path::{Path, PathBuf},
-    time::{Duration, Instant, SystemTime},
+    time::Duration,
 };
 
 use super::{Job, Store};
 use crate::{
-    budget::Stop,
-    collect::{End, Event, Io, Limits, Start, Stream},
+    budget::{Budget, Stop},
+    collect::{End, Engine, Io, Saved, Start, Stream},
     error::{Error, ErrorKind, Result},
-    job::RunLog,
-    prune::drop_old_checkpoints,
-    reduce::{Options, Statistics},
-    store::{Checkpoint, Goal, Remember, Status},
+    job::{RunLog, Schedule, time_to_load},
+    platform::{Instant, SystemTime, process_id},
+    reduce::{Halt, Observer, Options, Statistics},
+    store::{Goal, Remember, Status},
     term::{Address, Builder, HashCons, Leaf, Term},
 };
 
@@ -51,32 +51,44 @@ pub enum Ending {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Program {
-    stream: Stream,
+    engine: Engine<Stream>,
+    schedule: Schedule,
+    job: ProgramJob,
+    /// The limits of a resumed program's first run, whose time began when loading did.
+    first_budget: Option<Budget>,
+    statistics: Statistics,
+}
+
+/// A program as the store knows it, or will.
+struct ProgramJob {
     /// The program. Once there is a log it is the job's term, which applies that to a new name.
     term: Term,
     log: Option<RunLog>,
-    is_job: bool,
+    /// The steps, the bytes read and the bytes written, when it was last saved or resumed.
+    saved_at: Option<[u64; 3]>,
     options: Options,
+    /// That of the last run, which saving it answers to as well.
+    budget: Budget,
     folder: Option<PathBuf>,
     status: Status,
     started: Instant,
-    statistics: Statistics,
 }
 
 impl Program {
     /// `first_input` comes before all that is read. Of the options, it takes the limits, the
-    /// label, the name and the time between checkpoints.
+    /// label, the name and those about checkpoints.
     ///
     /// # Errors
     /// If the system has no memory for it.
     pub fn new(term: Term, io: Io, first_input: &[u8], options: &Options) -> Result<Program> {
-        Ok(Program::with(Stream::new(&term, io, first_input, &options.tuning)?, term, options))
+        Ok(Program::with(Engine::start(&term, io, first_input, &options.tuning)?, term, options))
     }
 
     /// Takes up a stopped job whose goal is [`Goal::Stream`], at its next byte of output.
     ///
     /// # Errors
-    /// If the store has no checkpoint for the job, or is damaged.
+    /// If the store has no checkpoint for the job, or is damaged. [`ErrorKind::Stopped`] if the
+    /// limits do not allow for loading it and saving it again; the job is then as it was.
     pub fn resume(store: &Store, job: &Job, options: &Options) -> Result<Program> {
         let (arena, address) = (&store.arena, job.address);
         let mut runs = arena.jobs()?.into_iter();
@@ -90,35 +102,60 @@ impl Program {
             let message = format!("cannot go on with the program at @{address:.16}: {reason}");
             return Err(Error::new(ErrorKind::Unsupported, message));
         };
-        let stream = Stream::load(arena, Start { term, reached }, &options.tuning)?;
+        let (started, budget) = (Instant::now(), options.budget());
+        let (start, mut meter) = (Start { term, reached, links: None }, budget.meter());
+        let too_slow = |done| {
+            let seconds = time_to_load(started.elapsed(), done).as_secs() + 1;
+            let rest =
+                format!("before the program could go on; it needs a limit of about {seconds}s");
+            Error::stopped(Stop::Timeout, rest)
+        };
+        let engine = match Engine::resume(arena, start, &options.tuning, &mut meter) {
+            Ok(engine) => engine,
+            Err(Halt::Stopped(Stop::Timeout)) => {
+                return Err(too_slow(Some((meter.ticks(), (arena.end() - term.0).into()))));
+            }
+            Err(halt) => {
+                let stop = Halt::settle(Err(halt), ())?.err().unwrap_or(Stop::Interrupt);
+                return Err(Error::stopped(stop, "while loading the program's checkpoint"));
+            }
+        };
         let options = Options { label: Some(job.label.clone()), ..options.clone() };
-        let mut program = Program::with(stream, arena.term(term)?, &options);
-        program.log = Some(RunLog::new(&program.term, &program.options, program.started));
-        program.is_job = true;
+        let mut program = Program::with(engine, arena.term(term)?, &options);
+        let bytes = program.engine.live_bytes();
+        program.schedule.note_load(bytes, started.elapsed());
+        if !program.schedule.can_begin(bytes, &budget) {
+            return Err(too_slow(None));
+        }
+        let job = &mut program.job;
+        job.log = Some(RunLog::new(&job.term, &job.options, job.started));
+        (job.saved_at, program.first_budget) = (Some(place(&program.engine)), Some(budget));
         Ok(program)
     }
 
-    fn with(stream: Stream, term: Term, options: &Options) -> Program {
-        Program {
-            stream,
+    fn with(engine: Engine<Stream>, term: Term, options: &Options) -> Program {
+        let job = ProgramJob {
             term,
             log: None,
-            is_job: false,
+            saved_at: None,
             options: Options { goal: Goal::Stream, remember: Remember::Results, ..options.clone() },
+            budget: Budget::default(),
             folder: None,
             status: Status::Suspended,
             started: Instant::now(),
-            statistics: Statistics::default(),
-        }
+        };
+        let schedule = Schedule::new(options.checkpoint_every);
+        Program { engine, schedule, job, first_budget: None, statistics: Statistics::default() }
     }
 
     /// Has a long run save [checkpoints](Options::checkpoint_every) in the store at `folder`. It
     /// never waits for that store: while it has another writer, the checkpoint is put off.
     pub fn checkpoint_in(&mut self, folder: impl AsRef<Path>) {
-        self.folder = Some(folder.as_ref().to_owned());
+        self.job.folder = Some(folder.as_ref().to_owned());
     }
 
-    /// Runs until the output ends or a limit is reached. The limits count from this call.
+    /// Runs until the output ends or a limit is reached. The limits count from this call, but
+    /// that the time of a resumed program's first run includes loading it.
     ///
     /// Output is flushed before input is awaited. To have the limits act while it waits, let a
     /// read or write fail with `Interrupted` or `WouldBlock` now and then: it is tried again.
@@ -126,96 +163,72 @@ impl Program {
     /// # Errors
     /// [`ErrorKind::BadOutput`] if the output has another shape, and others if reading or writing
     /// fails, an integer outgrows its limit, or another process has resumed the same job.
-    pub fn run(&mut self, mut input: impl Read, mut output: impl Write) -> Result<Ending> {
-        let mut limits = Limits::new(&self.options, self.options.budget());
-        let mut steps_saved = 0;
-        if let Some(log) = &mut self.log
-            && !log.announce(self.folder.as_deref())
+    pub fn run(&mut self, input: impl Read, output: impl Write) -> Result<Ending> {
+        struct Unobserved;
+        impl Observer for Unobserved {}
+        self.run_observed(input, output, &mut Unobserved)
+    }
+
+    /// As [`Program::run`], with an observer that is [warned](Observer::warning) of a checkpoint
+    /// that fails.
+    ///
+    /// # Errors
+    /// As [`Program::run`].
+    pub fn run_observed(
+        &mut self,
+        mut input: impl Read,
+        mut output: impl Write,
+        observer: &mut dyn Observer,
+    ) -> Result<Ending> {
+        let Program { engine, schedule, job, .. } = self;
+        if let Some(log) = &mut job.log
+            && !log.announce(job.folder.as_deref())
         {
             let message = format!("the program at @{:.16} is still running", log.run.address);
             return Err(Error::new(ErrorKind::Busy, message));
         }
-        let ending = loop {
-            let steps_before = limits.steps;
-            let event = self.stream.run(&mut input, &mut output, &mut limits);
-            self.statistics.count_learned(limits.steps - steps_before);
-            if event.as_ref().is_err_and(|error| error.kind() != ErrorKind::Io) {
-                self.status = Status::Finished;
-            }
-            match event? {
-                Event::Done(End::Finished(code)) => break Ending::Finished(code),
-                Event::Done(End::Closed) => break Ending::Closed,
-                Event::Cyclic => break Ending::Cyclic,
-                Event::Stopped(stop) => break Ending::Stopped(stop),
-                Event::Progress => self.attend(&mut limits, &mut steps_saved)?,
-            }
+        let budget = self.first_budget.take().unwrap_or_else(|| job.options.budget());
+        let limits = (&budget, Saved::at_stop(job.options.save_when_stopped, job.folder.is_some()));
+        let steps_before = engine.steps;
+        (job.budget, job.status) = (budget.clone(), Status::Suspended);
+        let ended = engine.run((&mut input, &mut output), limits, &mut |engine| {
+            job.announce()?;
+            let save = (job.folder.clone()).map(|folder| {
+                |engine: &mut Engine<Stream>| {
+                    job.save(engine, &mut Store::try_open(folder)?).map(drop)
+                }
+            });
+            schedule.attend(engine, limits, save)?.inspect(|warning| observer.warning(warning));
+            Ok(())
+        });
+        self.statistics.count_learned(engine.steps - steps_before);
+        let ended = ended.map(|end| match end {
+            End::Finished(code) => Ending::Finished(code),
+            End::Closed => Ending::Closed,
+        });
+        let ending =
+            Halt::settle(ended, Ending::Cyclic).map(|it| it.unwrap_or_else(Ending::Stopped));
+        job.status = match &ending {
+            Ok(Ending::Cyclic) => Status::Cyclic,
+            Ok(Ending::Closed | Ending::Stopped(_)) => Status::Suspended,
+            // It can go on once the input or the output works again.
+            Err(error) if error.kind() == ErrorKind::Io => Status::Suspended,
+            Ok(Ending::Finished(_)) | Err(_) => Status::Finished,
         };
-        self.status = match ending {
-            Ending::Finished(_) => Status::Finished,
-            Ending::Cyclic => Status::Cyclic,
-            Ending::Closed | Ending::Stopped(_) => Status::Suspended,
-        };
-        Ok(ending)
-    }
-
-    fn attend(&mut self, limits: &mut Limits, steps_saved: &mut u64) -> Result<()> {
-        let (Some(folder), now) = (self.folder.clone(), Instant::now()) else { return Ok(()) };
-        let is_named = self.options.name.is_some();
-        if is_named && self.log.is_none() {
-            // The store is made, so that the name can be listed.
-            drop(Store::try_open(&folder));
-        }
-        if is_named || self.is_job || now - self.started >= UNLISTED {
-            self.log()?.0.announce(Some(&folder));
-        }
-        if limits.is_checkpoint_due() && limits.steps > *steps_saved {
-            match Store::try_open(&folder).and_then(|mut store| self.save(&mut store)) {
-                Err(error) if error.kind() == ErrorKind::Busy => return Ok(()),
-                // A store that fails must not end the program. The last save will say why.
-                Ok(_) | Err(_) => *steps_saved = limits.steps,
-            }
-            limits.saved(now);
-        }
-        Ok(())
-    }
-
-    /// Each run has an input of its own, so it is a job of its own.
-    fn log(&mut self) -> Result<(&mut RunLog, &Term, &mut Stream)> {
-        if self.log.is_none() {
-            let time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-            let mut builder = Builder::default();
-            let program = builder.insert(&self.term)?;
-            let input =
-                builder.leaf(&Leaf::named(&format!("input_{time}_{}", std::process::id())))?;
-            let job = builder.apply(program, input)?;
-            self.term = builder.term(job);
-        }
-        let log =
-            self.log.get_or_insert_with(|| RunLog::new(&self.term, &self.options, self.started));
-        Ok((log, &self.term, &mut self.stream))
+        ending
     }
 
     /// Commits it as a job: with a checkpoint, unless it has ended. Gives the job's address.
     ///
     /// # Errors
-    /// If the store is a reader, is damaged or cannot grow.
+    /// If the store is a reader, is damaged or cannot grow. Any earlier checkpoint then stands.
     pub fn save(&mut self, store: &mut Store) -> Result<Address> {
-        let (status, steps) = (self.status, self.statistics.steps());
-        let (log, term, stream) = self.log()?;
-        let address = store.write(false, |store| {
-            log.enter(&mut store.arena, term)?;
-            let checkpoint = (status == Status::Suspended).then(|| stream.save(&mut store.arena));
-            log.run.checkpoint = checkpoint.transpose()?.map(Checkpoint::Heap);
-            log.append(&mut store.arena, status, steps)?;
-            drop_old_checkpoints(&mut store.arena, &mut store.rulebook).map(|_| log.run.address)
-        })?;
-        self.is_job = true;
-        Ok(address)
+        self.job.save(&mut self.engine, store)
     }
 
     /// Whether it has been saved, so that a store waits to be told how it ends.
     pub fn is_job(&self) -> bool {
-        self.is_job
+        self.job.saved_at.is_some()
     }
 
     /// The steps since it was made or resumed. Taking an element of the output is one.
@@ -225,17 +238,71 @@ impl Program {
 
     /// The bytes that it has read, in all its runs. Those that it has yet to use are saved with it.
     pub fn bytes_read(&self) -> u64 {
-        self.stream.ends.bytes_read
+        self.engine.task.bytes_read
     }
 
     /// The bytes that it has written, in all its runs.
     pub fn bytes_written(&self) -> u64 {
-        self.stream.ends.bytes_written()
+        self.engine.task.bytes_written()
+    }
+}
+
+/// How far a program has come.
+fn place(engine: &Engine<Stream>) -> [u64; 3] {
+    [engine.steps, engine.task.bytes_read, engine.task.bytes_written()]
+}
+
+impl ProgramJob {
+    /// Shows it as running, if it has a name, is a job already or has run for a while.
+    fn announce(&mut self) -> Result<()> {
+        let Some(folder) = self.folder.clone() else { return Ok(()) };
+        let is_named = self.options.name.is_some();
+        if is_named && self.log.is_none() {
+            // The store is made, so that the name can be listed.
+            drop(Store::try_open(&folder));
+        }
+        if is_named || self.saved_at.is_some() || self.started.elapsed() >= UNLISTED {
+            self.log()?.0.announce(Some(&folder));
+        }
+        Ok(())
+    }
+
+    /// Each run has an input of its own, so it is a job of its own.
+    fn log(&mut self) -> Result<(&mut RunLog, &Term)> {
+        if self.log.is_none() {
+            let time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+            let mut builder = Builder::default();
+            let program = builder.insert(&self.term)?;
+            let input = builder.leaf(&Leaf::named(&format!("input_{time}_{}", process_id())))?;
+            let job = builder.apply(program, input)?;
+            self.term = builder.term(job);
+        }
+        let log =
+            self.log.get_or_insert_with(|| RunLog::new(&self.term, &self.options, self.started));
+        Ok((log, &self.term))
+    }
+
+    fn save(&mut self, engine: &mut Engine<Stream>, store: &mut Store) -> Result<Address> {
+        let (status, budget) = (self.status, self.budget.clone());
+        let has_moved = self.saved_at != Some(place(engine));
+        let (log, term) = self.log()?;
+        let address = store.write(false, |Store { arena, rulebook, .. }| {
+            log.enter(arena, term)?;
+            log.recall_checkpoint(arena)?;
+            if status == Status::Suspended && (has_moved || log.run.checkpoint.is_none()) {
+                log.save_checkpoint(arena, engine, engine.steps)?;
+            } else {
+                log.append(arena, status, engine.steps)?;
+            }
+            log.tidy((arena, rulebook), term, &budget).map(|()| log.run.address)
+        })?;
+        self.saved_at = Some(place(engine));
+        Ok(address)
     }
 }
 
 impl fmt::Debug for Program {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Program").field("status", &self.status).finish_non_exhaustive()
+        formatter.debug_struct("Program").field("status", &self.job.status).finish_non_exhaustive()
     }
 }

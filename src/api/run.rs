@@ -1,13 +1,11 @@
 //! One run of the machine, from storing its term to committing its result.
 
-use std::time::Instant;
-
 use super::{Outcome, Reduction, Store};
 use crate::{
     budget::{Budget, Stop},
     error::{Error, ErrorKind, Result},
     job::Work,
-    prune::drop_old_checkpoints,
+    platform::Instant,
     rational::solve,
     reduce::{Found, Halt, Observer, Options, copy_out},
     store::Goal,
@@ -84,13 +82,23 @@ impl Store {
         let observer = observer.map(|observer| observer as &mut dyn Observer);
         let mut work = Work::new(&mut self.arena, &mut self.rulebook, term, options, observer)?;
         let found = work.pursue();
-        let Work { budget, mut log, statistics, has_checkpoints, .. } = work;
+        let Work {
+            budget,
+            mut log,
+            statistics,
+            has_checkpoints,
+            unsaved_steps,
+            time_to_resume,
+            ..
+        } = work;
 
         let mut reduction = Reduction {
             outcome: Outcome::Suspended,
             address: log.run.address,
             result_address: None,
             stop: None,
+            unsaved_steps,
+            time_to_resume,
             met_again: None,
             statistics,
             new_nodes: self.arena.node_count().saturating_sub(nodes_at_start),
@@ -99,11 +107,12 @@ impl Store {
         let reported = found.and_then(|it| self.report(it, options, &budget, &mut reduction));
         let reported = Halt::settle(reported, ()).map(|ended| reduction.stop = ended.err());
         let status = reduction.outcome.status();
-        let logged = log.append(&mut self.arena, status, reduction.statistics.steps());
+        let steps = reduction.statistics.steps() - unsaved_steps;
+        let logged = log.append(&mut self.arena, status, steps);
         reported.and(logged)?;
         // Whoever interrupts is waiting.
         if has_checkpoints && reduction.stop != Some(Stop::Interrupt) {
-            drop_old_checkpoints(&mut self.arena, &mut self.rulebook)?;
+            log.tidy((&mut self.arena, &mut self.rulebook), term, &budget)?;
         }
         Ok(reduction)
     }

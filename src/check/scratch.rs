@@ -2,10 +2,10 @@
 
 use super::options::{CheckOptions, Reporter};
 use crate::{
-    collect::{Event, Limits, Reducer, Start},
+    collect::{Engine, Saved, Start},
     error::Result,
     reduce::{Halt, Learn, Machine, Options, Rulebook, Stop},
-    store::{Arena, Checkpoint, Goal, Mode, Run, Verdict},
+    store::{Arena, Goal, Mode, Run, Verdict},
     term::Id,
 };
 
@@ -139,23 +139,17 @@ impl<'a, 'r> Scratch<'a, 'r> {
     /// Runs the collecting engine on the fuel that is left, and records the verdict.
     pub(super) fn collect(&mut self, term: Id, mode: Mode) -> Result<(), Halt> {
         let options = self.limits(mode);
-        let (start, budget) = (Start { term, reached: Checkpoint::Term(term) }, options.budget());
-        let mut reducer =
-            Reducer::new(&self.arena, start, (mode, Goal::Normal), &options.tuning, &budget)?;
-        let mut limits = Limits::new(&options, budget);
-        let event = loop {
-            match reducer.run(&mut limits) {
-                Ok(Event::Progress) => self.reporter.report(),
-                event => break event,
-            }
-        };
-        self.spend(limits.steps);
-        let verdict = match event? {
-            Event::Done(result) => {
-                reducer.store(&result, &mut self.arena)?.map_or(Verdict::Suspended, Verdict::Normal)
-            }
-            Event::Stopped(stop) => return Err(stop.into()),
-            Event::Cyclic | Event::Progress => Verdict::Cyclic,
+        let (start, budget, goal) = (Start::afresh(term), options.budget(), (mode, Goal::Normal));
+        let mut engine =
+            Engine::load(&self.arena, start, goal, &options.tuning, &mut budget.meter())?;
+        let ended = engine.reduce((&budget, Saved::Nowhere), &mut |_| {
+            self.reporter.report();
+            Ok(())
+        });
+        self.spend(engine.steps);
+        let verdict = match Halt::settle(ended, None)?? {
+            Some(result) => Verdict::Normal(result.store_result(&mut self.arena)?),
+            None => Verdict::Cyclic,
         };
         Ok(self.arena.record_verdict(term, mode, verdict)?)
     }

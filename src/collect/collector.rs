@@ -1,25 +1,20 @@
-//! The copying collector, and how large the heap is.
+//! The copying collector.
 //!
 //! Code can refer to a constant with no object doing so. A *minor* collection therefore keeps the
 //! value of every constant. A *major* one goes through the code of the live objects too, and makes
 //! a thunk again of each constant that it does not meet.
 
 use super::{
-    heap::{Exhausted, Heap, Space},
-    object::{AWAITED, BLACKHOLE, FIRST_CONSTANT, FIRST_TEMPLATE, INDIRECTION, MOVED, ROW, layout},
+    heap::{Exhausted, Heap},
+    object::*,
     rules::Templates,
+    sizing::Sizing,
+    verify::verify,
 };
 use crate::term::Id;
 
-/// The free words for each live one, while that is less than [`GENEROUS_WORDS`]. Past that, one.
-const FREE_PER_LIVE: usize = 6;
-const GENEROUS_WORDS: usize = 4 << 20;
-
 pub(super) struct Collector {
-    /// The fewest free words after a collection.
-    least_free: usize,
-    /// Whether to leave no more than that, so that tests collect at almost every step.
-    is_tight: bool,
+    pub(super) sizing: Sizing,
     /// The words in use after the last collection.
     pub(super) live: u32,
     /// A collection is major once this many are.
@@ -28,7 +23,7 @@ pub(super) struct Collector {
 
 impl Collector {
     pub(super) fn new(least_free: u32, is_tight: bool) -> Collector {
-        Collector { least_free: least_free as usize, is_tight, live: 0, major_at: least_free }
+        Collector { sizing: Sizing::new(least_free, is_tight), live: 0, major_at: least_free }
     }
 
     /// Leaves at least `wanted` words free, and space for all of the templates' constants.
@@ -49,7 +44,7 @@ impl Collector {
             // The walk through the code is paid for by as much growth.
             self.major_at = self.live.saturating_add((self.live / 2).max(code_met));
         }
-        self.resize(heap, (wanted + shift) as usize)?;
+        self.sizing.resize(heap, (wanted + shift) as usize)?;
         if is_cramped {
             copy(heap, templates, heap.objects_start + shift, false);
         }
@@ -61,49 +56,14 @@ impl Collector {
         copy(heap, templates, heap.objects_start, true);
         self.live = heap.used_words();
     }
-
-    fn resize(&self, heap: &mut Heap, wanted: usize) -> Result<(), Exhausted> {
-        let used = heap.used_words() as usize;
-        let generous = (used * FREE_PER_LIVE).min(GENEROUS_WORDS).max(used);
-        let free = if self.is_tight { self.least_free } else { generous.max(self.least_free) };
-        let (size, end) = (used + wanted + free, heap.end as usize);
-        // A heap that keeps its size stays in the cache.
-        if !self.is_tight && (size - free / 4..2 * size).contains(&end) {
-            return Ok(());
-        }
-        let fits = |space: &Space| (size..8 * size).contains(&space.words().len());
-        if !fits(&heap.spare)
-            && let Ok(space) = Space::new(size + size / 2)
-        {
-            heap.spare = space;
-        }
-        let stack = heap.registers.stack as usize..end;
-        let new_end = size.min(heap.spare.words().len());
-        let other = (!fits(&heap.space)).then(|| Space::new(size + size / 2).ok()).flatten();
-        let new_end = new_end.min(other.as_ref().unwrap_or(&heap.space).words().len());
-        let new_stack = new_end - stack.len();
-        match other {
-            Some(mut other) => {
-                let (from, to) = (heap.space.words(), other.words_mut());
-                let objects = ..heap.registers.free as usize;
-                to[objects].copy_from_slice(&from[objects]);
-                to[new_stack..new_end].copy_from_slice(&from[stack]);
-                heap.space = other;
-            }
-            None => heap.space.words_mut().copy_within(stack, new_stack),
-        }
-        (heap.registers.stack, heap.end) = (new_stack as u32, new_end as u32);
-        // With less the run would do little but collect, and might have no space to be saved.
-        if new_end < used + wanted + free / 2 { Err(Exhausted) } else { Ok(()) }
-    }
 }
 
 /// Copies what is live to the spare space, from `objects_start` on. Gives the terms of code met.
 fn copy(heap: &mut Heap, templates: &Templates, objects_start: u32, is_major: bool) -> u32 {
     let constants_end = heap.constants_end as usize;
     let mut copier = Copier {
-        from: heap.space.words_mut(),
-        to: heap.spare.words_mut(),
+        from: &mut heap.space,
+        to: &mut heap.spare,
         captures: &heap.captures,
         constants_end,
         scanned: objects_start as usize,
@@ -130,18 +90,19 @@ fn copy(heap: &mut Heap, templates: &Templates, objects_start: u32, is_major: bo
         (at, arguments) = (frame + 2, copier.from[frame + 1] & !AWAITED);
     }
     for root in heap.roots.iter_mut().chain([&mut heap.registers.focus]) {
-        *root = copier.evacuate(*root);
+        root.0 = copier.evacuate(root.0);
     }
     copier.scan();
     let code_met = copier.scan_code(templates);
     for object in &mut heap.weak {
-        *object = copier.survivor(*object).unwrap_or(0);
+        *object = copier.survivor(*object).unwrap_or(Pointer::NONE);
     }
     let known = heap.normal_forms.drain();
     heap.normal_forms =
         known.filter_map(|(key, form)| Some((copier.survivor(key)?, form))).collect();
     (heap.registers.free, heap.objects_start) = (copier.free as u32, objects_start);
     std::mem::swap(&mut heap.space, &mut heap.spare);
+    debug_assert_eq!(verify(heap), Ok(()));
     code_met
 }
 
@@ -176,7 +137,7 @@ struct Copier<'a> {
 }
 
 impl Copier<'_> {
-    /// The object's new address. Indirections are left behind.
+    /// Moves an object, and gives the word at which it now starts. Indirections are left behind.
     #[inline(always)]
     fn evacuate(&mut self, object: u32) -> u32 {
         let mut object = object as usize;
@@ -192,13 +153,13 @@ impl Copier<'_> {
         if header == MOVED {
             return self.from[object + 1];
         }
-        let (size, address) = (layout(self.from, object, self.captures).0, self.free);
+        let (size, start) = (layout(self.from, object, self.captures).0, self.free);
         for offset in 0..size {
-            self.to[address + offset] = self.from[object + offset];
+            self.to[start + offset] = self.from[object + offset];
         }
-        (self.from[object], self.from[object + 1]) = (MOVED, address as u32);
+        (self.from[object], self.from[object + 1]) = (MOVED, start as u32);
         self.free += size;
-        address as u32
+        start as u32
     }
 
     fn keep_value(&mut self, cell: usize) {
@@ -229,8 +190,8 @@ impl Copier<'_> {
                 }
                 met += 1;
                 let header = templates.find(term);
-                let cell = header.and_then(|header| templates.get(header).address);
-                let cell = cell.map(|cell| cell as usize).filter(|&cell| cell < self.constants_end);
+                let cell = header.and_then(|header| templates.get(header).constant);
+                let cell = cell.map(Pointer::index).filter(|&cell| cell < self.constants_end);
                 match cell.map(|cell| (cell, self.from[cell])) {
                     Some((cell, INDIRECTION)) => self.keep_value(cell),
                     Some((_, BLACKHOLE)) => {}
@@ -246,11 +207,10 @@ impl Copier<'_> {
         met
     }
 
-    fn survivor(&self, object: u32) -> Option<u32> {
-        let address = object as usize;
-        if address < self.constants_end {
+    fn survivor(&self, object: Pointer) -> Option<Pointer> {
+        if object.index() < self.constants_end {
             return Some(object);
         }
-        (self.from[address] == MOVED).then(|| self.from[address + 1])
+        (self.from[object.index()] == MOVED).then(|| Pointer(self.from[object.index() + 1]))
     }
 }

@@ -2,57 +2,28 @@
 
 use std::ops::{Index, IndexMut};
 
-use memmap2::MmapMut;
 use rustc_hash::FxHashMap;
 
-use super::object::{FIRST_CONSTANT, FIRST_TEMPLATE, INDIRECTION, ROW, constant_address, layout};
-use crate::term::Id;
+use super::object::{FIRST_CONSTANT, FIRST_TEMPLATE, INDIRECTION, Pointer, ROW, layout};
+use crate::{platform::ZeroedWords, term::Id};
 
-/// Addresses leave their top bit free, so that sums of them cannot overflow.
+/// Pointers leave their top bit free, so that sums of them cannot overflow.
 const MOST_WORDS: usize = 1 << 31;
-/// Smaller spaces would only waste a huge page.
-const HUGE_PAGE: usize = 2 << 20;
 
 /// The system has no more memory for the heap.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Exhausted;
 
-/// Zeroed words, whose pages cost nothing until they are touched.
-pub(super) struct Space(MmapMut);
-
-impl Space {
-    pub(super) fn new(words: usize) -> Result<Space, Exhausted> {
-        if words > MOST_WORDS {
-            return Err(Exhausted);
-        }
-        let bytes = words * size_of::<u32>();
-        let is_huge = bytes >= HUGE_PAGE;
-        let bytes = if is_huge { bytes.next_multiple_of(HUGE_PAGE) } else { bytes };
-        let map = MmapMut::map_anon(bytes).map_err(|_| Exhausted)?;
-        #[cfg(target_os = "linux")]
-        if is_huge {
-            // Only advice.
-            let _ = map.advise(memmap2::Advice::HugePage);
-        }
-        Ok(Space(map))
-    }
-
-    #[inline(always)]
-    pub(super) fn words(&self) -> &[u32] {
-        bytemuck::cast_slice(&self.0)
-    }
-
-    #[inline(always)]
-    pub(super) fn words_mut(&mut self) -> &mut [u32] {
-        bytemuck::cast_slice_mut(&mut self.0)
-    }
+/// One of the two spaces between which the collector copies.
+pub(super) fn new_space(words: usize) -> Result<ZeroedWords, Exhausted> {
+    (words <= MOST_WORDS).then(|| ZeroedWords::new(words)).flatten().ok_or(Exhausted)
 }
 
-/// The machine's state between two steps.
+/// The evaluator's state between two steps.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Registers {
     /// The object that is entered next.
-    pub(super) focus: u32,
+    pub(super) focus: Pointer,
     /// The stack's top word.
     pub(super) stack: u32,
     /// The first free word.
@@ -63,24 +34,25 @@ pub(super) struct Registers {
     pub(super) fuel: u32,
 }
 
+/// Indexing it by a pointer gives that object's header.
 pub(super) struct Heap {
-    pub(super) space: Space,
+    pub(super) space: ZeroedWords,
     /// Always mapped, so that collecting needs no new memory.
-    pub(super) spare: Space,
+    pub(super) spare: ZeroedWords,
     pub(super) registers: Registers,
-    /// Where the constants end, and where their space does.
+    /// Where the constants end, and where the room that is kept for more of them ends.
     pub(super) constants_end: u32,
     pub(super) objects_start: u32,
     /// The end of the stack, and of what is used of the space.
     pub(super) end: u32,
-    /// The captures of each row's objects.
+    /// For each template, the number of captures that its objects have.
     pub(super) captures: Vec<u32>,
-    /// Objects that the machine's caller holds.
-    pub(super) roots: Vec<u32>,
-    /// Objects that are not kept alive by being here. One that dies becomes 0.
-    pub(super) weak: Vec<u32>,
+    /// Objects that the evaluator's caller holds.
+    pub(super) roots: Vec<Pointer>,
+    /// Objects that are not kept alive by being here. One that dies becomes [`Pointer::NONE`].
+    pub(super) weak: Vec<Pointer>,
     /// The normal forms of objects, for as long as those live.
-    pub(super) normal_forms: FxHashMap<u32, Id>,
+    pub(super) normal_forms: FxHashMap<Pointer, Id>,
 }
 
 impl Heap {
@@ -88,10 +60,10 @@ impl Heap {
         let objects_start = FIRST_CONSTANT + words / 64 * 2;
         let end = objects_start + words;
         Ok(Heap {
-            space: Space::new(end as usize)?,
-            spare: Space::new(end as usize)?,
+            space: new_space(end as usize)?,
+            spare: new_space(end as usize)?,
             registers: Registers { stack: end, free: objects_start, ..Registers::default() },
-            constants_end: constant_address(0),
+            constants_end: FIRST_CONSTANT,
             objects_start,
             end,
             captures: vec![0; (FIRST_TEMPLATE / ROW) as usize],
@@ -114,64 +86,124 @@ impl Heap {
         self.registers.stack == self.end
     }
 
-    /// The caller has reserved the space.
+    pub(super) fn is_constant(&self, object: Pointer) -> bool {
+        object.0 < self.constants_end
+    }
+
+    /// A word of an object that holds a number. The header is word 0.
+    #[inline(always)]
+    pub(super) fn word(&self, object: Pointer, offset: u32) -> u32 {
+        self.space[object.index() + offset as usize]
+    }
+
+    /// A word of an object that points to another.
+    #[inline(always)]
+    pub(super) fn part(&self, object: Pointer, offset: u32) -> Pointer {
+        Pointer(self.word(object, offset))
+    }
+
+    /// The objects that one refers to.
+    pub(super) fn parts(&self, object: Pointer) -> impl ExactSizeIterator<Item = Pointer> {
+        let (size, first) = layout(&self.space, object.index(), &self.captures);
+        self.space[object.index()..][first..size].iter().map(|&word| Pointer(word))
+    }
+
+    /// One of those, counted from 0.
+    pub(super) fn nth_part(&self, object: Pointer, index: u32) -> Option<Pointer> {
+        let (size, first) = layout(&self.space, object.index(), &self.captures);
+        let offset = first as u32 + index;
+        ((offset as usize) < size).then(|| self.part(object, offset))
+    }
+
+    /// Makes an object of a header and numbers, and then of parts. The caller has reserved the space.
     #[inline]
-    pub(super) fn allocate(&mut self, object: &[u32]) -> u32 {
-        debug_assert!(object.len() <= self.free_words() as usize);
-        let address = self.registers.free;
-        self.space.words_mut()[address as usize..][..object.len()].copy_from_slice(object);
-        self.registers.free += object.len() as u32;
-        address
+    pub(super) fn allocate(&mut self, start: &[u32], parts: &[Pointer]) -> Pointer {
+        let object = Pointer(self.registers.free);
+        start.iter().for_each(|&word| self.append_word(word));
+        parts.iter().for_each(|&part| self.append(part));
+        object
+    }
+
+    /// Adds a part to the object that was allocated last.
+    #[inline]
+    pub(super) fn append(&mut self, part: Pointer) {
+        self.append_word(part.0);
     }
 
     #[inline]
-    pub(super) fn push(&mut self, word: u32) {
+    pub(super) fn append_word(&mut self, word: u32) {
         debug_assert!(self.free_words() > 0);
-        self.registers.stack -= 1;
-        let top = self.registers.stack;
-        self[top] = word;
+        self.space[self.registers.free as usize] = word;
+        self.registers.free += 1;
+    }
+
+    /// Makes an object one of two words.
+    #[inline]
+    pub(super) fn overwrite(&mut self, object: Pointer, header: u32, word: u32) {
+        self.space[object.index()..][..2].copy_from_slice(&[header, word]);
     }
 
     #[inline]
-    pub(super) fn pop(&mut self) -> u32 {
-        self.registers.stack += 1;
-        self[self.registers.stack - 1]
-    }
-
-    #[inline]
-    pub(super) fn update(&mut self, thunk: u32, value: u32) {
-        (self[thunk], self[thunk + 1]) = (INDIRECTION, value);
+    pub(super) fn update(&mut self, thunk: Pointer, value: Pointer) {
+        self.overwrite(thunk, INDIRECTION, value.0);
     }
 
     /// The object at the end of any indirections.
     #[inline]
-    pub(super) fn follow(&self, mut object: u32) -> u32 {
+    pub(super) fn follow(&self, mut object: Pointer) -> Pointer {
         while self[object] == INDIRECTION {
-            object = self[object + 1];
+            object = self.part(object, 1);
         }
         object
     }
 
-    /// The objects that one refers to.
-    pub(super) fn parts(&self, object: u32) -> &[u32] {
-        let words = self.space.words();
-        let (size, first) = layout(words, object as usize, &self.captures);
-        &words[object as usize..][first..size]
+    /// The object that is so far under the top of the stack.
+    #[inline]
+    pub(super) fn peek(&self, depth: u32) -> Pointer {
+        Pointer(self.space[(self.registers.stack + depth) as usize])
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, object: Pointer) {
+        debug_assert!(self.free_words() > 0);
+        self.registers.stack -= 1;
+        self.space[self.registers.stack as usize] = object.0;
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Pointer {
+        let top = self.peek(0);
+        self.registers.stack += 1;
+        top
+    }
+
+    /// Pushes an update frame: a thunk, and the count of the arguments under it.
+    #[inline]
+    pub(super) fn push_frame(&mut self, thunk: Pointer, under: u32) {
+        self.registers.stack -= 2;
+        self.space[self.registers.stack as usize..][..2].copy_from_slice(&[thunk.0, under]);
+    }
+
+    #[inline]
+    pub(super) fn pop_frame(&mut self) -> (Pointer, u32) {
+        let frame = (self.peek(0), self.space[self.registers.stack as usize + 1]);
+        self.registers.stack += 2;
+        frame
     }
 }
 
-impl Index<u32> for Heap {
+impl Index<Pointer> for Heap {
     type Output = u32;
 
     #[inline(always)]
-    fn index(&self, address: u32) -> &u32 {
-        &self.space.words()[address as usize]
+    fn index(&self, object: Pointer) -> &u32 {
+        &self.space[object.index()]
     }
 }
 
-impl IndexMut<u32> for Heap {
+impl IndexMut<Pointer> for Heap {
     #[inline(always)]
-    fn index_mut(&mut self, address: u32) -> &mut u32 {
-        &mut self.space.words_mut()[address as usize]
+    fn index_mut(&mut self, object: Pointer) -> &mut u32 {
+        &mut self.space[object.index()]
     }
 }

@@ -4,8 +4,8 @@ use std::{cell::Cell, hint::select_unpredictable};
 
 use super::{
     heap::Registers,
-    object::{AWAITED, BLACKHOLE, INDIRECTION, MOST_ARGUMENTS, ROW},
-    rules::{Operand, Rule, Source, Update},
+    object::{AWAITED, BLACKHOLE, INDIRECTION, MOST_ARGUMENTS, Pointer, ROW},
+    rules::{Operand, Source, TemplateRule, Update},
 };
 
 /// What a slot of the dispatch table says. From [`FIRST_RULE`] on, it numbers a rule.
@@ -15,7 +15,7 @@ pub(super) const UPDATE: u32 = 2;
 pub(super) const FIRST_RULE: u32 = 3;
 
 pub(super) struct Entry {
-    pub(super) rule: Rule,
+    pub(super) rule: TemplateRule,
     pub(super) header: u32,
     /// The uses that are left until it is hot.
     pub(super) cold_uses: u32,
@@ -71,12 +71,13 @@ pub(super) enum Exit {
 }
 
 pub(super) fn interpret(words: &mut [u32], dispatch: &mut Dispatch, state: &mut Registers) -> Exit {
-    let Registers { mut focus, mut stack, mut free, mut arguments, mut fuel } = *state;
+    let Registers { focus: Pointer(mut focus), mut stack, mut free, mut arguments, mut fuel } =
+        *state;
     let words = Cell::from_mut(words).as_slice_of_cells();
-    let word = |address: u32| &words[address as usize];
-    let set_pair = |address: u32, first: u32, second: u32| {
-        word(address + 1).set(second);
-        word(address).set(first);
+    let word = |at: u32| &words[at as usize];
+    let set_pair = |at: u32, first: u32, second: u32| {
+        word(at + 1).set(second);
+        word(at).set(first);
     };
     let (slots, entries) = (&dispatch.slots[..], &mut dispatch.entries[..]);
     let exit = loop {
@@ -139,6 +140,6 @@ pub(super) fn interpret(words: &mut [u32], dispatch: &mut Dispatch, state: &mut 
         }
         (focus, arguments) = (head, arguments - rule.takes + rule.pushes);
     };
-    *state = Registers { focus, stack, free, arguments, fuel };
+    *state = Registers { focus: Pointer(focus), stack, free, arguments, fuel };
     exit
 }

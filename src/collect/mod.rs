@@ -1,28 +1,33 @@
 //! The collecting engine: it reduces on a private heap, and keeps only what is live.
 //!
-//! [`rules`] turns terms into straight-line rules. The [`machine`] enters objects by them, in the
-//! [`interpreter`] or in [`native`] code. On top of it, [`normal`] finds normal forms and
-//! [`stream`] runs programs that read and write. A [`checkpoint`] is the heap as a stored term.
+//! [`rules`] turns terms into straight-line rules. The [`evaluator`] enters objects by them, in the
+//! [`interpreter`] or in [`native`] code. On top of it, a [`reduction`] finds normal forms and a
+//! [`stream`] runs a program that reads and writes. The [`engine`] runs either within its limits. A
+//! [`checkpoint`] is the heap as a stored term.
 
 mod checkpoint;
 mod collector;
+mod engine;
+mod evaluator;
 mod heap;
 mod interpreter;
-mod limits;
-mod machine;
 #[cfg_attr(not(feature = "native"), path = "no_native.rs")]
 mod native;
 mod normal;
 mod object;
 mod primitive;
-mod reducer;
+mod reduction;
 mod rules;
+mod sizing;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod verify;
 
-pub(crate) use checkpoint::{Start, plain_term};
-pub(crate) use limits::{Event, Limits};
-pub(crate) use reducer::Reducer;
+#[allow(unused_imports)]
+pub(crate) use checkpoint::{Draft, Start, current_term, heap_as_term};
+pub(crate) use engine::{Engine, Task};
+pub(crate) use reduction::Reducing;
+pub(crate) use sizing::Saved;
 pub use stream::Io;
 pub(crate) use stream::{End, Stream};

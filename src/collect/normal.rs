@@ -6,8 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
+    evaluator::{Evaluator, Pause},
     heap::Exhausted,
-    machine::{Machine, Pause},
     object::*,
 };
 use crate::{
@@ -62,26 +62,27 @@ impl Normaliser {
     }
 
     /// The focus's normal form, among the results.
-    pub(super) fn normalise(&mut self, machine: &mut Machine) -> Result<Id, Pause> {
+    pub(super) fn normalise(&mut self, evaluator: &mut Evaluator) -> Result<Id, Pause> {
         loop {
             let nodes = self.results.bytes();
             match (self.found, self.frames.last()) {
                 (None, _) => {
-                    machine.evaluate()?;
-                    self.enter(machine)?;
+                    evaluator.evaluate()?;
+                    self.enter(evaluator)?;
                 }
-                (Some(found), Some(&frame)) => self.leave(machine, frame, found)?,
+                (Some(found), Some(&frame)) => self.leave(evaluator, frame, found)?,
                 (Some(found), None) => return Ok(found),
             }
-            machine.spend(4 + (self.results.bytes() - nodes) / 4)?;
+            evaluator.spend(4 + (self.results.bytes() - nodes) / 4)?;
         }
     }
 
-    fn enter(&mut self, machine: &mut Machine) -> Result<(), Pause> {
-        machine.reserve(6)?;
-        let heap = &mut machine.heap;
+    fn enter(&mut self, evaluator: &mut Evaluator) -> Result<(), Pause> {
+        evaluator.reserve(6)?;
+        let heap = &mut evaluator.heap;
         let value = heap.registers.focus;
-        // A spine goes on from a stuck primitive's value, never from its normal form.
+        // A stuck `if` that turned out to be a redex may have a function as its normal form. Where it
+        // has further arguments it is walked again, so that `restart` applies it to them.
         let is_in_spine =
             heap[value] == STUCK && matches!(self.frames.last(), Some(Frame::Function));
         if let Some(&known) = heap.normal_forms.get(&value).filter(|_| !is_in_spine) {
@@ -90,35 +91,35 @@ impl Normaliser {
         }
         if self.frames.len() >= self.next_search {
             let mut seen = FxHashSet::default();
-            if heap.weak.iter().any(|&object| object != 0 && !seen.insert(object)) {
-                return Err(Pause::Cyclic);
+            if heap.weak.iter().any(|&object| object != Pointer::NONE && !seen.insert(object)) {
+                return Err(Pause::CYCLIC);
             }
             self.next_search = 2 * self.frames.len();
         }
         let frame = match heap[value] {
-            NORMAL => return self.find(Id(heap[value + 1])),
-            INTEGER => return self.find_leaf(&Leaf::Integer(machine.integer(value))),
+            NORMAL => return self.find(Id(heap.word(value, 1))),
+            INTEGER => return self.find_leaf(&Leaf::Integer(evaluator.integer(value))),
             STUCK | SECTION => {
-                heap.roots.push(heap[value + 2]);
-                heap.registers.focus = heap[value + 1];
+                heap.roots.push(heap.part(value, 2));
+                heap.registers.focus = heap.part(value, 1);
                 Frame::Function
             }
             BINDER => {
-                heap.registers.focus = heap[value + 2];
-                self.bind(heap[value + 1])
+                heap.registers.focus = heap.part(value, 2);
+                self.bind(heap.word(value, 1))
             }
-            header => match machine.templates.code().view(machine.templates.get(header).term) {
+            header => match evaluator.templates.code().view(evaluator.templates.get(header).term) {
                 // Abstraction never gives F.
                 View::Leaf(leaf)
                     if self.mode == Mode::Weak || *leaf != Leaf::Builtin(Builtin::F) =>
                 {
                     return self.find_leaf(leaf);
                 }
-                _ if self.mode == Mode::Weak => return self.take_apart(machine),
+                _ if self.mode == Mode::Weak => return self.take_apart(evaluator),
                 _ => {
                     let dummy = self.results.leaf(&Leaf::Dummy(self.dummies))?;
-                    let dummy = heap.allocate(&[NORMAL, dummy.0]);
-                    heap.registers.focus = heap.allocate(&[APPLICATION, 2, value, dummy]);
+                    let dummy = heap.allocate(&[NORMAL, dummy.0], &[]);
+                    heap.registers.focus = heap.allocate(&[APPLICATION, 2], &[value, dummy]);
                     self.bind(self.dummies)
                 }
             },
@@ -144,23 +145,23 @@ impl Normaliser {
     }
 
     /// Makes an object of each application in a function's template, to be normalised in turn.
-    fn take_apart(&mut self, machine: &mut Machine) -> Result<(), Pause> {
-        let root = machine.templates.get(machine.heap[machine.heap.registers.focus]).term;
-        let terms = machine.templates.code_mut().open_parts(root);
-        let mut objects: FxHashMap<Id, u32> = FxHashMap::default();
+    fn take_apart(&mut self, evaluator: &mut Evaluator) -> Result<(), Pause> {
+        let root = evaluator.templates.get(evaluator.heap[evaluator.heap.registers.focus]).term;
+        let terms = evaluator.templates.code_mut().open_parts(root);
+        let mut objects: FxHashMap<Id, Pointer> = FxHashMap::default();
         for &term in &terms {
-            if term != root && !machine.templates.code().attributes(term).is_open {
-                objects.insert(term, machine.constant(term)?);
+            if term != root && !evaluator.templates.code().attributes(term).is_open {
+                objects.insert(term, evaluator.constant(term)?);
             }
         }
-        machine.reserve(3 * terms.len())?;
-        let (heap, code) = (&mut machine.heap, machine.templates.code());
+        evaluator.reserve(3 * terms.len())?;
+        let (heap, code) = (&mut evaluator.heap, evaluator.templates.code());
         let function = heap.registers.focus;
         for &term in &terms {
             let object = match (objects.get(&term), code.hole_number(term), code.parts(term)) {
-                (None, Some(hole), _) => heap[function + 1 + hole],
+                (None, Some(hole), _) => heap.part(function, 1 + hole),
                 (None, _, Some((left, right))) => {
-                    heap.allocate(&[STUCK, objects[&left], objects[&right]])
+                    heap.allocate(&[STUCK], &[objects[&left], objects[&right]])
                 }
                 _ => continue,
             };
@@ -172,17 +173,19 @@ impl Normaliser {
         Ok(())
     }
 
-    fn leave(&mut self, machine: &mut Machine, frame: Frame, found: Id) -> Result<(), Pause> {
+    fn leave(&mut self, evaluator: &mut Evaluator, frame: Frame, found: Id) -> Result<(), Pause> {
         let top = self.frames.len() - 1;
         let normal_form = match frame {
             Frame::Reduct => found,
             Frame::Function => {
-                machine.heap.registers.focus = machine.heap.roots.pop().unwrap_or_default();
+                evaluator.heap.registers.focus = evaluator.heap.roots.pop().unwrap_or_default();
                 (self.frames[top], self.found) = (Frame::Argument { normal_function: found }, None);
                 return Ok(());
             }
             Frame::Argument { normal_function } => match self.redex(normal_function, found) {
-                Some((primitive, operands)) => return self.restart(machine, primitive, &operands),
+                Some((primitive, operands)) => {
+                    return self.restart(evaluator, primitive, &operands);
+                }
                 None => self.results.apply(normal_function, found)?,
             },
             Frame::Body { dummy } => {
@@ -193,11 +196,11 @@ impl Normaliser {
         };
         self.frames.pop();
         self.found = Some(normal_form);
-        let heap = &mut machine.heap;
-        match (heap.weak.pop().unwrap_or(0), frame) {
-            (0, _) => {}
+        let heap = &mut evaluator.heap;
+        match (heap.weak.pop().unwrap_or_default(), frame) {
+            (Pointer::NONE, _) => {}
             (object, Frame::Argument { .. }) if heap[object] == STUCK => {
-                (heap[object], heap[object + 1]) = (NORMAL, normal_form.0);
+                heap.overwrite(object, NORMAL, normal_form.0);
             }
             (object, _) => drop(heap.normal_forms.insert(object, normal_form)),
         }
@@ -226,24 +229,24 @@ impl Normaliser {
     #[cold]
     fn restart(
         &mut self,
-        machine: &mut Machine,
+        evaluator: &mut Evaluator,
         primitive: Builtin,
         operands: &[Leaf],
     ) -> Result<(), Pause> {
-        let code = machine.templates.code_mut();
+        let code = evaluator.templates.code_mut();
         let redex = operands.iter().try_fold(primitive.id(), |function, operand| {
             let operand = code.leaf(operand)?;
             code.apply(function, operand)
         })?;
-        let redex = machine.constant(redex)?;
+        let redex = evaluator.constant(redex)?;
         let above = self.frames.iter().rev().skip(1);
         let count = above.take_while(|frame| matches!(frame, Frame::Function)).count();
-        machine.reserve(3 + count)?;
-        let heap = &mut machine.heap;
-        heap.registers.focus = heap.allocate(&[APPLICATION, 1 + count as u32, redex]);
+        evaluator.reserve(3 + count)?;
+        let heap = &mut evaluator.heap;
+        heap.registers.focus = heap.allocate(&[APPLICATION, 1 + count as u32], &[redex]);
         for _ in 0..count {
             let argument = heap.roots.pop().unwrap_or_default();
-            heap.allocate(&[argument]);
+            heap.append(argument);
         }
         let outermost = self.frames.len() - 1 - count;
         self.frames.truncate(outermost);
@@ -254,12 +257,12 @@ impl Normaliser {
     }
 
     /// Moves the frames into the heap, so that the focus stands for the whole term.
-    pub(super) fn freeze(&mut self, machine: &mut Machine) -> Result<(), Exhausted> {
-        machine.freeze()?;
-        machine.reserve(2 + self.frame_words())?;
-        let heap = &mut machine.heap;
+    pub(super) fn freeze(&mut self, evaluator: &mut Evaluator) -> Result<(), Exhausted> {
+        evaluator.freeze()?;
+        evaluator.reserve(2 + self.frame_words())?;
+        let heap = &mut evaluator.heap;
         let mut focus = match self.found.take() {
-            Some(found) => heap.allocate(&[NORMAL, found.0]),
+            Some(found) => heap.allocate(&[NORMAL, found.0], &[]),
             None => heap.registers.focus,
         };
         while let Some(frame) = self.frames.pop() {
@@ -267,15 +270,15 @@ impl Normaliser {
                 Frame::Reduct => focus,
                 Frame::Function => {
                     let argument = heap.roots.pop().unwrap_or_default();
-                    heap.allocate(&[STUCK, focus, argument])
+                    heap.allocate(&[STUCK], &[focus, argument])
                 }
                 Frame::Argument { normal_function } => {
-                    let function = heap.allocate(&[NORMAL, normal_function.0]);
-                    heap.allocate(&[STUCK, function, focus])
+                    let function = heap.allocate(&[NORMAL, normal_function.0], &[]);
+                    heap.allocate(&[STUCK], &[function, focus])
                 }
                 Frame::Body { dummy } => {
                     self.dummies = dummy;
-                    heap.allocate(&[BINDER, dummy, focus])
+                    heap.allocate(&[BINDER, dummy], &[focus])
                 }
             };
         }

@@ -1,4 +1,17 @@
-//! The words of a heap object. The first is its header, and an address counts words.
+//! The words of a heap object. The first is its header.
+
+/// Where an object is in the heap, counted in words. Any collection may change it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Pointer(pub(super) u32);
+
+impl Pointer {
+    pub(super) const NONE: Pointer = Pointer(0);
+
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// The most arguments that one rule takes.
 pub(super) const MOST_ARGUMENTS: u32 = 7;
@@ -6,7 +19,7 @@ pub(super) const MOST_ARGUMENTS: u32 = 7;
 /// A header is the start of a row in the dispatch tables, with a slot for each count of arguments.
 pub(super) const ROW: u32 = MOST_ARGUMENTS + 1;
 
-/// `[_, new address]`, while the collector runs.
+/// `[_, where it is now]`, while the collector runs.
 pub(super) const MOVED: u32 = 0;
 /// `[_, object]`: an updated thunk.
 pub(super) const INDIRECTION: u32 = ROW;
@@ -29,23 +42,23 @@ pub(super) const BINDER: u32 = 9 * ROW;
 /// From here on it is `[_, captures]`.
 pub(super) const FIRST_TEMPLATE: u32 = 10 * ROW;
 
-/// The words below this address are no object.
+/// The words below this one are no object.
 pub(super) const FIRST_CONSTANT: u32 = 12;
 
 /// A constant has two words, so that it can be updated.
-pub(super) const fn constant_address(number: usize) -> u32 {
-    FIRST_CONSTANT + 2 * number as u32
+pub(super) const fn constant_at(number: usize) -> Pointer {
+    Pointer(FIRST_CONSTANT + 2 * number as u32)
 }
 
-/// The size of the object at `address`, and the offset from which its words are addresses.
+/// The size of the object that starts at word `start`, and the offset from which its words are pointers.
 /// `captures` has a count for each row.
 #[inline(always)]
-pub(super) fn layout(words: &[u32], address: usize, captures: &[u32]) -> (usize, usize) {
-    let header = words[address];
+pub(super) fn layout(words: &[u32], start: usize, captures: &[u32]) -> (usize, usize) {
+    let header = words[start];
     if header >= FIRST_TEMPLATE {
         return (1 + captures[(header / ROW) as usize] as usize, 1);
     }
-    let counted = || 2 + words[address + 1] as usize;
+    let counted = || 2 + words[start + 1] as usize;
     match header {
         INDIRECTION => (2, 1),
         INTEGER => (counted(), counted()),
@@ -57,5 +70,5 @@ pub(super) fn layout(words: &[u32], address: usize, captures: &[u32]) -> (usize,
 }
 
 /// An update frame is `[thunk, the arguments under the frame]`. This bit in the second word says
-/// that the value is not applied to those: a primitive, or the machine's caller, waits for it.
+/// that the value is not applied to those: a primitive, or the evaluator's caller, waits for it.
 pub(super) const AWAITED: u32 = 1 << 31;

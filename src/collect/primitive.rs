@@ -3,13 +3,13 @@
 use num_bigint::BigInt;
 
 use super::{
+    evaluator::{Evaluator, Pause},
     heap::Exhausted,
-    machine::{Machine, Pause},
-    object::{FIRST_TEMPLATE, INTEGER, SECTION, STUCK},
+    object::{FIRST_TEMPLATE, INTEGER, Pointer, SECTION, STUCK},
 };
 use crate::term::{Builtin, Leaf, Operated, View, operate, operate_on, truth};
 
-impl Machine {
+impl Evaluator {
     /// Evaluates an operand, or else takes the step. Gives the work that it took.
     pub(super) fn enter_primitive(&mut self, primitive: Builtin) -> Result<usize, Pause> {
         self.reserve(6)?;
@@ -18,10 +18,9 @@ impl Machine {
             self.take_argument(SECTION);
             return Ok(1);
         }
-        let mut operands = [0; 2];
-        for (address, operand) in (self.heap.registers.stack..).zip(&mut operands[..arity as usize])
-        {
-            *operand = self.heap.follow(self.heap[address]);
+        let mut operands = [Pointer::NONE; 2];
+        for (depth, operand) in (0..).zip(&mut operands[..arity as usize]) {
+            *operand = self.heap.follow(self.heap.peek(depth));
             if !self.dispatch.is_value(self.heap[*operand]) {
                 let primitive = std::mem::replace(&mut self.heap.registers.focus, *operand);
                 self.heap.push(primitive);
@@ -51,7 +50,7 @@ impl Machine {
         Ok(work)
     }
 
-    fn choose(&self, condition: u32) -> Option<u32> {
+    fn choose(&self, condition: Pointer) -> Option<Pointer> {
         let header = self.heap[condition];
         let holds = match header {
             INTEGER => self.word(condition) != Some(0),
@@ -67,8 +66,8 @@ impl Machine {
     fn operate(
         &mut self,
         operator: Builtin,
-        [a, b]: [u32; 2],
-    ) -> Result<(Option<u32>, usize), Pause> {
+        [a, b]: [Pointer; 2],
+    ) -> Result<(Option<Pointer>, usize), Pause> {
         if self.heap[a] != INTEGER || self.heap[b] != INTEGER {
             return Ok((None, 1));
         }
@@ -76,18 +75,18 @@ impl Machine {
             && let Some(result) = operate_on(operator, &a, &b)
         {
             let object = match result {
-                Operated::Number(number) => self.heap.allocate(&word_object(number)),
+                Operated::Number(number) => self.heap.allocate(&word_object(number), &[]),
                 Operated::Truth(holds) => self.common.booleans[usize::from(holds)],
             };
             return Ok((Some(object), 1));
         }
-        let work = self.heap[a + 1] as usize * self.heap[b + 1] as usize;
+        let work = self.heap.word(a, 1) as usize * self.heap.word(b, 1) as usize;
         let result = operate(operator, &self.integer(a), &self.integer(b))?;
         Ok((result.map(|leaf| self.operand(&leaf)).transpose()?, work))
     }
 
     /// The object for an integer, `true` or `false`. Objects may move.
-    pub(super) fn operand(&mut self, leaf: &Leaf) -> Result<u32, Exhausted> {
+    pub(super) fn operand(&mut self, leaf: &Leaf) -> Result<Pointer, Exhausted> {
         match leaf {
             Leaf::Integer(value) => self.allocate_integer(value),
             _ => Ok(self.common.booleans[usize::from(truth(leaf) == Some(true))]),
@@ -105,29 +104,30 @@ impl Machine {
     }
 
     /// Objects may move.
-    pub(super) fn allocate_integer(&mut self, value: &BigInt) -> Result<u32, Exhausted> {
+    pub(super) fn allocate_integer(&mut self, value: &BigInt) -> Result<Pointer, Exhausted> {
         let mut bytes = value.to_signed_bytes_le();
         let sign = if value.sign() == num_bigint::Sign::Minus { u8::MAX } else { 0 };
         bytes.resize(bytes.len().next_multiple_of(8), sign);
         self.reserve(2 + bytes.len() / 4)?;
-        let integer = self.heap.allocate(&[INTEGER, bytes.len() as u32 / 4]);
+        let integer = self.heap.allocate(&[INTEGER, bytes.len() as u32 / 4], &[]);
         for &word in bytes.as_chunks().0 {
-            self.heap.allocate(&[u32::from_le_bytes(word)]);
+            self.heap.append_word(u32::from_le_bytes(word));
         }
         Ok(integer)
     }
 
-    pub(super) fn integer(&self, object: u32) -> BigInt {
-        let words = object + 2..object + 2 + self.heap[object + 1];
-        let bytes: Vec<u8> = words.flat_map(|word| self.heap[word].to_le_bytes()).collect();
+    pub(super) fn integer(&self, object: Pointer) -> BigInt {
+        let words = 2..2 + self.heap.word(object, 1);
+        let bytes: Vec<u8> =
+            words.flat_map(|at| self.heap.word(object, at).to_le_bytes()).collect();
         BigInt::from_signed_bytes_le(&bytes)
     }
 
     /// An integer's value, if it fits 64 bits.
     #[inline]
-    pub(super) fn word(&self, integer: u32) -> Option<i64> {
-        let (low, high) = (self.heap[integer + 2], self.heap[integer + 3]);
-        (self.heap[integer + 1] == 2).then_some((u64::from(high) << 32 | u64::from(low)) as i64)
+    pub(super) fn word(&self, integer: Pointer) -> Option<i64> {
+        let (low, high) = (self.heap.word(integer, 2), self.heap.word(integer, 3));
+        (self.heap.word(integer, 1) == 2).then_some((u64::from(high) << 32 | u64::from(low)) as i64)
     }
 }
 

@@ -1,20 +1,25 @@
 //! Logging a run a stretch at a time, so that a job's counts outlast a crash.
 
-use std::{
-    path::Path,
-    time::{Instant, SystemTime},
-};
+use std::{path::Path, time::Duration};
 
 use crate::{
+    budget::Budget,
+    collect::{Engine, Task},
     error::Result,
-    reduce::Options,
-    store::{Arena, Goal, Run, Running, Status, Verdict},
+    platform::{Instant, SystemTime},
+    prune::drop_old_checkpoints,
+    reduce::{Options, Rulebook},
+    store::{Arena, Checkpoint, Goal, Run, Running, Status, Verdict},
     term::{Id, Term},
 };
+
+/// The longest that copying a store is likely to take for each of its nodes.
+const COPYING_A_NODE: Duration = Duration::from_nanos(300);
 
 pub(crate) struct RunLog {
     /// Its ids hold until the store is pruned.
     pub(crate) run: Run,
+    /// Only steps whose work is saved are logged.
     steps_logged: u64,
     last_logged: Instant,
     running: Option<Running>,
@@ -60,12 +65,41 @@ impl RunLog {
         Running::announce(folder, &self.run).map(|running| self.running = running).is_ok()
     }
 
+    /// Saves the engine's heap as the job's checkpoint, and logs the `steps` that led to it.
+    pub(crate) fn save_checkpoint(
+        &mut self,
+        arena: &mut Arena,
+        engine: &mut Engine<impl Task>,
+        steps: u64,
+    ) -> Result<()> {
+        self.run.checkpoint = Some(Checkpoint::Heap(engine.save(arena)?));
+        self.append(arena, Status::Suspended, steps)
+    }
+
+    /// Frees the space of replaced checkpoints, if they are many and there is time. That changes
+    /// every id, so the job's `term` is looked up again.
+    pub(crate) fn tidy(
+        &mut self,
+        (arena, rulebook): (&mut Arena, &mut Option<Box<Rulebook>>),
+        term: &Term,
+        budget: &Budget,
+    ) -> Result<()> {
+        if budget.has_time_for(COPYING_A_NODE * arena.end())
+            && drop_old_checkpoints(arena, rulebook)?
+        {
+            self.enter(arena, term)?;
+            self.recall_checkpoint(arena)?;
+        }
+        Ok(())
+    }
+
     /// `steps` counts from the start of the run.
     pub(crate) fn append(&mut self, arena: &mut Arena, status: Status, steps: u64) -> Result<()> {
         let elapsed = std::mem::replace(&mut self.last_logged, Instant::now()).elapsed();
         self.run.status = status;
         self.run.checkpoint.take_if(|_| status != Status::Suspended);
-        self.run.steps = steps - std::mem::replace(&mut self.steps_logged, steps);
+        self.run.steps = steps.saturating_sub(self.steps_logged);
+        self.steps_logged += self.run.steps;
         self.run.microseconds = u64::try_from(elapsed.as_micros()).unwrap_or(u64::MAX);
         self.run.ended = seconds_now();
         arena.append_run(&self.run)?;

@@ -1,17 +1,17 @@
 //! Giving a job to one engine or the other, from wherever either has left it.
 
-use std::time::Instant;
+use std::time::Duration;
 
-use super::RunLog;
+use super::{RunLog, Schedule, schedule::time_to_walk, time_to_load};
 use crate::{
-    budget::{Budget, Stop},
-    collect::{Event, Limits, Reducer, Start, plain_term},
-    error::Result,
-    prune::drop_old_checkpoints,
+    budget::{Budget, Meter, Stop},
+    collect::{Draft, Engine, Reducing, Saved, Start, heap_as_term},
+    error::{Error, Result},
+    platform::Instant,
     reduce::{
         Found, Halt, Machine, Observer, Options, Progress, Rulebook, Statistics, known_normal_form,
     },
-    store::{Arena, Checkpoint, Goal, Remember, Status, Verdict},
+    store::{Arena, Checkpoint, Goal, Remember, Run, Status, Verdict},
     term::{Id, Term},
 };
 
@@ -28,6 +28,10 @@ pub(crate) struct Work<'a> {
     pub(crate) statistics: Statistics,
     /// Whether it has saved a checkpoint, or gone on from one.
     pub(crate) has_checkpoints: bool,
+    /// The last steps of the run, if they were neither saved nor led to an answer.
+    pub(crate) unsaved_steps: u64,
+    /// As [`Reduction::time_to_resume`](crate::Reduction::time_to_resume).
+    pub(crate) time_to_resume: Option<Duration>,
     was_started: bool,
 }
 
@@ -54,6 +58,8 @@ impl<'a> Work<'a> {
             log,
             statistics,
             has_checkpoints: false,
+            unsaved_steps: 0,
+            time_to_resume: None,
             was_started,
         })
     }
@@ -86,12 +92,6 @@ impl<'a> Work<'a> {
         self.collect()
     }
 
-    /// The options for the rest of the run.
-    fn left(&self) -> Options {
-        let max_steps = self.options.max_steps.map(|most| most - self.statistics.steps());
-        Options { max_steps, timeout: self.budget.time_left(), ..self.options.clone() }
-    }
-
     /// On the SCD machine.
     fn reduce(&mut self) -> Result<Found, Halt> {
         self.reduce_for(u64::MAX)?.ok_or(Stop::Steps.into())
@@ -99,11 +99,12 @@ impl<'a> Work<'a> {
 
     /// Gives the SCD machine a turn of so many steps. `None` if it needs more.
     fn reduce_for(&mut self, steps: u64) -> Result<Option<Found>, Halt> {
+        if let Some(Checkpoint::Heap(_)) = self.log.run.checkpoint {
+            self.log.run.checkpoint = self.load(store_heap_as_term)?.map(Checkpoint::Term);
+        }
         let (arena, log, options) = (&mut *self.arena, &mut self.log, self.options);
-        let (root, steps_before) = (log.run.term, self.statistics.steps());
-        let term = plain_term(arena, &log.run, &self.budget)?;
-        log.run.checkpoint = term.map(Checkpoint::Term);
-
+        let (root, term) = (log.run.term, log.run.checkpoint.map(Checkpoint::term));
+        let steps_before = self.statistics.steps();
         let mut attend = |arena: &mut Arena, commits: bool, statistics: &Statistics| {
             log.announce(arena.path());
             let steps = steps_before + statistics.steps();
@@ -115,44 +116,70 @@ impl<'a> Work<'a> {
         machine.on_progress = Some(&mut attend);
         let found = machine.for_steps(steps, |it| it.pursue(term.unwrap_or(root), options.goal));
         self.statistics += &machine.statistics;
+        let (ticks, is_idle) =
+            (machine.ticks(), machine.statistics.steps() + machine.growth() == 0);
+        if matches!(found, Err(Halt::Stopped(Stop::Timeout))) && self.was_started && is_idle {
+            let nodes = self.nodes_since_term();
+            self.time_to_resume = Some(time_to_walk(self.started.elapsed(), ticks, nodes));
+        }
         match found? {
             Some(found) if term.is_some_and(|term| term != root) => self.record(found).map(Some),
             found => Ok(found),
         }
     }
 
+    /// The job's work and its checkpoint are among these nodes.
+    fn nodes_since_term(&self) -> u64 {
+        (self.arena.end() - self.log.run.term.0).into()
+    }
+
+    /// Reads the job's earlier work in. If time runs out meanwhile, notes how much would be enough.
+    fn load<T>(
+        &mut self,
+        load: impl FnOnce(&mut Arena, &Run, &mut Meter) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let mut meter = self.budget.meter();
+        let loaded = load(self.arena, &self.log.run, &mut meter);
+        if matches!(loaded, Err(Halt::Stopped(Stop::Timeout))) && self.was_started {
+            let done = Some((meter.ticks(), self.nodes_since_term()));
+            self.time_to_resume = Some(time_to_load(self.started.elapsed(), done));
+        }
+        loaded
+    }
+
     /// On the collecting engine.
     fn collect(&mut self) -> Result<Found, Halt> {
-        let options @ Options { mode, goal, tuning, .. } = self.left();
-        let (arena, run) = (&mut *self.arena, &self.log.run);
-        let start = match self.was_started {
-            true => Start::new(arena, run, &self.budget)?,
-            false => Start { term: run.term, reached: Checkpoint::Term(run.term) },
-        };
-        let mut reducer = Reducer::new(arena, start, (mode, goal), &tuning, &self.budget)?;
-        let (mut limits, mut is_logged) = (Limits::new(&options, self.budget.clone()), false);
-        let result = loop {
-            let steps_before = limits.steps;
-            let event = reducer.run(&mut limits);
-            self.statistics.count_learned(limits.steps - steps_before);
-            match event? {
-                Event::Done(result) => break reducer.store(&result, self.arena)?,
-                Event::Cyclic => return self.record(Found::Cyclic(None)),
-                // With no step taken, the job is where it was.
-                Event::Stopped(stop) if limits.steps == 0 && self.was_started => {
-                    return Err(Halt::Stopped(stop));
-                }
-                Event::Stopped(stop) => {
-                    let saved = self.save(&mut reducer);
-                    // With no memory for a checkpoint either, the one before it stands.
-                    saved
-                        .or_else(|error| if stop == Stop::Memory { Ok(()) } else { Err(error) })?;
-                    return Err(Halt::Stopped(stop));
-                }
-                Event::Progress => self.attend(&mut reducer, &mut limits, &mut is_logged)?,
+        let Options { mode, goal, tuning, .. } = *self.options;
+        let (links, loading) = (self.was_started.then_some((mode, goal)), Instant::now());
+        let mut engine = self.load(|arena, job, meter| {
+            let reached = job.checkpoint.unwrap_or(Checkpoint::Term(job.term));
+            let start = Start { term: job.term, reached, links };
+            Engine::load(arena, start, (mode, goal), &tuning, meter)
+        })?;
+        let mut schedule = Schedule::new(self.options.checkpoint_every);
+        schedule.note_load(engine.live_bytes(), loading.elapsed());
+        if self.was_started && !schedule.can_begin(engine.live_bytes(), &self.budget) {
+            self.time_to_resume = Some(time_to_load(self.started.elapsed(), None));
+            return Err(Stop::Timeout.into());
+        }
+        let result = self.run_engine(&mut engine, &mut schedule);
+        let steps_since_save = engine.steps - schedule.saved_steps;
+        let result = match result {
+            Ok(result) => result,
+            Err(Halt::Cyclic(_)) => return self.record(Found::Cyclic(None)),
+            // With no step taken since its last checkpoint, the job is where that says.
+            Err(Halt::Stopped(stop)) if steps_since_save > 0 || !self.was_started => {
+                self.unsaved_steps = steps_since_save;
+                return Err(self.save_at_stop(&mut engine, stop));
+            }
+            Err(halt) => {
+                self.unsaved_steps = steps_since_save;
+                return Err(halt);
             }
         };
-        drop(reducer);
+        drop(engine);
+        let stored = result.map(|result| result.store_result(self.arena)).transpose();
+        let result = stored.inspect_err(|_| self.unsaved_steps = steps_since_save)?;
         let Some(result) = result.filter(|_| goal != Goal::Head) else {
             // With no result the machine starts from the job's term. That is a checkpoint too, so
             // that the heap's is not taken up again.
@@ -163,45 +190,78 @@ impl<'a> Work<'a> {
         self.record(Found::Term(result))
     }
 
-    fn attend(
+    fn run_engine(
         &mut self,
-        reducer: &mut Reducer,
-        limits: &mut Limits,
-        is_logged: &mut bool,
-    ) -> Result<()> {
-        let (arena, now) = (&*self.arena, Instant::now());
-        self.log.announce(arena.path());
-        if let Some(observer) = &mut self.observer {
-            let (steps, elapsed) = (self.statistics.steps(), now - self.started);
-            let (nodes, bytes) = (arena.node_count(), arena.bytes() + limits.bytes);
-            observer.progress(&Progress { steps, elapsed, nodes, bytes });
-        }
-        let saves = arena.path().is_some() && limits.is_checkpoint_due();
-        // The job itself is committed early, so that one that is killed can be resumed.
-        if !saves && (*is_logged || !arena.is_commit_due()) {
-            return Ok(());
-        }
-        if saves {
-            self.save(reducer)?;
-        }
-        self.log.append(self.arena, Status::Suspended, self.statistics.steps())?;
-        self.arena.commit_and_continue()?;
-        *is_logged = true;
-        self.observer.iter_mut().for_each(|observer| observer.committed());
-        if saves {
-            if drop_old_checkpoints(self.arena, self.rulebook)? {
-                self.log.enter(self.arena, self.term)?;
-                self.log.recall_checkpoint(self.arena)?;
+        engine: &mut Engine<Reducing>,
+        schedule: &mut Schedule,
+    ) -> Result<Option<Draft>, Halt> {
+        let steps_before = self.statistics.steps();
+        let budget = self.budget.less(steps_before, 0);
+        let is_on_disk = self.arena.path().is_some();
+        let saved = Saved::at_stop(self.options.save_when_stopped, is_on_disk);
+        let mut is_listed = false;
+        let result = engine.reduce((&budget, saved), &mut |engine| {
+            let steps = steps_before + engine.steps;
+            self.log.announce(self.arena.path());
+            if let Some(observer) = &mut self.observer {
+                let (nodes, bytes) =
+                    (self.arena.node_count(), self.arena.bytes() + engine.live_bytes());
+                observer.progress(&Progress {
+                    steps,
+                    elapsed: self.started.elapsed(),
+                    nodes,
+                    bytes,
+                });
             }
-            limits.saved(now);
-        }
+            // The job itself is committed early, so that one that is killed can be resumed.
+            if self.arena.is_commit_due() && !std::mem::replace(&mut is_listed, true) {
+                let steps = steps_before + schedule.saved_steps;
+                self.log.append(self.arena, Status::Suspended, steps)?;
+                self.commit()?;
+            }
+            let save = |engine: &mut Engine<Reducing>| {
+                self.save(engine, steps)?;
+                self.commit()?;
+                self.log.tidy((self.arena, self.rulebook), self.term, &self.budget)
+            };
+            let warning = schedule.attend(engine, (&budget, saved), is_on_disk.then_some(save))?;
+            if let Some((observer, warning)) = self.observer.as_mut().zip(warning) {
+                observer.warning(warning);
+            }
+            Ok(())
+        });
+        self.statistics.count_learned(engine.steps);
+        result
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        self.arena.commit_and_continue()?;
+        self.observer.iter_mut().for_each(|observer| observer.committed());
         Ok(())
     }
 
-    fn save(&mut self, reducer: &mut Reducer) -> Result<()> {
-        self.log.run.checkpoint = Some(Checkpoint::Heap(reducer.save(self.arena)?));
+    fn save(&mut self, engine: &mut Engine<Reducing>, steps: u64) -> Result<()> {
         self.has_checkpoints = true;
-        Ok(())
+        self.log.save_checkpoint(self.arena, engine, steps)
+    }
+
+    /// Saves a run that `stop` has ended, and gives what to say of it.
+    fn save_at_stop(&mut self, engine: &mut Engine<Reducing>, stop: Stop) -> Halt {
+        if !self.options.save_when_stopped {
+            return stop.into();
+        }
+        match self.save(engine, self.statistics.steps()) {
+            Ok(()) => {
+                self.unsaved_steps = 0;
+                stop.into()
+            }
+            Err(error) if error.is_out_of_memory() => Stop::Memory.into(),
+            Err(error) => {
+                let lost =
+                    format!("{stop}, and the last {} steps could not be saved", self.unsaved_steps);
+                Halt::Failed(Error::caused(error.kind(), lost, error))
+            }
+        }
     }
 
     /// Records for the job's term what has been found from a checkpoint, or on the heap.
@@ -217,6 +277,12 @@ impl<'a> Work<'a> {
         }
         Ok(found)
     }
+}
+
+/// Stores a job's saved heap as a term that the SCD machine can go on with, if there is one.
+fn store_heap_as_term(arena: &mut Arena, job: &Run, meter: &mut Meter) -> Result<Option<Id>, Halt> {
+    let term = heap_as_term(arena, job, meter)?;
+    term.map(|term| term.store(arena, || Ok(meter.tick(0)?))).transpose()
 }
 
 /// A finished link is never overwritten, so this goes after any that a learned rule has left.

@@ -19,7 +19,7 @@ pub(crate) use std::time::{Instant, SystemTime};
 #[cfg(not(unix))]
 use bare as system;
 pub(crate) use mapping::{HUGE_PAGE, Mapping, Plain, prefetch};
-pub(crate) use room::{can_allocate, is_address_space_limited, room};
+pub(crate) use room::{Room, can_allocate, is_address_space_limited, room};
 pub(crate) use system::{ZeroedWords, process_id};
 #[cfg(unix)]
 use unix as system;

@@ -25,6 +25,8 @@ const ROOT_VARIABLE: &str = "COMBO_CGROUP_ROOT";
 pub(crate) struct Room {
     /// What it may map or allocate, under `ulimit -v` and `ulimit -d`.
     pub(crate) to_map: Option<u64>,
+    /// What it may map of a file, which only `ulimit -v` counts.
+    pub(crate) to_map_file: Option<u64>,
     /// What it may touch for the first time, under its cgroups. A file's pages do not count, unless
     /// the file is on a tmpfs.
     pub(crate) to_touch: Option<u64>,
@@ -52,6 +54,7 @@ pub(crate) fn room() -> Room {
     let left = |(limit, used): (Option<u64>, u64)| Some(limit?.saturating_sub(used));
     Room {
         to_map: limits.into_iter().zip([own.mapped, own.data]).filter_map(left).min(),
+        to_map_file: left((limits[0], own.mapped)),
         to_touch: GAUGE.as_ref().and_then(|gauge| {
             gauge.lock().unwrap_or_else(PoisonError::into_inner).room(own.touched, Instant::now())
         }),

@@ -1,7 +1,5 @@
 //! The machine's state. Each of its other files adds the methods for one job.
 
-use std::time::Instant;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
@@ -10,6 +8,7 @@ use super::{
 use crate::{
     budget::{Budget, Meter},
     error::Error,
+    platform::Instant,
     store::{Arena, Goal, Mode},
     term::Id,
 };
@@ -42,6 +41,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) meter: Meter,
     pub(super) started_at: Instant,
     pub(super) bytes_at_start: u64,
+    pub(super) bytes_at_commit: u64,
     /// What the same run has added to its reference's store.
     pub(super) bytes_elsewhere: u64,
     pub(super) is_tracing: bool,
@@ -86,6 +86,7 @@ impl<'a> Machine<'a> {
             meter: Meter::new(options.budget(), TICKS_BETWEEN_POLLS),
             started_at: Instant::now(),
             bytes_at_start: arena.bytes(),
+            bytes_at_commit: arena.bytes(),
             bytes_elsewhere: 0,
             remembered_end: if is_tracing { arena.end() } else { 0 },
             arena,

@@ -47,6 +47,9 @@ pub trait Observer {
     /// [deferred](crate::Options::defer_commit) before it.
     fn committed(&mut self) {}
 
+    /// Is called when something has failed that the run can do without, such as a checkpoint.
+    fn warning(&mut self, _message: &str) {}
+
     /// Is called about ten times a second.
     fn progress(&mut self, _progress: &Progress) {}
 }

@@ -39,6 +39,10 @@ pub struct Options {
     /// The least time between the checkpoints of a run that remembers only results; a minute by
     /// default. They are also kept far enough apart to take under 5% of the time.
     pub checkpoint_every: Option<Duration>,
+    /// Whether a run that remembers only results saves a checkpoint when it is stopped, as it does by
+    /// default. It then stops early enough to have the time and the memory for that. Turn this off
+    /// if nothing will resume the run, as when its store is in memory and is about to be dropped.
+    pub save_when_stopped: bool,
     /// The most steps that one run takes.
     pub max_steps: Option<u64>,
     /// The longest that one run takes.
@@ -78,6 +82,7 @@ impl Default for Options {
             learn: Learn::default(),
             remember: Remember::default(),
             checkpoint_every: Some(Duration::from_secs(60)),
+            save_when_stopped: true,
             max_steps: None,
             timeout: None,
             max_growth: Some(2 << 30),

@@ -1,6 +1,11 @@
 //! What the machine attends to between steps: limits, progress and commits.
 
+use std::time::Duration;
+
 use super::{Halt, Machine, Progress, Stop};
+
+/// The bytes that even a hard disk writes in a millisecond.
+const SLOW_DISK: u64 = 100_000;
 
 impl Machine<'_> {
     /// Must come before each step.
@@ -69,7 +74,11 @@ impl Machine<'_> {
             let (nodes, bytes) = (self.arena.node_count(), self.arena.bytes());
             observer.progress(&Progress { steps, elapsed, nodes, bytes });
         }
-        if self.arena.is_commit_due() { self.commit() } else { self.tell_of_progress(false) }
+        // Near the deadline, commits come sooner, so that the last has little to write.
+        let unsaved = self.arena.bytes().saturating_sub(self.bytes_at_commit);
+        let is_late = !self.meter.budget.has_time_for(Duration::from_millis(unsaved / SLOW_DISK));
+        let is_due = self.arena.is_commit_due() || is_late && self.arena.path().is_some();
+        if is_due { self.commit() } else { self.tell_of_progress(false) }
     }
 
     fn tell_of_progress(&mut self, commits: bool) -> Result<(), Halt> {
@@ -80,6 +89,7 @@ impl Machine<'_> {
     pub(super) fn commit(&mut self) -> Result<(), Halt> {
         self.tell_of_progress(true)?;
         self.arena.commit_and_continue()?;
+        self.bytes_at_commit = self.arena.bytes();
         self.observer.iter_mut().for_each(|observer| observer.committed());
         Ok(())
     }

@@ -8,14 +8,18 @@ use petgraph::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{copy::Copier, load::Start, marks::malformed};
+use super::{
+    copy::{Copier, Draft},
+    latest::{self, Made, Reductions, Use, latest},
+    marks::malformed,
+};
 use crate::{
-    budget::{Budget, Meter},
-    collect::{machine::Machine, object::*},
-    error::Result,
-    reduce::{Halt, Tuning},
-    store::{Arena, Checkpoint, Goal, Mode, Run},
-    term::{Builder, Builtin, Id, Leaf, MAX_DUMMIES, View, abstract_dummy},
+    budget::Meter,
+    collect::{evaluator::Evaluator, object::*},
+    error::{Error, Result},
+    reduce::Halt,
+    store::{Goal, Mode},
+    term::{Builder, Builtin, HashCons, Id, Leaf, MAX_DUMMIES, View, abstract_dummy},
 };
 
 /// Stands for a fixed point in its own definition. It is higher than any binder's dummy.
@@ -24,59 +28,88 @@ const ITSELF: u32 = MAX_DUMMIES - 1;
 /// About what an object takes in the graph, its component and the tables.
 const BYTES_PER_OBJECT: usize = 100;
 
-/// Such a fixed point has the right normal form, but the job's term does not reduce to it. So for a
-/// head normal form, a cycle gives `None`.
+/// A fixed point has the right normal form, but the job's term does not reduce to it. So where the
+/// goal is a head normal form, a cycle gives `None`.
 pub(in crate::collect) fn close(
-    machine: &mut Machine,
+    evaluator: &mut Evaluator,
     results: &Builder,
-    arena: &mut Arena,
     (mode, goal): (Mode, Goal),
-    budget: &Budget,
-) -> Result<Option<Id>, Halt> {
-    let root = machine.heap.follow(machine.heap.registers.focus);
-    let mut meter = budget.meter();
-    let graph = live_objects(machine, root, &mut meter)?;
-    let (code, normal_forms) = (Copier::default(), Copier::default());
-    let mut closer =
-        Closer { machine, results, arena, mode, code, normal_forms, terms: FxHashMap::default() };
+    meter: &mut Meter,
+) -> Result<Option<Draft>, Halt> {
+    evaluator.compact();
+    let focus = evaluator.heap.follow(evaluator.heap.registers.focus);
+    let constants: Vec<(u32, Pointer)> = evaluator.evaluated_constants().collect();
+    let roots = constants.iter().map(|constant| constant.1).chain([focus]);
+    let graph = live_objects(evaluator, roots, meter)?;
+    let mut closer = Closer {
+        evaluator,
+        results,
+        mode,
+        terms: Builder::default(),
+        code: Copier::default(),
+        normal_forms: Copier::default(),
+        closed: FxHashMap::default(),
+    };
     // Each component comes after those that it refers to.
     for component in kosaraju_scc(&graph) {
-        meter.spend(component.len(), 0)?;
-        let objects: Vec<u32> = component.iter().map(|&node| graph[node]).collect();
+        meter.spend(component.len(), closer.terms.bytes())?;
+        let objects: Vec<Pointer> = component.iter().map(|&node| graph[node]).collect();
         match component[..] {
             [node] if !graph.contains_edge(node, node) => {
                 let term = closer.term(graph[node])?;
-                closer.terms.insert(graph[node], term);
+                closer.closed.insert(graph[node], term);
             }
             _ if goal == Goal::Head => return Ok(None),
             _ => closer.tie(&objects)?,
         }
     }
-    Ok(Some(closer.terms[&root]))
+    // Templates name a constant by its first term. Its value is put there, or the SCD machine would
+    // work that out again, and both would be kept.
+    let values = constants.iter().filter_map(|&(header, value)| {
+        let term = closer.code.known(closer.evaluator.templates.get(header).term)?;
+        Some((term, closer.closed[&value]))
+    });
+    let (values, root): (FxHashMap<Id, Id>, Id) = (values.collect(), closer.closed[&focus]);
+    let terms = closer.terms;
+    if values.is_empty() {
+        return Ok(Some(Draft { terms, root }));
+    }
+    let end = values.values().fold(root, |end, &value| end.max(value));
+    latest(&Constants { terms, values }, ((root, Use::Head), end), mode, meter).map(Some)
 }
 
-/// The job's checkpoint as a term that the SCD machine can go on with, if it has one.
-pub(crate) fn plain_term(
-    arena: &mut Arena,
-    job: &Run,
-    budget: &Budget,
-) -> Result<Option<Id>, Halt> {
-    let Some(reached @ Checkpoint::Heap(_)) = job.checkpoint else {
-        return Ok(job.checkpoint.map(Checkpoint::term));
-    };
-    let (mut machine, mut results) = (Machine::new(&Tuning::default())?, Builder::default());
-    Start { term: job.term, reached }.load_focus(arena, &mut machine, &mut results, budget)?;
-    close(&mut machine, &results, arena, (job.mode, job.goal), budget)
+struct Constants {
+    terms: Builder,
+    values: FxHashMap<Id, Id>,
 }
 
-fn live_objects(machine: &Machine, root: u32, meter: &mut Meter) -> Result<DiGraph<u32, ()>, Halt> {
-    let mut graph = DiGraph::new();
-    let mut nodes = FxHashMap::from_iter([(root, graph.add_node(root))]);
+impl Reductions for Constants {
+    fn made(&self, (term, how): latest::Goal) -> Result<Made> {
+        match self.values.get(&term).filter(|_| how != Use::Parts) {
+            Some(&value) => Ok(Made::Reduct((value, how))),
+            None => Made::of(&self.terms, term, Use::Head),
+        }
+    }
+
+    fn is_under_way(&self, _term: Id) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+fn live_objects(
+    evaluator: &Evaluator,
+    roots: impl Iterator<Item = Pointer>,
+    meter: &mut Meter,
+) -> Result<DiGraph<Pointer, ()>, Halt> {
+    let (mut graph, mut nodes) = (DiGraph::new(), FxHashMap::default());
+    for root in roots {
+        nodes.entry(root).or_insert_with(|| graph.add_node(root));
+    }
     for node in (0..).map(NodeIndex::new) {
         let Some(&object) = graph.node_weight(node) else { break };
         meter.tick(graph.node_count() * BYTES_PER_OBJECT)?;
-        for &part in machine.heap.parts(object) {
-            let part = machine.heap.follow(part);
+        for part in evaluator.heap.parts(object) {
+            let part = evaluator.heap.follow(part);
             let target = *nodes.entry(part).or_insert_with(|| graph.add_node(part));
             graph.add_edge(node, target, ());
         }
@@ -85,85 +118,100 @@ fn live_objects(machine: &Machine, root: u32, meter: &mut Meter) -> Result<DiGra
 }
 
 struct Closer<'a> {
-    machine: &'a mut Machine,
+    evaluator: &'a mut Evaluator,
     results: &'a Builder,
-    arena: &'a mut Arena,
     mode: Mode,
+    terms: Builder,
     code: Copier,
     normal_forms: Copier,
-    terms: FxHashMap<u32, Id>,
+    /// The term of each object that is done.
+    closed: FxHashMap<Pointer, Id>,
 }
 
 impl Closer<'_> {
     /// The fixed point is a balanced tree of pairs, with one of `objects` at each leaf.
-    fn tie(&mut self, objects: &[u32]) -> Result<()> {
-        let itself = self.arena.insert_leaf(&Leaf::Dummy(ITSELF))?;
+    fn tie(&mut self, objects: &[Pointer]) -> Result<()> {
+        let itself = self.terms.leaf(&Leaf::Dummy(ITSELF))?;
         self.select(objects, itself)?;
         let mut level: Vec<Id> = objects.iter().map(|&it| self.term(it)).collect::<Result<_>>()?;
         level.resize(objects.len().next_power_of_two(), Builtin::I.id());
         while level.len() > 1 {
             let pair = |&[first, second]: &[Id; 2]| {
-                let first = self.arena.apply(Builtin::T.id(), first)?;
-                self.call(Builtin::C, first, second)
+                let first = self.call(Builtin::T.id(), &[first])?;
+                self.call(Builtin::C.id(), &[first, second])
             };
             level = level.as_chunks().0.iter().map(pair).collect::<Result<_>>()?;
         }
         // D (B f D) → B f D (B f D) → f (D (B f D))
-        let function = abstract_dummy(self.arena, ITSELF, level[0], self.mode)?;
-        let half = self.call(Builtin::B, function, Builtin::D.id())?;
-        let fixed_point = self.arena.apply(Builtin::D.id(), half)?;
+        let function = abstract_dummy(&mut self.terms, ITSELF, level[0], self.mode)?;
+        let half = self.call(Builtin::B.id(), &[function, Builtin::D.id()])?;
+        let fixed_point = self.call(Builtin::D.id(), &[half])?;
         self.select(objects, fixed_point)
     }
 
     /// Gives each of `objects` the term that takes its leaf from `tree`.
-    fn select(&mut self, objects: &[u32], tree: Id) -> Result<()> {
-        let selectors = [Builtin::K.id(), self.arena.apply(Builtin::K.id(), Builtin::I.id())?];
+    fn select(&mut self, objects: &[Pointer], tree: Id) -> Result<()> {
+        let selectors = [Builtin::K.id(), self.call(Builtin::K.id(), &[Builtin::I.id()])?];
         let depth = objects.len().next_power_of_two().ilog2();
         for (leaf, &object) in objects.iter().enumerate() {
-            let mut path = (0..depth).rev().map(|level| selectors[leaf >> level & 1]);
-            let term = path.try_fold(tree, |pair, selector| self.arena.apply(pair, selector))?;
-            self.terms.insert(object, term);
+            let path: Vec<Id> = (0..depth).rev().map(|at| selectors[leaf >> at & 1]).collect();
+            let term = self.call(tree, &path)?;
+            self.closed.insert(object, term);
         }
         Ok(())
     }
 
-    fn call(&mut self, combinator: Builtin, first: Id, second: Id) -> Result<Id> {
-        let function = self.arena.apply(combinator.id(), first)?;
-        self.arena.apply(function, second)
+    fn call(&mut self, function: Id, arguments: &[Id]) -> Result<Id> {
+        let apply = |function, &argument| self.terms.apply(function, argument);
+        Ok(arguments.iter().try_fold(function, apply)?)
     }
 
-    /// Its parts have their terms.
-    fn term(&mut self, object: u32) -> Result<Id> {
-        let heap = &self.machine.heap;
+    /// The term of an object whose parts have theirs.
+    fn term(&mut self, object: Pointer) -> Result<Id> {
+        let heap = &self.evaluator.heap;
         let parts: Vec<Id> =
-            heap.parts(object).iter().map(|&part| self.terms[&heap.follow(part)]).collect();
+            heap.parts(object).map(|part| self.closed[&heap.follow(part)]).collect();
         match heap[object] {
-            APPLICATION | STUCK | SECTION => (parts[1..].iter())
-                .try_fold(parts[0], |function, &argument| self.arena.apply(function, argument)),
-            INTEGER => self.arena.insert_leaf(&Leaf::Integer(self.machine.integer(object))),
+            APPLICATION | STUCK | SECTION => self.call(parts[0], &parts[1..]),
+            INTEGER => Ok(self.terms.leaf(&Leaf::Integer(self.evaluator.integer(object)))?),
             NORMAL => {
-                let (results, root) = (self.results, Id(heap[object + 1]));
-                self.normal_forms.copy(self.arena, |id| results.view(id), root)
+                self.normal_forms.copy(self.results, Id(heap.word(object, 1)), &mut self.terms)
             }
-            BINDER => abstract_dummy(self.arena, heap[object + 1], parts[0], self.mode),
+            BINDER => {
+                let dummy = heap.word(object, 1);
+                // Abstraction takes the highest dummy, and only a forged heap has a higher one.
+                if self.terms.dummy_bound(parts[0])? > dummy + 1 {
+                    return Err(malformed());
+                }
+                Ok(abstract_dummy(&mut self.terms, dummy, parts[0], self.mode)?)
+            }
             ..FIRST_TEMPLATE => Err(malformed()),
-            header => self.fill(self.machine.templates.get(header).term, &parts),
+            header => self.fill(self.evaluator.templates.get(header).term, &parts),
         }
     }
 
     fn fill(&mut self, template: Id, captures: &[Id]) -> Result<Id> {
-        let terms = self.machine.templates.code_mut().open_parts(template);
-        let code = self.machine.templates.code();
+        let parts = self.evaluator.templates.code_mut().open_parts(template);
+        let code = self.evaluator.templates.code();
         let mut filled: FxHashMap<Id, Id> = FxHashMap::default();
-        for term in terms {
-            let copy = match code.view(term) {
+        for part in parts {
+            let copy = match code.view(part) {
                 View::Leaf(&Leaf::Dummy(hole)) => captures[hole as usize],
-                View::Apply(left, right) if code.attributes(term).is_open => {
-                    self.arena.apply(filled[&left], filled[&right])?
+                View::Apply(left, right) if code.attributes(part).is_open => {
+                    self.terms.apply(filled[&left], filled[&right])?
                 }
-                _ => self.code.copy(self.arena, |id| code.view(code.unwrap(id)), term)?,
+                _ => {
+                    let piece = |id| {
+                        let view = match code.view(id) {
+                            View::Apply(f, a) => View::Apply(code.unwrap(f), code.unwrap(a)),
+                            leaf => leaf,
+                        };
+                        Ok::<_, Error>(view.into())
+                    };
+                    self.code.rebuild(code.unwrap(part), piece, &mut self.terms)?
+                }
             };
-            filled.insert(term, copy);
+            filled.insert(part, copy);
         }
         Ok(filled[&template])
     }

@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{copy::Copier, marks::*};
+use super::{
+    copy::{Copier, Terms},
+    current::follow_links,
+    marks::*,
+};
 use crate::{
-    budget::{Budget, Meter},
-    collect::{
-        machine::Machine,
-        object::*,
-        rules::{Code, Kind},
-    },
+    budget::Meter,
+    collect::{evaluator::Evaluator, object::*, rules::Kind, verify::verify},
     error::Error,
     reduce::Halt,
-    store::{Arena, Checkpoint},
-    term::{Builder, Builtin, HashCons, Id, IdMap, Leaf, Piece},
+    store::{Arena, Checkpoint, Goal, Mode},
+    term::{Builder, Builtin, Id, IdMap, Leaf, Piece},
 };
 
 type Result<T> = std::result::Result<T, Halt>;
@@ -23,19 +23,27 @@ type Result<T> = std::result::Result<T, Halt>;
 pub(crate) struct Start {
     pub(crate) term: Id,
     pub(crate) reached: Checkpoint,
+    /// If the SCD machine may have worked on the term that was reached, what it sought.
+    pub(crate) links: Option<(Mode, Goal)>,
 }
 
 impl Start {
-    /// For a reduction, which has no other root and reads no input.
+    /// From the term itself, whatever is known of it.
+    pub(crate) fn afresh(term: Id) -> Start {
+        Start { term, reached: Checkpoint::Term(term), links: None }
+    }
+
+    /// Loads a reduction, which has no other root and reads no input.
     pub(in crate::collect) fn load_focus(
         self,
         arena: &Arena,
-        machine: &mut Machine,
+        evaluator: &mut Evaluator,
         results: &mut Builder,
-        budget: &Budget,
+        meter: &mut Meter,
     ) -> Result<()> {
-        let has_input = load(self, arena, machine, results, budget)?;
-        if has_input || !machine.heap.roots.is_empty() { Err(malformed().into()) } else { Ok(()) }
+        let has_input = load(self, arena, evaluator, results, meter)?;
+        let is_stream = has_input || !evaluator.heap.roots.is_empty();
+        if is_stream { Err(malformed().into()) } else { Ok(()) }
     }
 }
 
@@ -43,50 +51,62 @@ impl Start {
 pub(in crate::collect) fn load(
     start: Start,
     arena: &Arena,
-    machine: &mut Machine,
+    evaluator: &mut Evaluator,
     results: &mut Builder,
-    budget: &Budget,
+    meter: &mut Meter,
 ) -> Result<bool> {
     let mut loader = Loader {
         arena,
-        machine,
+        evaluator,
         results,
         code: Copier::default(),
         normal_forms: Copier::default(),
         objects: IdMap::default(),
         has_input: false,
-        meter: budget.meter(),
+        meter,
         last_header: (Id::NONE, 0),
     };
     loader.copy_code(start.term)?;
-    loader.machine.templates.end_program();
-    match start.reached {
-        Checkpoint::Term(term) => {
-            let term = loader.copy_code(term)?;
-            loader.machine.heap.registers.focus =
-                loader.machine.object_for(term, loader.results)?;
+    loader.evaluator.templates.end_program();
+    match (start.reached, start.links) {
+        (Checkpoint::Heap(checkpoint), _) => loader.load(checkpoint)?,
+        (Checkpoint::Term(term), None) => {
+            let code = loader.copy_code(term)?;
+            loader.focus_on(code)?;
         }
-        Checkpoint::Heap(checkpoint) => loader.load(checkpoint)?,
+        (Checkpoint::Term(term), Some(sought)) => {
+            let latest = follow_links(arena, term, sought, loader.meter)?;
+            let (piece, code) =
+                (metered(&latest.terms, loader.meter), &mut loader.evaluator.templates);
+            let code = Copier::default().rebuild(latest.root, piece, code.code_mut())?;
+            loader.focus_on(code)?;
+        }
     }
-    loader.machine.collector.live = loader.machine.heap.used_words();
+    loader.evaluator.collector.live = loader.evaluator.heap.used_words();
+    debug_assert_eq!(verify(&loader.evaluator.heap), Ok(()));
     Ok(loader.has_input)
 }
 
 struct Loader<'a> {
     arena: &'a Arena,
-    machine: &'a mut Machine,
+    evaluator: &'a mut Evaluator,
     results: &'a mut Builder,
     code: Copier,
     normal_forms: Copier,
-    /// The address of each term's object.
+    /// Where each term's object is, as an id in name only.
     objects: IdMap,
     has_input: bool,
-    meter: Meter,
+    meter: &'a mut Meter,
     /// A template and its header. Most objects have that of the one before.
     last_header: (Id, u32),
 }
 
 impl Loader<'_> {
+    fn focus_on(&mut self, code: Id) -> Result<()> {
+        self.evaluator.heap.registers.focus = self.evaluator.object_for(code, self.results)?;
+        Ok(())
+    }
+
     fn load(&mut self, checkpoint: Id) -> Result<()> {
         let (mut equations, mut parts, mut rest) = (Vec::new(), Vec::new(), checkpoint);
         let roots = loop {
@@ -102,28 +122,29 @@ impl Loader<'_> {
         let sides = equations.iter().flat_map(|&(name, object)| [name, object]);
         let (terms, words) = self.plan(roots.iter().copied().chain(sides).collect(), checkpoint)?;
         // No object may move from here on.
-        self.machine.reserve(words + 3 * equations.len()).map_err(Error::from)?;
+        self.evaluator.reserve(words + 3 * equations.len()).map_err(Error::from)?;
         let (mut names, mut parts) = (FxHashSet::default(), Vec::new());
         for term in terms {
-            self.meter.tick(0)?;
             let object = self.allocate(term, &mut parts)?;
-            self.objects.insert(term, Id(object), checkpoint);
-            names.extend((self.machine.heap[object] == BLACKHOLE).then_some(object));
+            self.meter.spend(parts.len().max(1), 0)?;
+            self.objects.insert(term, Id(object.0), checkpoint);
+            names.extend((self.evaluator.heap[object] == BLACKHOLE).then_some(object));
         }
         for (name, object) in equations {
             let (name, object) = (self.object(name)?, self.object(object)?);
-            let heap = &mut self.machine.heap;
-            let is_thunk = |header| self.machine.templates.get(header).kind == Kind::Thunk;
-            let is_constant = name < heap.constants_end && heap[name] >= FIRST_TEMPLATE;
+            let heap = &mut self.evaluator.heap;
+            let is_thunk = |header| self.evaluator.templates.get(header).kind == Kind::Thunk;
+            let is_constant = heap.is_constant(name) && heap[name] >= FIRST_TEMPLATE;
             if names.remove(&name) || is_constant && is_thunk(heap[name]) {
                 // Indirections alone must form no cycle.
-                let value = heap.allocate(&[APPLICATION, 1, object]);
+                let value = heap.allocate(&[APPLICATION, 1], &[object]);
                 heap.update(name, value);
             }
         }
-        let mut roots: Vec<u32> = roots.iter().map(|&id| self.object(id)).collect::<Result<_>>()?;
-        self.machine.heap.registers.focus = roots.remove(0);
-        self.machine.heap.roots = roots;
+        let mut roots: Vec<Pointer> =
+            roots.iter().map(|&id| self.object(id)).collect::<Result<_>>()?;
+        self.evaluator.heap.registers.focus = roots.remove(0);
+        self.evaluator.heap.roots = roots;
         if names.is_empty() { Ok(()) } else { Err(malformed().into()) }
     }
 
@@ -146,10 +167,10 @@ impl Loader<'_> {
             if seen.get(term).is_some() {
                 continue;
             }
-            self.meter.tick(size_of_val(&*terms))?;
             seen.insert(term, term, highest);
             terms.push(term);
             let head = self.spine(term, &mut parts)?;
+            self.meter.spend(parts.len().max(1), size_of_val(&*terms))?;
             let mark = Builtin::with_id(head);
             if let (Some(TEMPLATE_MARK), Some(&template)) = (mark, parts.first()) {
                 self.header(template)?;
@@ -166,13 +187,13 @@ impl Loader<'_> {
         Ok((terms, words))
     }
 
-    fn allocate(&mut self, term: Id, parts: &mut Vec<Id>) -> Result<u32> {
+    fn allocate(&mut self, term: Id, parts: &mut Vec<Id>) -> Result<Pointer> {
         let head = self.spine(term, parts)?;
         let (start, objects) = match (Builtin::with_id(head), &parts[..]) {
             (Some(TEMPLATE_MARK), [template, captures @ ..]) => {
                 let header = self.header(*template)?;
-                let template = self.machine.templates.get(header);
-                match template.address {
+                let template = self.evaluator.templates.get(header);
+                match template.constant {
                     _ if captures.len() != template.captures as usize => {
                         return Err(malformed().into());
                     }
@@ -193,58 +214,53 @@ impl Loader<'_> {
             },
             (None, []) => match self.arena.leaf(head)? {
                 Leaf::Integer(value) => {
-                    return Ok(self.machine.allocate_integer(&value).map_err(Error::from)?);
+                    return Ok(self.evaluator.allocate_integer(&value).map_err(Error::from)?);
                 }
                 Leaf::Dummy(_) => (&[BLACKHOLE, 0][..], &[][..]),
                 _ => return Err(malformed().into()),
             },
             _ => return Err(malformed().into()),
         };
-        let object = self.machine.heap.allocate(start);
+        let object = self.evaluator.heap.allocate(start, &[]);
         for &part in objects {
             let part = self.object(part)?;
-            self.machine.heap.allocate(&[part]);
+            self.evaluator.heap.append(part);
         }
         self.has_input |= start[0] == INPUT;
         Ok(object)
     }
 
-    fn object(&self, term: Id) -> Result<u32> {
-        Ok(self.objects.get(term).ok_or_else(malformed)?.0)
+    fn object(&self, term: Id) -> Result<Pointer> {
+        Ok(Pointer(self.objects.get(term).ok_or_else(malformed)?.0))
     }
 
     fn header(&mut self, template: Id) -> Result<u32> {
         if self.last_header.0 != template {
             let code = self.copy_code(template)?;
-            self.last_header = (template, self.machine.templates.header(code)?);
+            self.last_header = (template, self.evaluator.templates.header(code)?);
         }
         Ok(self.last_header.1)
     }
 
     fn copy_code(&mut self, term: Id) -> Result<Id> {
-        let code = self.machine.templates.code_mut();
-        let piece = metered(self.arena, &mut self.meter);
-        let leaf = |code: &mut Code, leaf: &Leaf| Ok(code.leaf(leaf)?);
-        self.code.rebuild(term, piece, code, leaf, |code, left, right| Ok(code.apply(left, right)?))
+        self.code.rebuild(
+            term,
+            metered(self.arena, self.meter),
+            self.evaluator.templates.code_mut(),
+        )
     }
 
     fn normal_form(&mut self, term: Id) -> Result<Id> {
-        let leaf =
-            |results: &mut Builder, leaf: &Leaf| Ok(results.leaf(leaf).map_err(Error::from)?);
-        let apply = |results: &mut Builder, left, right| {
-            Ok(results.apply(left, right).map_err(Error::from)?)
-        };
-        let piece = metered(self.arena, &mut self.meter);
-        self.normal_forms.rebuild(term, piece, self.results, leaf, apply)
+        self.normal_forms.rebuild(term, metered(self.arena, self.meter), self.results)
     }
 }
 
 /// Reads nodes that are being copied. Each is read up to three times, and its copy takes 48 bytes.
-fn metered(arena: &Arena, meter: &mut Meter) -> impl FnMut(Id) -> Result<Piece> {
+fn metered(terms: &impl Terms, meter: &mut Meter) -> impl FnMut(Id) -> Result<Piece> {
     let mut bytes = 0;
     move |id| {
         bytes += 16;
         meter.tick(bytes)?;
-        Ok(arena.piece(id)?)
+        Ok(terms.get(id)?)
     }
 }

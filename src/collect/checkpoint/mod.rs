@@ -2,14 +2,15 @@
 
 mod close;
 mod copy;
+mod current;
+mod latest;
 mod load;
 mod marks;
-mod progress;
 mod save;
 
 pub(super) use close::close;
-pub(crate) use close::plain_term;
-pub(super) use copy::Copier;
+pub(crate) use copy::Draft;
+pub(crate) use current::{current_term, heap_as_term};
 pub(crate) use load::Start;
 pub(super) use load::load;
 pub(super) use marks::malformed;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{copy::Copier, marks::*};
 use crate::{
-    collect::{machine::Machine, object::*, rules::Kind},
+    collect::{evaluator::Evaluator, object::*},
     error::Result,
     store::Arena,
     term::{Builder, Id, Leaf},
@@ -15,18 +15,18 @@ use crate::{
 /// them, and the second is the object that waits for it.
 const OPEN: u32 = 1 << 31;
 
-/// The roots are the focus, then the heap's. The machine's stack must be empty.
+/// The roots are the focus, then the heap's. The evaluator's stack must be empty.
 pub(in crate::collect) fn save(
-    machine: &mut Machine,
+    evaluator: &mut Evaluator,
     results: &Builder,
     arena: &mut Arena,
 ) -> Result<Id> {
-    machine.collector.compact(&mut machine.heap, &machine.templates);
-    let heap = &mut machine.heap;
-    heap.spare.words_mut()[..heap.registers.free as usize].fill(0);
-    let roots: Vec<u32> = [heap.registers.focus].iter().chain(&heap.roots).copied().collect();
+    evaluator.compact();
+    let heap = &mut evaluator.heap;
+    heap.spare[..heap.registers.free as usize].fill(0);
+    let roots: Vec<Pointer> = [heap.registers.focus].iter().chain(&heap.roots).copied().collect();
     let mut saver = Saver {
-        machine,
+        evaluator,
         results,
         arena,
         code: Copier::default(),
@@ -49,53 +49,55 @@ pub(in crate::collect) fn save(
 }
 
 struct Saver<'a> {
-    machine: &'a mut Machine,
+    evaluator: &'a mut Evaluator,
     results: &'a Builder,
     arena: &'a mut Arena,
     code: Copier,
     normal_forms: Copier,
     /// The dummy for each open object that one of its own parts has come back to.
-    names: FxHashMap<u32, Id>,
+    names: FxHashMap<Pointer, Id>,
     equations: Vec<(Id, Id)>,
 }
 
 impl Saver<'_> {
     fn save_constants(&mut self) -> Result<()> {
-        for cell in (FIRST_CONSTANT..self.machine.heap.constants_end).step_by(2) {
-            let header = self.machine.templates.constants[(cell - FIRST_CONSTANT) as usize / 2];
-            let is_thunk = self.machine.templates.get(header).kind == Kind::Thunk;
-            if is_thunk && self.machine.heap[cell] == INDIRECTION {
-                let equation = (self.template(header)?, self.save(cell)?);
-                self.equations.push(equation);
-            }
+        let constants: Vec<(u32, Pointer)> = self.evaluator.evaluated_constants().collect();
+        for (header, value) in constants {
+            let equation = (self.template(header)?, self.save(value)?);
+            self.equations.push(equation);
         }
         Ok(())
     }
 
-    fn note(&mut self, address: u32) -> &mut u32 {
-        &mut self.machine.heap.spare.words_mut()[address as usize]
+    fn note(&mut self, object: Pointer) -> &mut u32 {
+        &mut self.evaluator.heap.spare[object.index()]
     }
 
-    fn part(&self, object: u32, index: u32) -> Option<u32> {
-        let heap = &self.machine.heap;
-        heap.parts(object).get(index as usize).map(|&part| heap.follow(part))
+    /// The object that waits for this one to be saved.
+    fn parent(&mut self, object: Pointer) -> &mut u32 {
+        &mut self.evaluator.heap.spare[object.index() + 1]
     }
 
-    fn save(&mut self, root: u32) -> Result<Id> {
-        let root = self.machine.heap.follow(root);
-        let mut object = if *self.note(root) == 0 { root } else { 0 };
-        while object != 0 {
+    fn part(&self, object: Pointer, index: u32) -> Option<Pointer> {
+        let heap = &self.evaluator.heap;
+        heap.nth_part(object, index).map(|part| heap.follow(part))
+    }
+
+    fn save(&mut self, root: Pointer) -> Result<Id> {
+        let root = self.evaluator.heap.follow(root);
+        let mut object = if *self.note(root) == 0 { root } else { Pointer::NONE };
+        while object != Pointer::NONE {
             let index = *self.note(object) & !OPEN;
             *self.note(object) = OPEN | (index + 1);
             object = match self.part(object, index) {
                 Some(part) if *self.note(part) != 0 => object,
                 Some(part) => {
-                    *self.note(part + 1) = object;
+                    *self.parent(part) = object.0;
                     part
                 }
                 None => {
                     *self.note(object) = self.finish(object, index)?.0;
-                    *self.note(object + 1)
+                    Pointer(*self.parent(object))
                 }
             };
         }
@@ -103,7 +105,7 @@ impl Saver<'_> {
     }
 
     /// The term that stands for an object, each of whose parts is saved or open.
-    fn finish(&mut self, object: u32, parts: u32) -> Result<Id> {
+    fn finish(&mut self, object: Pointer, parts: u32) -> Result<Id> {
         let mut term = self.head(object)?;
         for index in 0..parts {
             let part = self.part(object, index).unwrap_or(object);
@@ -118,7 +120,7 @@ impl Saver<'_> {
         Ok(name.unwrap_or(term))
     }
 
-    fn name(&mut self, object: u32) -> Result<Id> {
+    fn name(&mut self, object: Pointer) -> Result<Id> {
         if let Some(&name) = self.names.get(&object) {
             return Ok(name);
         }
@@ -129,19 +131,21 @@ impl Saver<'_> {
     }
 
     /// An object's term without its parts.
-    fn head(&mut self, object: u32) -> Result<Id> {
-        let heap = &self.machine.heap;
+    fn head(&mut self, object: Pointer) -> Result<Id> {
+        let heap = &self.evaluator.heap;
         let (mark, term) = match heap[object] {
             APPLICATION => return Ok(APPLICATION_MARK.id()),
             STUCK => return Ok(STUCK_MARK.id()),
             SECTION => return Ok(SECTION_MARK.id()),
             INPUT => return Ok(INPUT_MARK.id()),
-            INTEGER => return self.arena.insert_leaf(&Leaf::Integer(self.machine.integer(object))),
-            NORMAL => {
-                let (results, root) = (self.results, Id(heap[object + 1]));
-                (NORMAL_MARK, self.normal_forms.copy(self.arena, |id| results.view(id), root)?)
+            INTEGER => {
+                return self.arena.insert_leaf(&Leaf::Integer(self.evaluator.integer(object)));
             }
-            BINDER => (BINDER_MARK, self.arena.insert_leaf(&Leaf::Dummy(heap[object + 1]))?),
+            NORMAL => {
+                let root = Id(heap.word(object, 1));
+                (NORMAL_MARK, self.normal_forms.copy(self.results, root, self.arena)?)
+            }
+            BINDER => (BINDER_MARK, self.arena.insert_leaf(&Leaf::Dummy(heap.word(object, 1)))?),
             ..FIRST_TEMPLATE => return Err(malformed()),
             header => return self.template(header),
         };
@@ -149,9 +153,8 @@ impl Saver<'_> {
     }
 
     fn template(&mut self, header: u32) -> Result<Id> {
-        let templates = &self.machine.templates;
-        let view = |id| templates.code().view(id);
-        let template = self.code.copy(self.arena, view, templates.get(header).term)?;
+        let templates = &self.evaluator.templates;
+        let template = self.code.copy(templates.code(), templates.get(header).term, self.arena)?;
         self.arena.apply(TEMPLATE_MARK.id(), template)
     }
 }

@@ -1,12 +1,9 @@
 //! The thread that compiles rules with Cranelift.
 
-use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering::Relaxed},
-        mpsc::{Receiver, Sender, channel},
-    },
-    thread::JoinHandle,
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering::Relaxed},
+    mpsc::{Receiver, Sender, channel},
 };
 
 use cranelift_codegen::{
@@ -18,7 +15,10 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, default_libcall_names};
 
 use super::emit::{Routine, emit};
-use crate::collect::rules::Rule;
+use crate::{
+    collect::rules::TemplateRule,
+    platform::thread::{self, JoinHandle},
+};
 
 /// Code becomes executable a page at a time, so rules that are waiting share pages.
 const MOST_IN_BATCH: usize = 32;
@@ -44,7 +44,7 @@ pub(super) struct Batch {
 pub(super) struct Compiler(Option<Worker>);
 
 struct Worker {
-    requests: Sender<(usize, Rule)>,
+    requests: Sender<(usize, TemplateRule)>,
     batches: Receiver<Batch>,
     is_over: Arc<AtomicBool>,
     thread: JoinHandle<Option<JITModule>>,
@@ -55,15 +55,15 @@ impl Compiler {
         let ((requests, requested), (compiled, batches)) = (channel(), channel());
         let is_over = Arc::new(AtomicBool::new(false));
         let flag = Arc::clone(&is_over);
-        let thread = std::thread::Builder::new().name("compiler".into()).spawn(move || {
+        let thread = thread::spawn("compiler", move || {
             let mut backend = Backend::new(flag)?;
             backend.serve(&requested, &compiled);
             Some(backend.module)
         });
-        Compiler(thread.ok().map(|thread| Worker { requests, batches, is_over, thread }))
+        Compiler(thread.map(|thread| Worker { requests, batches, is_over, thread }))
     }
 
-    pub(super) fn request(&self, number: usize, rule: Rule) {
+    pub(super) fn request(&self, number: usize, rule: TemplateRule) {
         // A worker that has given up takes no more.
         drop(self.0.as_ref().map(|worker| worker.requests.send((number, rule))));
     }
@@ -119,7 +119,11 @@ impl Backend {
     }
 
     /// Ends when the run does, or at the first failure.
-    fn serve(&mut self, requests: &Receiver<(usize, Rule)>, batches: &Sender<Batch>) -> Option<()> {
+    fn serve(
+        &mut self,
+        requests: &Receiver<(usize, TemplateRule)>,
+        batches: &Sender<Batch>,
+    ) -> Option<()> {
         let stubs = [Routine::Enter, Routine::Leave, Routine::Follow, Routine::Update];
         let [enter, leave, follow, update] = stubs.map(|stub| self.define(&stub));
         self.module.finalize_definitions().ok()?;

@@ -11,7 +11,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 use crate::collect::{
     object::{AWAITED, BLACKHOLE, INDIRECTION, MOST_ARGUMENTS, MOVED},
-    rules::{Operand, Rule, Source, Update},
+    rules::{Operand, Source, TemplateRule, Update},
 };
 
 /// The heap's words that hold the table's address, and the registers outside native code.
@@ -25,7 +25,7 @@ pub(super) enum Routine<'a> {
     Leave,
     Follow,
     Update,
-    Rule(&'a Rule),
+    Rule(&'a TemplateRule),
 }
 
 /// The parameters of all but [`Routine::Enter`], after the heap's address.
@@ -125,7 +125,7 @@ impl Emitter<'_> {
         self.enter_focus(Registers { stack, arguments: under, ..registers }, None);
     }
 
-    fn rule(&mut self, rule: &Rule, before: Registers) {
+    fn rule(&mut self, rule: &TemplateRule, before: Registers) {
         let is_empty = self.builder.ins().icmp_imm_u(IntCC::Equal, before.fuel, 0);
         let exit = self.leave_if(is_empty, before);
         let needed = self.add(before.free, rule.words().into());

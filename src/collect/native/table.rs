@@ -8,7 +8,7 @@ use super::{
 use crate::collect::{
     heap::{Heap, Registers},
     interpreter::{Dispatch, FIRST_RULE, FOLLOW, UPDATE},
-    object::ROW,
+    object::{Pointer, ROW},
 };
 
 #[derive(Default)]
@@ -48,21 +48,22 @@ impl Table {
             self.add_rows(stubs, dispatch);
         }
         let Registers { focus, stack, free, arguments, fuel } = heap.registers;
-        let words = heap.space.words_mut();
+        let words = &mut *heap.space;
         let table = (self.code.as_ptr().expose_provenance() as u64).to_ne_bytes();
         words[TABLE..TABLE + 2].copy_from_slice(&bytemuck::cast::<_, [u32; 2]>(table));
-        words[REGISTERS..REGISTERS + 5].copy_from_slice(&[focus, stack, free, arguments, fuel]);
+        words[REGISTERS..REGISTERS + 5].copy_from_slice(&[focus.0, stack, free, arguments, fuel]);
         // SAFETY: `enter` was compiled with this signature, and the compiler keeps its code mapped
         // for longer than this table is used. The code reads and writes only `words` and the table.
-        // It checks for space before it allocates or pushes. Every other address that it uses is in
-        // a register, on the stack or in a live object, and those are valid: the rules and the
-        // collector keep them so, and a checkpoint is validated as it is loaded. Each header has a
-        // row, since the machine adds one before it allocates an object of a new template.
+        // It checks for space before it allocates or pushes. Every other pointer that it uses is in
+        // a register, on the stack or in a live object, and those are valid. `TemplateRule::is_safe`
+        // holds of each rule, the collector keeps pointers valid, and a checkpoint is validated as it
+        // is loaded; `verify` checks the outcome in debug builds. Each header has a
+        // row, since the evaluator adds one before it allocates an object of a new template.
         unsafe {
             let enter = std::ptr::with_exposed_provenance::<u8>(stubs.enter);
             std::mem::transmute::<*const u8, extern "C" fn(*mut u32)>(enter)(words.as_mut_ptr());
         }
         let [focus, stack, free, arguments, fuel] = std::array::from_fn(|i| words[REGISTERS + i]);
-        heap.registers = Registers { focus, stack, free, arguments, fuel };
+        heap.registers = Registers { focus: Pointer(focus), stack, free, arguments, fuel };
     }
 }

@@ -17,5 +17,5 @@ mod simplify;
 mod templates;
 
 pub(super) use code::Code;
-pub(super) use rule::{Operand, Rule, Source, Update};
+pub(super) use rule::{Known, Operand, Source, TemplateRule, Update};
 pub(super) use templates::{Kind, Template, Templates};

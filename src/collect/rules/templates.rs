@@ -6,11 +6,11 @@ use super::{
     code::Code,
     derive::derive,
     layout::{Value, lay_out},
-    rule::{Operand, Rule, Source, Update},
+    rule::{Operand, Source, TemplateRule, Update},
     simplify::Simplifier,
 };
 use crate::{
-    collect::object::{FIRST_TEMPLATE, ROW, constant_address},
+    collect::object::{FIRST_TEMPLATE, Pointer, ROW, constant_at},
     error::{Error, ErrorKind, Result},
     term::{Builtin, Id, Leaf, View},
 };
@@ -34,8 +34,8 @@ pub(in crate::collect) struct Template {
     pub(in crate::collect) term: Id,
     pub(in crate::collect) kind: Kind,
     pub(in crate::collect) captures: u32,
-    /// A closed template has one object, a *constant*, which is at this address.
-    pub(in crate::collect) address: Option<u32>,
+    /// A closed template has one object, a *constant*, which is here.
+    pub(in crate::collect) constant: Option<Pointer>,
 }
 
 /// Templates are named by the header of their objects.
@@ -43,7 +43,7 @@ pub(in crate::collect) struct Templates {
     simplifier: Simplifier,
     templates: Vec<Template>,
     headers: FxHashMap<Id, u32>,
-    /// The header of each constant, in the order of their addresses.
+    /// The header of each constant, in the order in which they lie in the heap.
     pub(in crate::collect) constants: Vec<u32>,
     /// For each template, the constants and templates that its rules name.
     mentions: Vec<Vec<Id>>,
@@ -93,8 +93,8 @@ impl Templates {
         &self.templates[((header - FIRST_TEMPLATE) / ROW) as usize]
     }
 
-    pub(in crate::collect) fn address(&self, header: u32) -> Result<u32> {
-        self.get(header).address.ok_or_else(|| Error::damaged("a constant's term has holes"))
+    pub(in crate::collect) fn constant(&self, header: u32) -> Result<Pointer> {
+        self.get(header).constant.ok_or_else(|| Error::damaged("a constant's term has holes"))
     }
 
     pub(in crate::collect) fn find(&self, term: Id) -> Option<u32> {
@@ -123,16 +123,16 @@ impl Templates {
             View::Leaf(&Leaf::Builtin(builtin)) if builtin.arity() > 0 => Kind::Primitive(builtin),
             View::Leaf(_) => Kind::Atom,
         };
-        let address = (!attributes.is_open).then(|| constant_address(self.constants.len()));
-        self.templates.push(Template { term, kind, captures: code.hole_count(term)?, address });
-        self.constants.extend(address.map(|_| header));
+        let constant = (!attributes.is_open).then(|| constant_at(self.constants.len()));
+        self.templates.push(Template { term, kind, captures: code.hole_count(term)?, constant });
+        self.constants.extend(constant.map(|_| header));
         self.mentions.push(Vec::new());
         self.headers.insert(term, header);
         Ok(header)
     }
 
     /// The rule for a function or a thunk that is offered so many arguments.
-    pub(in crate::collect) fn rule(&mut self, header: u32, offered: u32) -> Result<Rule> {
+    pub(in crate::collect) fn rule(&mut self, header: u32, offered: u32) -> Result<TemplateRule> {
         let Template { term, kind, captures, .. } = *self.get(header);
         let offered = if kind == Kind::Thunk { 0 } else { offered };
         let call = derive(&mut self.simplifier, term, captures, offered)?;
@@ -165,7 +165,7 @@ impl Templates {
                     Value::Entered => (Source::Entered, 0),
                     Value::Constant(term) => {
                         let header = mention(self, term)?;
-                        (Source::Constant, self.address(header)?)
+                        (Source::Constant, self.constant(header)?.0)
                     }
                 };
                 operands.push(Operand { source, index });
@@ -185,6 +185,13 @@ impl Templates {
         };
         self.mentions[((header - FIRST_TEMPLATE) / ROW) as usize].append(&mut mentions);
         self.operands += operands.len();
-        Ok(Rule { update, takes: call.takes, operands: operands.into(), allocates, pushes, callee })
+        Ok(TemplateRule {
+            update,
+            takes: call.takes,
+            operands: operands.into(),
+            allocates,
+            pushes,
+            callee,
+        })
     }
 }

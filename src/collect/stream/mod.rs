@@ -5,7 +5,7 @@ mod output;
 
 use std::{
     io::{self, ErrorKind::*, Read, Write},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use num_bigint::{BigInt, Sign};
@@ -17,13 +17,15 @@ use self::{
 };
 use super::{
     checkpoint::{Start, load, malformed, save},
-    limits::{Event, Limits},
-    machine::{Machine, Pause},
-    object::{APPLICATION, INPUT, INTEGER},
+    engine::{Engine, OnReport, Task},
+    evaluator::{Evaluator, Pause},
+    object::{APPLICATION, INPUT, INTEGER, Pointer},
+    sizing::Saved,
 };
 use crate::{
-    budget::Budget,
+    budget::{Budget, Meter},
     error::{Error, ErrorKind, Result},
+    platform::Instant,
     reduce::{Halt, Tuning},
     store::Arena,
     term::{Builder, Id, Term},
@@ -44,15 +46,10 @@ pub(crate) enum End {
     Closed,
 }
 
+/// The task of running a program. This is all of its state that is not in the heap.
 pub(crate) struct Stream {
-    machine: Machine,
     /// Holds the dummies that the decoder applies output to.
     dummies: Builder,
-    pub(crate) ends: Ends,
-}
-
-/// All of a stream's state that is not in the heap.
-pub(crate) struct Ends {
     encoding: Encoding,
     decoder: Decoder,
     pub(crate) bytes_read: u64,
@@ -61,96 +58,92 @@ pub(crate) struct Ends {
     flushed: Instant,
 }
 
-impl Stream {
-    /// `input` comes before all that is read.
-    pub(crate) fn new(program: &Term, io: Io, input: &[u8], tuning: &Tuning) -> Result<Stream> {
-        let (mut machine, mut dummies) = (Machine::new(tuning)?, Builder::default());
-        let code = machine.templates.code_mut().insert(program)?;
-        machine.templates.end_program();
-        let function = machine.object_for(code, &mut dummies)?;
-        machine.heap.roots = vec![function; Decoder::ROOTS];
-        let free_dummy = machine.templates.code().hole_count(code)?;
-        let mut stream = Stream::with(machine, dummies, io, free_dummy)?;
-        let machine = &mut stream.machine;
-        machine.reserve(2)?;
-        machine.heap.registers.focus = machine.heap.allocate(&[INPUT, 0]);
-        if !input.is_empty() {
-            stream.ends.encoding.reserve(machine, input.len())?;
-            stream.ends.encoding.supply(machine, input);
-        }
-        machine.reserve(4)?;
-        let heap = &mut machine.heap;
-        heap.registers.focus =
-            heap.allocate(&[APPLICATION, 2, heap.roots[0], heap.registers.focus]);
-        heap.roots.fill(machine.common.second);
-        Ok(stream)
-    }
-
-    fn with(mut machine: Machine, mut dummies: Builder, io: Io, free_dummy: u32) -> Result<Stream> {
-        let ends = Ends {
-            encoding: Encoding::new(io, &mut machine)?,
-            decoder: Decoder::new(&mut dummies, free_dummy)?,
-            bytes_read: 0,
-            held: Vec::new(),
-            flushed: Instant::now(),
-        };
-        Ok(Stream { machine, dummies, ends })
+impl Task for Stream {
+    fn bytes(&self) -> usize {
+        0
     }
 
     /// After the decoder's roots, a checkpoint has an integer for each of the other fields.
-    pub(crate) fn save(&mut self, arena: &mut Arena) -> Result<Id> {
-        let Stream { machine, dummies, ends } = self;
-        machine.freeze()?;
+    fn save(&mut self, evaluator: &mut Evaluator, arena: &mut Arena) -> Result<Id> {
+        evaluator.freeze()?;
         // The last byte keeps zeros before it from being dropped.
-        let held = BigInt::from_bytes_le(Sign::Plus, &[&ends.held[..], &[1]].concat());
-        let numbers = [ends.encoding.io as u64, ends.bytes_read].into_iter();
-        let mut numbers = numbers.chain(ends.decoder.numbers()).map(BigInt::from).chain([held]);
+        let held = BigInt::from_bytes_le(Sign::Plus, &[&self.held[..], &[1]].concat());
+        let numbers = [self.encoding.io as u64, self.bytes_read].into_iter();
+        let mut numbers = numbers.chain(self.decoder.numbers()).map(BigInt::from).chain([held]);
         let saved = numbers.try_for_each(|number| {
-            machine.allocate_integer(&number).map(|integer| machine.heap.roots.push(integer))
+            evaluator.allocate_integer(&number).map(|integer| evaluator.heap.roots.push(integer))
         });
-        let saved = saved.map_err(Error::from).and_then(|()| save(machine, dummies, arena));
-        machine.heap.roots.truncate(Decoder::ROOTS);
+        let saved = saved.map_err(Error::from).and_then(|()| save(evaluator, &self.dummies, arena));
+        evaluator.heap.roots.truncate(Decoder::ROOTS);
         saved
     }
+}
 
-    pub(crate) fn load(arena: &Arena, start: Start, tuning: &Tuning) -> Result<Stream> {
-        let (mut machine, mut dummies) = (Machine::new(tuning)?, Builder::default());
-        match load(start, arena, &mut machine, &mut dummies, &Budget::default()) {
-            Ok(_) => {}
-            Err(Halt::Failed(error)) => return Err(error),
-            Err(_) => return Err(Error::out_of_memory()),
+impl Engine<Stream> {
+    /// `input` comes before all that is read.
+    pub(crate) fn start(program: &Term, io: Io, input: &[u8], tuning: &Tuning) -> Result<Self> {
+        let (mut evaluator, mut dummies) = (Evaluator::new(tuning)?, Builder::default());
+        let code = evaluator.templates.code_mut().insert(program)?;
+        evaluator.templates.end_program();
+        let function = evaluator.object_for(code, &mut dummies)?;
+        evaluator.heap.roots = vec![function; Decoder::ROOTS];
+        let free_dummy = evaluator.templates.code().hole_count(code)?;
+        let stream = Stream::new(&mut evaluator, dummies, io, free_dummy)?;
+        evaluator.reserve(2)?;
+        evaluator.heap.registers.focus = evaluator.heap.allocate(&[INPUT, 0], &[]);
+        if !input.is_empty() {
+            stream.encoding.reserve(&mut evaluator, input.len())?;
+            stream.encoding.supply(&mut evaluator, input);
         }
-        let integers = machine.heap.roots.get(Decoder::ROOTS..).unwrap_or_default();
-        let integer = |&root: &u32| (machine.heap[root] == INTEGER).then(|| machine.integer(root));
+        evaluator.reserve(4)?;
+        let heap = &mut evaluator.heap;
+        heap.registers.focus =
+            heap.allocate(&[APPLICATION, 2], &[heap.roots[0], heap.registers.focus]);
+        heap.roots.fill(evaluator.common.second);
+        Ok(Engine::with(evaluator, stream))
+    }
+
+    pub(crate) fn resume(
+        arena: &Arena,
+        start: Start,
+        tuning: &Tuning,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        let (mut evaluator, mut dummies) = (Evaluator::new(tuning)?, Builder::default());
+        load(start, arena, &mut evaluator, &mut dummies, meter)?;
+        let integers = evaluator.heap.roots.get(Decoder::ROOTS..).unwrap_or_default();
+        let integer =
+            |&root: &Pointer| (evaluator.heap[root] == INTEGER).then(|| evaluator.integer(root));
         let mut integers: Vec<BigInt> = integers.iter().map_while(integer).collect();
         let mut held = integers.pop().ok_or_else(malformed)?.to_bytes_le().1;
         held.pop();
         let numbers: Vec<u64> = integers.iter().map_while(|it| it.try_into().ok()).collect();
-        let &[io, bytes_read, ref decoder @ ..] = &numbers[..] else { return Err(malformed()) };
-        let io = *IOS.get(io as usize).ok_or_else(malformed)?;
-        machine.heap.roots.truncate(Decoder::ROOTS);
+        let &[io, bytes_read, ref decoder @ ..] = &numbers[..] else {
+            return Err(malformed().into());
+        };
+        let io = *usize::try_from(io).ok().and_then(|io| IOS.get(io)).ok_or_else(malformed)?;
+        evaluator.heap.roots.truncate(Decoder::ROOTS);
         let free_dummy = arena.attributes(start.term)?.dummy_bound();
-        let mut stream = Stream::with(machine, dummies, io, free_dummy)?;
-        stream.ends.decoder.restore(decoder).ok_or_else(malformed)?;
-        (stream.ends.bytes_read, stream.ends.held) = (bytes_read, held);
-        Ok(stream)
+        let mut stream = Stream::new(&mut evaluator, dummies, io, free_dummy)?;
+        stream.decoder.restore(decoder).ok_or_else(malformed)?;
+        Ok(Engine::with(evaluator, Stream { bytes_read, held, ..stream }))
     }
 
     /// A call on `input` or `output` that is interrupted, or would block, is tried again once the
     /// limits have been looked at.
     pub(crate) fn run(
         &mut self,
-        input: &mut dyn Read,
-        output: &mut dyn Write,
-        limits: &mut Limits,
-    ) -> Result<Event<End>> {
+        (input, output): (&mut dyn Read, &mut dyn Write),
+        limits: (&Budget, Saved),
+        on_report: OnReport<'_, Stream>,
+    ) -> Result<End, Halt> {
         let mut is_closed = false;
         let mut output = Output { sink: output, is_closed: &mut is_closed };
-        let work = |ends: &mut Ends, machine: &mut Machine| ends.pump(machine, input, &mut output);
-        let event = limits.drive(&mut self.machine, &mut self.ends, |_| 0, work);
+        let pump = |stream: &mut Stream, it: &mut Evaluator| stream.pump(it, input, &mut output);
+        let ended = self.drive(limits, on_report, pump);
         // What cannot be written now stays held, and an error comes again at the next try.
-        let _ = self.ends.flush(&mut output);
-        if is_closed { Ok(Event::Done(End::Closed)) } else { event }
+        let _ = self.task.flush(&mut output);
+        if is_closed { Ok(End::Closed) } else { ended }
     }
 }
 
@@ -159,14 +152,30 @@ struct Output<'a> {
     is_closed: &'a mut bool,
 }
 
-impl Ends {
+impl Stream {
+    fn new(
+        evaluator: &mut Evaluator,
+        mut dummies: Builder,
+        io: Io,
+        free_dummy: u32,
+    ) -> Result<Stream> {
+        Ok(Stream {
+            encoding: Encoding::new(io, evaluator)?,
+            decoder: Decoder::new(&mut dummies, free_dummy)?,
+            dummies,
+            bytes_read: 0,
+            held: Vec::new(),
+            flushed: Instant::now(),
+        })
+    }
+
     pub(crate) fn bytes_written(&self) -> u64 {
         self.decoder.elements.saturating_sub(self.held.len() as u64)
     }
 
     fn pump(
         &mut self,
-        machine: &mut Machine,
+        evaluator: &mut Evaluator,
         input: &mut dyn Read,
         output: &mut Output<'_>,
     ) -> Result<End, Pause> {
@@ -177,26 +186,26 @@ impl Ends {
             if self.held.len() >= CHUNK {
                 self.flush(output)?;
             }
-            match self.decoder.next(machine, &self.encoding) {
+            match self.decoder.next(evaluator, &self.encoding) {
                 Ok(Element::Byte(byte)) => self.held.push(byte),
                 Ok(Element::End(code)) => return self.flush(output).map(|()| End::Finished(code)),
                 Err(Pause::Input) => {
                     self.flush(output)?;
-                    self.read(machine, input)?;
+                    self.read(evaluator, input)?;
                 }
                 Err(pause) => return Err(pause),
             }
         }
     }
 
-    fn read(&mut self, machine: &mut Machine, input: &mut dyn Read) -> Result<(), Pause> {
+    fn read(&mut self, evaluator: &mut Evaluator, input: &mut dyn Read) -> Result<(), Pause> {
         // What has been read must never lack space.
-        self.encoding.reserve(machine, CHUNK)?;
+        self.encoding.reserve(evaluator, CHUNK)?;
         let mut chunk = [0; CHUNK];
         let count = input.read(&mut chunk).map_err(|cause| pause("read the input", &cause))?;
-        self.encoding.supply(machine, &chunk[..count]);
+        self.encoding.supply(evaluator, &chunk[..count]);
         self.bytes_read = self.bytes_read.saturating_add(count as u64);
-        machine.spend(count)
+        evaluator.spend(count)
     }
 
     fn flush(&mut self, output: &mut Output<'_>) -> Result<(), Pause> {
@@ -221,6 +230,6 @@ impl Ends {
 fn pause(action: &str, cause: &io::Error) -> Pause {
     match cause.kind() {
         Interrupted | WouldBlock => Pause::Poll,
-        _ => Pause::Failed(Error::new(ErrorKind::Io, format!("cannot {action}: {cause}"))),
+        _ => Error::new(ErrorKind::Io, format!("cannot {action}: {cause}")).into(),
     }
 }

@@ -6,9 +6,9 @@
 use super::input::{END, Encoding, Io};
 use crate::{
     collect::{
+        evaluator::{Evaluator, Pause},
         heap::Heap,
-        machine::{Machine, Pause},
-        object::{APPLICATION, NORMAL, STUCK},
+        object::{APPLICATION, NORMAL, Pointer, STUCK},
     },
     error::{Error, ErrorKind, Result},
     term::{Builder, Id, Leaf},
@@ -33,7 +33,7 @@ const EXPECTED: [Expected; 4] = [Expected::List, Expected::Byte, Expected::Bit, 
 enum Shape {
     First,
     Second,
-    Cell { head: u32, tail: u32 },
+    Cell { head: Pointer, tail: Pointer },
     Other,
 }
 
@@ -81,27 +81,27 @@ impl Decoder {
     #[inline]
     pub(super) fn next(
         &mut self,
-        machine: &mut Machine,
+        evaluator: &mut Evaluator,
         form: &Encoding,
     ) -> Result<Element, Pause> {
         loop {
-            machine.evaluate()?;
-            machine.reserve(12)?;
+            evaluator.evaluate()?;
+            evaluator.reserve(12)?;
             // A list or a numeral that is cyclic needs no other step to go on for ever.
             if matches!(self.expected, Expected::List | Expected::Numeral) {
-                let fuel = &mut machine.heap.registers.fuel;
+                let fuel = &mut evaluator.heap.registers.fuel;
                 *fuel = fuel.checked_sub(1).ok_or(Pause::OutOfFuel)?;
             }
             let element = match (form.io, self.expected) {
-                (Io::LazyK, Expected::List) => self.split_lazy_k(machine, form),
-                (Io::LazyK, _) => self.count(&mut machine.heap, form)?,
-                _ => self.take_bits(machine, form)?,
+                (Io::LazyK, Expected::List) => self.split_lazy_k(evaluator, form),
+                (Io::LazyK, _) => self.count(&mut evaluator.heap, form)?,
+                _ => self.take_bits(evaluator, form)?,
             };
             if let Some(element) = element {
                 if let Element::Byte(_) = element {
                     self.elements = self.elements.saturating_add(1);
-                    let rest = machine.heap.roots[REST];
-                    self.expect(Expected::List, rest, &mut machine.heap);
+                    let rest = evaluator.heap.roots[REST];
+                    self.expect(Expected::List, rest, &mut evaluator.heap);
                 }
                 return Ok(element);
             }
@@ -109,14 +109,14 @@ impl Decoder {
     }
 
     #[inline]
-    fn expect(&mut self, expected: Expected, object: u32, heap: &mut Heap) {
+    fn expect(&mut self, expected: Expected, object: Pointer, heap: &mut Heap) {
         (self.expected, self.is_applied, heap.registers.focus) = (expected, false, object);
     }
 
     #[inline]
-    fn take_bits(&mut self, machine: &mut Machine, form: &Encoding) -> Result<Option<Element>> {
-        let Some(shape) = self.shape(machine, form) else { return Ok(None) };
-        let (heap, is_full) = (&mut machine.heap, self.number as usize >= END);
+    fn take_bits(&mut self, evaluator: &mut Evaluator, form: &Encoding) -> Result<Option<Element>> {
+        let Some(shape) = self.shape(evaluator, form) else { return Ok(None) };
+        let (heap, is_full) = (&mut evaluator.heap, self.number as usize >= END);
         match (self.expected, shape) {
             (Expected::List, Shape::Second) => return Ok(Some(Element::End(0))),
             (Expected::List, Shape::Cell { head, tail }) => {
@@ -151,17 +151,17 @@ impl Decoder {
 
     /// `None` if the focus has had to be applied, and is to be evaluated again.
     #[inline]
-    fn shape(&mut self, machine: &mut Machine, form: &Encoding) -> Option<Shape> {
-        let heap = &mut machine.heap;
+    fn shape(&mut self, evaluator: &mut Evaluator, form: &Encoding) -> Option<Shape> {
+        let heap = &mut evaluator.heap;
         let value = heap.registers.focus;
         if self.is_applied {
             return Some(self.applied_shape(heap, value).unwrap_or(Shape::Other));
         }
         if heap[value] == form.cell {
-            Some(Shape::Cell { head: heap[value + 1], tail: heap[value + 2] })
-        } else if value == machine.common.first {
+            Some(Shape::Cell { head: heap.part(value, 1), tail: heap.part(value, 2) })
+        } else if value == evaluator.common.first {
             Some(Shape::First)
-        } else if value == machine.common.second {
+        } else if value == evaluator.common.second {
             Some(Shape::Second)
         } else {
             self.apply(heap);
@@ -170,7 +170,7 @@ impl Decoder {
     }
 
     /// With the dummies `x` and `y`, a cell comes to `x head tail y`.
-    fn applied_shape(&self, heap: &Heap, value: u32) -> Option<Shape> {
+    fn applied_shape(&self, heap: &Heap, value: Pointer) -> Option<Shape> {
         if let Some(dummy) = self.dummy(heap, value) {
             return Some(if dummy == 0 { Shape::First } else { Shape::Second });
         }
@@ -182,14 +182,13 @@ impl Decoder {
     }
 
     /// Lazy K asks a list only for its head and its tail, so `K 256` is one.
-    fn split_lazy_k(&mut self, machine: &mut Machine, form: &Encoding) -> Option<Element> {
-        let (heap, common) = (&mut machine.heap, machine.common);
+    fn split_lazy_k(&mut self, evaluator: &mut Evaluator, form: &Encoding) -> Option<Element> {
+        let (heap, common) = (&mut evaluator.heap, evaluator.common);
         let list = heap.registers.focus;
         let [head, tail] = match heap[list] == form.cell {
-            true => [heap[list + 1], heap[list + 2]],
-            false => {
-                [common.first, common.second].map(|it| heap.allocate(&[APPLICATION, 2, list, it]))
-            }
+            true => [heap.part(list, 1), heap.part(list, 2)],
+            false => [common.first, common.second]
+                .map(|it| heap.allocate(&[APPLICATION, 2], &[list, it])),
         };
         (heap.roots[REST], self.number) = (tail, 0);
         self.expect(Expected::Numeral, head, heap);
@@ -215,15 +214,16 @@ impl Decoder {
     }
 
     fn apply(&mut self, heap: &mut Heap) {
-        let [x, y] = self.dummies[self.expected as usize].map(|it| heap.allocate(&[NORMAL, it.0]));
-        heap.registers.focus = heap.allocate(&[APPLICATION, 3, heap.registers.focus, x, y]);
+        let [x, y] =
+            self.dummies[self.expected as usize].map(|it| heap.allocate(&[NORMAL, it.0], &[]));
+        heap.registers.focus = heap.allocate(&[APPLICATION, 3], &[heap.registers.focus, x, y]);
         self.is_applied = true;
     }
 
     /// Which of the two dummies an object is.
-    fn dummy(&self, heap: &Heap, object: u32) -> Option<usize> {
+    fn dummy(&self, heap: &Heap, object: Pointer) -> Option<usize> {
         let mut dummies = self.dummies[self.expected as usize].iter();
-        dummies.position(|dummy| (heap[object], heap[object + 1]) == (NORMAL, dummy.0))
+        dummies.position(|dummy| (heap[object], heap.word(object, 1)) == (NORMAL, dummy.0))
     }
 
     #[cold]
@@ -233,6 +233,7 @@ impl Decoder {
     }
 }
 
-fn stuck_parts(heap: &Heap, object: u32) -> Option<(u32, u32)> {
-    (heap[object] == STUCK).then(|| (heap.follow(heap[object + 1]), heap.follow(heap[object + 2])))
+fn stuck_parts(heap: &Heap, object: Pointer) -> Option<(Pointer, Pointer)> {
+    (heap[object] == STUCK)
+        .then(|| (heap.follow(heap.part(object, 1)), heap.follow(heap.part(object, 2))))
 }

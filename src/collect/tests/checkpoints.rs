@@ -7,10 +7,8 @@ use super::{
     *,
 };
 use crate::{
-    CheckOptions, Contents, Goal, ImportOptions, Outcome, Pack, PruneOptions, Store,
-    check::tests::seeds,
-    store::{Checkpoint, Run},
-    term::{Builtin, Id, Leaf},
+    Budget, CheckOptions, Contents, Goal, ImportOptions, Outcome, Pack, PruneOptions, Store,
+    check::tests::seeds, collect::current_term,
 };
 
 fn exported(store: &Store) -> Store {
@@ -99,38 +97,23 @@ fn old_checkpoints_do_not_pile_up() {
 }
 
 #[test]
-fn a_forged_checkpoint_is_refused_or_run_but_never_crashes() {
-    let (term, mut refused) = (with_prelude("omega f"), 0);
-    for (_, mut random) in seeds(300) {
-        let mut store = Store::in_memory().unwrap();
-        store.reduce(&term, &collecting(INTERPRETED, Mode::Strong, 0)).unwrap();
-        let arena = &mut store.arena;
-        let leaves = [Leaf::Dummy(0), Leaf::Dummy(1), Leaf::Integer(1.into())];
-        let mut terms: Vec<Id> =
-            leaves.iter().map(|leaf| arena.insert_leaf(leaf).unwrap()).collect();
-        for _ in 0..random.usize(1..8) {
-            let mut term = Builtin::at(random.usize(..10)).unwrap().id();
-            for _ in 0..random.usize(1..3) {
-                term = arena.apply(term, pick(&mut random, &terms)).unwrap();
-            }
-            terms.push(term);
+fn changing_engines_again_and_again_keeps_the_sharing() {
+    let sieve = include_str!("../../../data/workloads/primes.combo");
+    let term = with_prelude(&sieve.replace("times three (three ten)", "times five (two ten)"));
+    let options = collecting(INTERPRETED, Mode::Strong, u64::MAX);
+    let whole = Store::in_memory().unwrap().reduce(&term, &options).unwrap();
+    let (mut store, engines) = (Store::in_memory().unwrap(), [Remember::All, Remember::Results]);
+    for (round, remember) in (0..50).zip(engines.into_iter().cycle()) {
+        let options = Options { remember, max_steps: Some(4000), ..options.clone() };
+        let reduction = store.reduce(&term, &options).unwrap();
+        if reduction.outcome != Outcome::Suspended {
+            // A term that doubled in each round would have millions of nodes by now.
+            assert!(round > 25 && reduction.outcome == whole.outcome, "{round}");
+            return;
         }
-        let mut heap = arena.apply(Builtin::S.id(), terms[terms.len() - 1]).unwrap();
-        for &name in &terms[..random.usize(..3)] {
-            let equation = arena.apply(name, pick(&mut random, &terms)).unwrap();
-            heap = arena
-                .apply(Builtin::C.id(), heap)
-                .and_then(|it| arena.apply(it, equation))
-                .unwrap();
-        }
-        let job = arena.jobs().unwrap().remove(0);
-        arena.append_run(&Run { checkpoint: Some(Checkpoint::Heap(heap)), ..job }).unwrap();
-        let remember = pick(&mut random, &[Remember::All, Remember::Results]);
-        let options = Options { remember, ..collecting(MIXED, Mode::Strong, 100) };
-        if let Err(error) = store.reduce(&term, &options) {
-            assert!(error.to_string().contains("checkpoint"), "{error}");
-            refused += 1;
-        }
+        let job = store.arena.jobs().unwrap().remove(0);
+        let nodes = current_term(&store.arena, &job, &Budget::default()).unwrap().node_count();
+        assert!(nodes < 1000 * (round + 2) && reduction.new_nodes < 20_000, "{round}: {nodes}");
     }
-    assert!(refused > 30, "{refused}");
+    panic!("the pieces redo each other's work");
 }

@@ -1,6 +1,8 @@
 //! Native code, the interpreter and the SCD machine are held to the same answers.
 
 mod checkpoints;
+mod forgeries;
+mod limits;
 mod reductions;
 mod streams;
 

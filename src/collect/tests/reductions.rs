@@ -38,20 +38,36 @@ fn every_setting_gives_the_normal_form_of_the_scd_machine() {
     assert!(normal > 200, "{normal}");
 }
 
+#[cfg(feature = "native")]
 #[test]
 fn native_code_takes_the_steps_of_the_interpreter() {
+    use crate::{
+        Budget,
+        collect::{Engine, Saved, Start},
+        reduce::Halt,
+        store::Arena,
+    };
+    let (mut all_steps, mut native_steps) = (0, 0);
     for (seed, mut random) in seeds(100) {
-        let (term, steps) = (any_term(&mut random), random.u64(1..3000));
+        let term = any_term(&mut random);
+        let budget = Budget::default().with_max_steps(Some(random.u64(1..3000)));
         let [interpreted, compiled] = [INTERPRETED, COMPILED].map(|tuning| {
-            let mut store = Store::in_memory().unwrap();
-            let options = collecting(tuning, Mode::Strong, steps);
-            let reduction = store.reduce(&term, &options).unwrap();
-            let checkpoint = store.arena.jobs().unwrap()[0].checkpoint;
-            let heap = checkpoint.map(|checkpoint| store.arena.term(checkpoint.term()).unwrap());
-            (reduction.outcome, reduction.statistics.steps(), heap)
+            let mut arena = Arena::in_memory().unwrap();
+            let start = Start::afresh(arena.insert(&term).unwrap());
+            let (goal, meter) = ((Mode::Strong, Goal::Normal), &mut budget.meter());
+            let mut engine = Engine::load(&arena, start, goal, &tuning, meter).unwrap();
+            let end = match engine.reduce((&budget, Saved::InMemory), &mut |_| Ok(())) {
+                Ok(result) => result.map(|result| result.store_result(&mut arena).unwrap()),
+                Err(Halt::Stopped(_)) => Some(engine.save(&mut arena).unwrap()),
+                Err(_) => None,
+            };
+            ((end.map(|end| arena.term(end).unwrap()), engine.steps), engine.evaluator.native_steps)
         });
-        assert!(interpreted == compiled, "seed {seed}: {term}");
+        assert!(interpreted.0 == compiled.0 && interpreted.1 == 0, "seed {seed}: {term}");
+        (all_steps, native_steps) = (all_steps + compiled.0.1, native_steps + compiled.1);
     }
+    // Every rule is compiled before its first use, so only primitives are left to the evaluator.
+    assert!(native_steps > all_steps / 4 * 3, "{native_steps} of {all_steps}");
 }
 
 #[test]
@@ -109,14 +125,4 @@ fn terms_a_million_deep_are_reduced_and_saved() {
         let outcome = store.reduce(&term, &options(u64::MAX)).unwrap().outcome;
         assert_eq!(outcome.term().map(Term::node_count), Some(nodes), "{text}");
     }
-}
-
-#[test]
-fn the_growth_limit_bounds_the_live_heap_and_not_the_garbage() {
-    let options =
-        Options { max_growth: Some(1 << 20), ..collecting(INTERPRETED, Mode::Strong, 5_000_000) };
-    let stop =
-        |text| Store::in_memory().unwrap().reduce(&with_prelude(text), &options).unwrap().stop;
-    assert_eq!(stop(r"Y (\r n. r (succ n)) zero"), Some(Stop::Growth));
-    assert_eq!(stop(r"Y (\r i. i < 0 ? a : r (i + 1)) 0"), Some(Stop::Steps));
 }

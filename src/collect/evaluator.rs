@@ -6,12 +6,12 @@ use super::{
     interpreter::{Dispatch, Entry, Exit, FOLLOW, SPECIAL, UPDATE, interpret},
     native::Native,
     object::*,
-    rules::{Kind, Template, Templates},
+    rules::{Kind, Known, Template, Templates},
 };
 use crate::{
     budget::Stop,
     error::{Error, ErrorKind},
-    reduce::Tuning,
+    reduce::{Halt, Tuning},
     term::{Builder, Builtin, Id, Leaf, TooLarge},
 };
 
@@ -20,7 +20,7 @@ pub(super) const BETWEEN_POLLS: u32 = 1 << 16;
 /// What deriving costs by that measure, for each node that it makes.
 const WORK_PER_NODE: usize = 16;
 
-/// Why the machine has no value yet. It goes on from there when it is called again.
+/// Why the evaluator has no value yet. It goes on from there when it is called again.
 #[derive(Debug)]
 pub(super) enum Pause {
     /// It is time to look at the limits.
@@ -29,27 +29,24 @@ pub(super) enum Pause {
     OutOfFuel,
     /// The focus is the input that has not been read.
     Input,
+    /// The run must end.
+    Halted(Halt),
+}
+
+impl Pause {
     /// A value is needed to find itself.
-    Cyclic,
-    Exhausted,
-    Failed(Error),
+    pub(super) const CYCLIC: Pause = Pause::Halted(Halt::Cyclic(Id::NONE));
 }
 
-impl From<Error> for Pause {
-    fn from(error: Error) -> Pause {
-        if error.is_out_of_memory() { Pause::Exhausted } else { Pause::Failed(error) }
+impl<T: Into<Error>> From<T> for Pause {
+    fn from(error: T) -> Pause {
+        Pause::Halted(error.into().into())
     }
 }
 
-impl From<TooLarge> for Pause {
-    fn from(error: TooLarge) -> Pause {
+impl From<TooLarge> for Halt {
+    fn from(error: TooLarge) -> Halt {
         Error::from(error).into()
-    }
-}
-
-impl From<Exhausted> for Pause {
-    fn from(_: Exhausted) -> Pause {
-        Pause::Exhausted
     }
 }
 
@@ -68,30 +65,33 @@ impl From<Exhausted> for Error {
     }
 }
 
-/// The addresses of constants that every run has.
+/// The constants that every run has.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Common {
     /// `K` and `K I`
-    pub(super) first: u32,
-    pub(super) second: u32,
+    pub(super) first: Pointer,
+    pub(super) second: Pointer,
     /// `false` and `true`
-    pub(super) booleans: [u32; 2],
+    pub(super) booleans: [Pointer; 2],
 }
 
-pub(super) struct Machine {
+pub(crate) struct Evaluator {
     pub(super) common: Common,
     pub(super) heap: Heap,
     pub(super) templates: Templates,
     pub(super) collector: Collector,
     pub(super) dispatch: Dispatch,
     pub(super) native: Native,
+    /// The steps that native code has taken.
+    #[cfg(test)]
+    pub(super) native_steps: u64,
     cold_uses: u32,
     /// Work other than steps, since the last poll.
     work: u32,
 }
 
-impl Machine {
-    pub(super) fn new(tuning: &Tuning) -> Result<Machine, Error> {
+impl Evaluator {
+    pub(super) fn new(tuning: &Tuning) -> Result<Evaluator, Error> {
         let mut dispatch = Dispatch::default();
         for header in (0..FIRST_TEMPLATE).step_by(ROW as usize) {
             match header {
@@ -100,27 +100,29 @@ impl Machine {
                 _ => dispatch.add_row(SPECIAL, SPECIAL),
             }
         }
-        let mut machine = Machine {
+        let mut evaluator = Evaluator {
             common: Common::default(),
             heap: Heap::new(tuning.least_free)?,
             templates: Templates::new()?,
             collector: Collector::new(tuning.least_free, tuning.is_tight),
             dispatch,
             native: Native::new(tuning.waits_for_code),
+            #[cfg(test)]
+            native_steps: 0,
             cold_uses: tuning.cold_uses,
             work: 0,
         };
-        let second = machine.templates.code_mut().apply(Builtin::K.id(), Builtin::I.id())?;
-        machine.common = Common {
-            first: machine.constant(Builtin::K.id())?,
-            second: machine.constant(second)?,
+        let second = evaluator.templates.code_mut().apply(Builtin::K.id(), Builtin::I.id())?;
+        evaluator.common = Common {
+            first: evaluator.constant(Builtin::K.id())?,
+            second: evaluator.constant(second)?,
             booleans: [
-                machine.constant(Builtin::False.id())?,
-                machine.constant(Builtin::True.id())?,
+                evaluator.constant(Builtin::False.id())?,
+                evaluator.constant(Builtin::True.id())?,
             ],
         };
-        machine.reserve(0)?;
-        Ok(machine)
+        evaluator.reserve(0)?;
+        Ok(evaluator)
     }
 
     /// Makes space for `words`, and for the constants of any new templates. Objects may move.
@@ -135,7 +137,7 @@ impl Machine {
 
     #[inline(never)]
     fn make_space(&mut self, words: u32) -> Result<(), Exhausted> {
-        let constants_end = constant_address(self.templates.constants.len());
+        let constants_end = constant_at(self.templates.constants.len()).0;
         if constants_end > self.heap.objects_start || words > self.heap.free_words() {
             // The live data is measured now, so the limit on it is due.
             self.work = BETWEEN_POLLS;
@@ -147,30 +149,44 @@ impl Machine {
             let is_value = !matches!(template.kind, Kind::Thunk | Kind::Integer);
             self.dispatch.add_row(if is_value { UPDATE } else { SPECIAL }, SPECIAL);
             self.heap.captures.push(template.captures);
-            if let Some(address) = template.address {
-                self.heap[address] = header;
+            if let Some(constant) = template.constant {
+                self.heap[constant] = header;
             }
         }
         self.heap.constants_end = constants_end;
         Ok(())
     }
 
+    /// Collects all garbage now. Objects move.
+    pub(super) fn compact(&mut self) {
+        self.collector.compact(&mut self.heap, &self.templates);
+    }
+
     /// An object for a term, whose dummies are added to `results`. Objects may move.
-    pub(super) fn object_for(&mut self, term: Id, results: &mut Builder) -> Result<u32, Error> {
+    pub(super) fn object_for(&mut self, term: Id, results: &mut Builder) -> Result<Pointer, Error> {
         let header = self.templates.header(term)?;
-        let Template { captures, address, .. } = *self.templates.get(header);
+        let Template { captures, constant, .. } = *self.templates.get(header);
         self.reserve(1 + 3 * captures as usize)?;
-        let mut object = vec![header];
+        let mut dummies = Vec::new();
         for number in 0..captures {
-            object.push(self.heap.allocate(&[NORMAL, results.leaf(&Leaf::Dummy(number))?.0]));
+            dummies.push(self.heap.allocate(&[NORMAL, results.leaf(&Leaf::Dummy(number))?.0], &[]));
         }
-        Ok(address.unwrap_or_else(|| self.heap.allocate(&object)))
+        Ok(constant.unwrap_or_else(|| self.heap.allocate(&[header], &dummies)))
     }
 
     /// The constant for a closed term. It is there from the next [`reserve`](Self::reserve) on.
-    pub(super) fn constant(&mut self, term: Id) -> Result<u32, Error> {
+    pub(super) fn constant(&mut self, term: Id) -> Result<Pointer, Error> {
         let header = self.templates.header(term)?;
-        self.templates.address(header)
+        self.templates.constant(header)
+    }
+
+    /// The header and the value of each constant that was a thunk, and has been evaluated.
+    pub(super) fn evaluated_constants(&self) -> impl Iterator<Item = (u32, Pointer)> {
+        let cells = (0..).map(constant_at).take_while(|&cell| self.heap.is_constant(cell));
+        (self.templates.constants.iter().zip(cells))
+            .filter(|&(&header, _)| self.templates.get(header).kind == Kind::Thunk)
+            .filter(|&(_, cell)| self.heap[cell] == INDIRECTION)
+            .map(|(&header, cell)| (header, self.heap.follow(cell)))
     }
 
     /// Counts work that is no step, and pauses if a poll is due.
@@ -186,7 +202,7 @@ impl Machine {
 
     /// Evaluates the focus, or goes on doing so. The value becomes the focus.
     #[inline]
-    pub(super) fn evaluate(&mut self) -> Result<u32, Pause> {
+    pub(super) fn evaluate(&mut self) -> Result<Pointer, Pause> {
         if self.heap.is_stack_empty() {
             let focus = self.heap.follow(self.heap.registers.focus);
             self.heap.registers.focus = focus;
@@ -201,17 +217,16 @@ impl Machine {
 
     /// Puts a frame on the stack that stops the step loop at the focus's value. It takes 4 words.
     pub(super) fn await_focus(&mut self) {
-        let thunk = self.heap.allocate(&[BLACKHOLE, 0]);
+        let thunk = self.heap.allocate(&[BLACKHOLE, 0], &[]);
         let under = std::mem::take(&mut self.heap.registers.arguments);
-        self.heap.push(under | AWAITED);
-        self.heap.push(thunk);
+        self.heap.push_frame(thunk, under | AWAITED);
     }
 
-    fn run(&mut self) -> Result<u32, Pause> {
+    fn run(&mut self) -> Result<Pointer, Pause> {
         loop {
             let Heap { space, registers, .. } = &mut self.heap;
-            match interpret(space.words_mut(), &mut self.dispatch, registers) {
-                Exit::Native => self.native.run(&mut self.heap, &self.dispatch),
+            match interpret(space, &mut self.dispatch, registers) {
+                Exit::Native => self.run_native(),
                 Exit::Special => {
                     let work = self.enter_special()?;
                     self.spend(work)?;
@@ -233,9 +248,17 @@ impl Machine {
         }
     }
 
+    #[inline]
+    fn run_native(&mut self) {
+        let _fuel = self.heap.registers.fuel;
+        self.native.run(&mut self.heap, &self.dispatch);
+        #[cfg(test)]
+        (self.native_steps += u64::from(_fuel - self.heap.registers.fuel));
+    }
+
     /// Updates the top frame's thunk. If a primitive waits for it, that becomes the focus.
-    fn pop_frame(&mut self, value: u32) {
-        let (thunk, under) = (self.heap.pop(), self.heap.pop());
+    fn pop_frame(&mut self, value: Pointer) {
+        let (thunk, under) = self.heap.pop_frame();
         self.heap.update(thunk, value);
         self.heap.registers.arguments = under & !AWAITED;
         if under & AWAITED != 0 && !self.heap.is_stack_empty() {
@@ -248,14 +271,14 @@ impl Machine {
     fn enter_special(&mut self) -> Result<usize, Pause> {
         let header = self.heap[self.heap.registers.focus];
         match header {
-            BLACKHOLE => Err(Pause::Cyclic),
+            BLACKHOLE => Err(Pause::CYCLIC),
             INPUT => Err(Pause::Input),
             APPLICATION => self.enter_application(),
             SECTION => {
                 self.reserve(1)?;
                 let section = self.heap.registers.focus;
-                self.heap.push(self.heap[section + 2]);
-                self.heap.registers.focus = self.heap[section + 1];
+                self.heap.push(self.heap.part(section, 2));
+                self.heap.registers.focus = self.heap.part(section, 1);
                 self.heap.registers.arguments += 1;
                 Ok(1)
             }
@@ -274,6 +297,12 @@ impl Machine {
         let nodes = self.templates.code().len();
         let rule = self.templates.rule(header, offered)?;
         self.reserve(0)?;
+        let known = Known { captures: &self.heap.captures, constants: &self.templates.constants };
+        if !rule.is_safe(header, offered, known) {
+            let message = "the collecting engine has derived a malformed rule, which is a fault in \
+                           combo; the SCD machine can reduce the term";
+            return Err(Error::new(ErrorKind::Unsupported, message).into());
+        }
         let entry = Entry { rule, header, cold_uses: self.cold_uses, is_native: false };
         self.dispatch.add_rule(entry, offered);
         Ok((16 + self.templates.code().len() - nodes) * WORK_PER_NODE)
@@ -281,21 +310,20 @@ impl Machine {
 
     /// As the step loop enters a thunk. It counts as no step, so that a resumed run gets further.
     fn enter_application(&mut self) -> Result<usize, Pause> {
-        let count = self.heap[self.heap.registers.focus + 1];
+        let count = self.heap.word(self.heap.registers.focus, 1);
         self.reserve(count as usize + 2)?;
         let heap = &mut self.heap;
         let (thunk, under) = (heap.registers.focus, heap.registers.arguments);
         if under == 0 {
-            heap.update(thunk, heap[heap.registers.stack]);
+            heap.update(thunk, heap.peek(0));
         } else {
             heap[thunk] = BLACKHOLE;
-            heap.push(under);
-            heap.push(thunk);
+            heap.push_frame(thunk, under);
         }
-        for part in (thunk + 3..thunk + 2 + count).rev() {
-            heap.push(heap[part]);
+        for part in (3..2 + count).rev() {
+            heap.push(heap.part(thunk, part));
         }
-        (heap.registers.focus, heap.registers.arguments) = (heap[thunk + 2], count - 1);
+        (heap.registers.focus, heap.registers.arguments) = (heap.part(thunk, 2), count - 1);
         Ok(count as usize)
     }
 
@@ -311,7 +339,7 @@ impl Machine {
     pub(super) fn take_argument(&mut self, header: u32) {
         let argument = self.heap.pop();
         self.heap.registers.focus =
-            self.heap.allocate(&[header, self.heap.registers.focus, argument]);
+            self.heap.allocate(&[header], &[self.heap.registers.focus, argument]);
         self.heap.registers.arguments -= 1;
     }
 
@@ -322,10 +350,10 @@ impl Machine {
             // The arguments leave the stack as they are copied, so a full heap has space for this.
             self.reserve(3)?;
             let heap = &mut self.heap;
-            let frozen = heap.allocate(&[APPLICATION, count + 1, heap.registers.focus]);
+            let frozen = heap.allocate(&[APPLICATION, count + 1], &[heap.registers.focus]);
             for _ in 0..count {
                 let argument = heap.pop();
-                heap.allocate(&[argument]);
+                heap.append(argument);
             }
             heap.registers.focus = frozen;
             self.pop_frame(frozen);
