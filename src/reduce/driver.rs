@@ -1,9 +1,10 @@
-//! Running [head reduction](super::head), and all that it pauses for.
+//! Running [head reduction](super::head), and doing all that its loop comes back for.
 
 use super::{
     Halt, Learn, Machine, Rulebook,
     dump::{CycleWatch, Dump, HeadFrame},
-    head::{Configuration, MOST_NODES, Pause},
+    head::{Configuration, Exit, MOST_NODES},
+    learned::{self, RuleNumber},
 };
 use crate::{error::Result, term::Id};
 
@@ -19,90 +20,26 @@ impl Machine<'_> {
         if self.learn != Learn::Always || self.arena.attributes(term)?.is_head_normal() {
             return self.force(term);
         }
-        let mut rulebook = match self.rulebook.take() {
-            Some(rulebook) => rulebook,
-            None => Box::new(Rulebook::load(self.arena)?),
-        };
-        let value = self.reduce_by_rules(term, &mut rulebook);
-        *self.rulebook = Some(rulebook);
-        value
+        if self.rulebook.is_none() {
+            *self.rulebook = Some(Box::new(Rulebook::load(self.arena)?));
+        }
+        self.reduce_head::<true>(term)
     }
 
-    /// The head normal form, with no use of rules.
+    /// The head normal form, with no use of learned rules.
     pub(super) fn force(&mut self, term: Id) -> Result<Id, Halt> {
         if self.arena.attributes(term)?.is_head_normal() {
             return Ok(term);
         }
-        self.reduce_by_combinators(term)
-    }
-
-    /// The head normal form, found one combinator at a time.
-    fn reduce_by_combinators(&mut self, mut term: Id) -> Result<Id, Halt> {
-        self.with_dump(|machine, dump| {
-            let mut watch = CycleWatch::default();
-            loop {
-                let pause = if machine.is_tracing {
-                    let pause = machine.run_head::<true>(&mut term, dump)?;
-                    machine.report_events()?;
-                    pause
-                } else {
-                    machine.run_head::<false>(&mut term, dump)?
-                };
-                match pause {
-                    Pause::Done => return Ok(term),
-                    Pause::OutOfTicks => {}
-                    Pause::StepLimit => machine.allow_step()?,
-                    Pause::Primitive => term = machine.advance_primitive(term, dump)?,
-                    Pause::Committed(waiting) => machine.arena.record_value(waiting, term)?,
-                }
-                if machine.tick() {
-                    machine.poll_head(dump, &mut watch)?;
-                }
-            }
-        })
-    }
-
-    #[inline(never)]
-    fn run_head<const TRACED: bool>(
-        &mut self,
-        term: &mut Id,
-        dump: &mut Dump,
-    ) -> Result<Pause, Halt> {
-        // Nodes are reserved in proportion to the store, so that a small one stays small.
-        let most = if TRACED { 1 } else { self.arena.end() / 64 + 1 };
-        let ticks = self.meter.ticks_to_check().min(most);
-        let mut configuration = Configuration::<TRACED> {
-            term: *term,
-            depth: dump.len(),
-            frames: dump.with_spare(ticks as usize)?,
-            ticks,
-            max_steps: self.meter.budget.max_steps(),
-            statistics: &mut self.statistics,
-            events: &mut self.events,
-            has_met_rules: &mut self.has_met_rules,
-        };
-        let pause = self.arena.lease(
-            MOST_NODES * ticks as usize,
-            #[inline(always)]
-            |lease| configuration.run(lease),
-        );
-        let (depth, ticks_used) = (configuration.depth, ticks - configuration.ticks);
-        *term = configuration.term;
-        dump.set_depth(depth);
-        self.count_work(ticks_used.into());
-        Ok(pause?)
+        self.reduce_head::<false>(term)
     }
 
     /// Runs a head reduction on an empty dump.
-    #[inline(always)]
-    pub(super) fn with_dump<T>(
-        &mut self,
-        reduce: impl FnOnce(&mut Self, &mut Dump) -> Result<T, Halt>,
-    ) -> Result<T, Halt> {
+    fn reduce_head<const LEARNS: bool>(&mut self, term: Id) -> Result<Id, Halt> {
         let mut dump = std::mem::take(&mut self.spare_dump);
         dump.set_depth(0);
         dump.push(HeadFrame::bottom());
-        let result = reduce(self, &mut dump);
+        let result = self.drive::<LEARNS>(term, &mut dump);
         if let Err(Halt::Cyclic(_)) = result {
             self.headless = dump.iter().skip(1).map(|frame| frame.term).collect();
         }
@@ -110,12 +47,77 @@ impl Machine<'_> {
         result
     }
 
-    #[cold]
-    pub(super) fn poll_head(
+    #[inline(always)]
+    fn drive<const LEARNS: bool>(&mut self, mut term: Id, dump: &mut Dump) -> Result<Id, Halt> {
+        let (mut watch, mut rule) = (CycleWatch::default(), None);
+        loop {
+            let seeks_rules =
+                self.learn == Learn::Auto && !self.has_met_rules && self.arena.has_rules();
+            let exit = if self.is_tracing || seeks_rules {
+                let exit = self.run_head::<true, LEARNS>(&mut term, rule.take(), dump)?;
+                self.report_events()?;
+                exit
+            } else {
+                self.run_head::<false, LEARNS>(&mut term, rule.take(), dump)?
+            };
+            match exit {
+                Exit::Done => return Ok(term),
+                Exit::Spent => {}
+                Exit::StepLimit => self.allow_step()?,
+                Exit::Primitive => term = self.advance_primitive(term, dump)?,
+                Exit::Committed(waiting) => self.arena.record_value(waiting, term)?,
+                Exit::UnknownHead => rule = self.find_rule(&mut term, dump)?,
+                Exit::Sampled(partial) => {
+                    self.rulebook
+                        .iter_mut()
+                        .try_for_each(|book| book.sample(self.arena, partial))?;
+                }
+                Exit::OperandOf(redex) => term = self.force(term).map(|_| redex)?,
+            }
+            if self.tick() {
+                self.poll_head(dump, &mut watch)?;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_head<const WATCHED: bool, const LEARNS: bool>(
         &mut self,
-        dump: &[HeadFrame],
-        watch: &mut CycleWatch,
-    ) -> Result<(), Halt> {
+        term: &mut Id,
+        rule: Option<RuleNumber>,
+        dump: &mut Dump,
+    ) -> Result<Exit, Halt> {
+        // Nodes are reserved in proportion to the store, so that a small one stays small.
+        let most = if WATCHED && self.is_tracing { 1 } else { self.arena.end() / 64 + 1 };
+        let ticks = self.meter.ticks_to_check().min(most);
+        let spare = MOST_NODES * ticks as usize + if LEARNS { learned::MOST_NODES } else { 0 };
+        let mut configuration = Configuration::<WATCHED> {
+            term: *term,
+            depth: dump.len(),
+            frames: dump.with_spare(ticks as usize)?,
+            ticks,
+            max_steps: self.meter.budget.max_steps(),
+            statistics: &mut self.statistics,
+            events: self.is_tracing.then_some(&mut self.events),
+            has_met_rules: &mut self.has_met_rules,
+        };
+        let exit = self.arena.lease(
+            spare,
+            #[inline(always)]
+            |lease| match self.rulebook.as_deref_mut().filter(|_| LEARNS) {
+                Some(rulebook) => configuration.run(lease, Some(rulebook), rule),
+                None => configuration.run(lease, None, None),
+            },
+        );
+        let (depth, ticks_used) = (configuration.depth, ticks - configuration.ticks);
+        *term = configuration.term;
+        dump.set_depth(depth);
+        self.count_work(ticks_used.into());
+        Ok(exit?)
+    }
+
+    #[cold]
+    fn poll_head(&mut self, dump: &[HeadFrame], watch: &mut CycleWatch) -> Result<(), Halt> {
         let polled = self.poll();
         watch.find(dump, |frame| frame.term).map_or(polled, |term| Err(Halt::Cyclic(term)))
     }

@@ -82,14 +82,6 @@ impl Dump {
         }
         self.depth += 1;
     }
-
-    /// `None` at the bottom.
-    #[inline(always)]
-    pub(super) fn pop(&mut self) -> Option<HeadFrame> {
-        let top = *self.last().filter(|frame| frame.argument != HeadFrame::BOTTOM)?;
-        self.depth -= 1;
-        Some(top)
-    }
 }
 
 impl Deref for Dump {

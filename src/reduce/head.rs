@@ -3,7 +3,7 @@
 //! The paper's states `t` and `e` are one loop here: a head normal form is handed to the top frame
 //! (rule 1a), and any other term is gone into. [`super::driver`] runs the loop.
 
-use super::{Counter, Statistics, dump::HeadFrame};
+use super::{Counter, Rulebook, Statistics, dump::HeadFrame, learned::RuleNumber};
 use crate::{
     error::Result,
     store::{Arena, Arity, Lease, Link, Nodes, malformed},
@@ -14,15 +14,22 @@ use crate::{
 pub(super) const MOST_NODES: usize = 3;
 
 /// Why the loop has ended. It can go on from its configuration.
-pub(super) enum Pause {
+pub(super) enum Exit {
     /// Rule 2a: the dump is empty, and the term is the result.
     Done,
-    OutOfTicks,
+    /// It has used its ticks, or its spare nodes.
+    Spent,
     StepLimit,
     /// The term is a primitive's redex.
     Primitive,
     /// The term is the head normal form of this one, whose link only the arena may change.
     Committed(Id),
+    /// With learned rules: the term is a head whose rule is not at hand.
+    UnknownHead,
+    /// With learned rules: a step has used this term, a rule's head with its first argument.
+    Sampled(Id),
+    /// With learned rules: the term is a value, but this primitive needs its head normal form.
+    OperandOf(Id),
 }
 
 /// What the inner loop notes while it is traced.
@@ -34,7 +41,10 @@ pub(super) enum Event {
 }
 
 /// The paper's `C : D`. It is a few locals, so that it stays in registers.
-pub(super) struct Configuration<'a, const TRACED: bool> {
+///
+/// Only a `WATCHED` loop notes events and looks for links that learned rules have left, so that an
+/// ordinary run pays for neither.
+pub(super) struct Configuration<'a, const WATCHED: bool> {
     pub(super) term: Id,
     /// The dump, and above it a free frame for each tick.
     pub(super) frames: &'a mut [HeadFrame],
@@ -43,50 +53,71 @@ pub(super) struct Configuration<'a, const TRACED: bool> {
     pub(super) ticks: u32,
     pub(super) max_steps: u64,
     pub(super) statistics: &'a mut Statistics,
-    pub(super) events: &'a mut Vec<Event>,
+    /// `None` unless the run is traced.
+    pub(super) events: Option<&'a mut Vec<Event>>,
     /// Set at a finished link to a term that is not head-normal, which only a learned rule leaves.
     pub(super) has_met_rules: &'a mut bool,
 }
 
-impl<const TRACED: bool> Configuration<'_, TRACED> {
+impl<const WATCHED: bool> Configuration<'_, WATCHED> {
+    /// With a `rulebook` it uses learned rules, starting with `found` if that is the term's rule.
+    /// It is always inlined, so a caller that passes `None` gets a loop with no test for them.
     #[inline(always)]
-    pub(super) fn run(&mut self, lease: &mut Lease<'_>) -> Result<Pause> {
+    pub(super) fn run(
+        &mut self,
+        lease: &mut Lease<'_>,
+        mut rulebook: Option<&mut Rulebook>,
+        mut found: Option<RuleNumber>,
+    ) -> Result<Exit> {
+        let learns = rulebook.is_some();
         while self.ticks > 0 {
             self.ticks -= 1;
-            let (term, node) = (self.term, lease.nodes().get(self.term)?);
+            let (term, nodes) = (self.term, lease.nodes());
+            let node = nodes.get(term)?;
             let (attributes, link) = (node.attributes(), node.link());
-            if attributes.is_head_normal() {
-                if let Some(pause) = self.end_state(lease)? {
-                    return Ok(pause);
+            if attributes.is_head_normal() || learns && attributes.has_rule() {
+                let exit = match &mut rulebook {
+                    Some(rulebook) => self.meet_head(attributes, found.take(), rulebook, lease)?,
+                    None => self.end_state(lease)?,
+                };
+                if let Some(exit) = exit {
+                    return Ok(exit);
                 }
             } else if link != Link::NONE {
                 // 1b, with a link:   t, R : D  →  t, link(R) : 1 : R : D
                 self.note_link(term, link, lease)?;
-                self.enter(link.target(), HeadFrame::lateral(term));
-            } else if attributes.arity() == Arity::Over {
+                let target = link.target();
+                // A frame for a finished link would only part a learned rule's head from its
+                // arguments. A row of them gets frames all the same, so that a loop is found.
+                if learns && link.is_finished() && !nodes.get(target)?.link().is_finished() {
+                    self.term = target;
+                } else {
+                    self.enter(target, HeadFrame::lateral(term));
+                }
+            } else if attributes.arity() == Arity::Over || learns && !is_primitive(nodes, term)? {
                 // 1c:   t, (T U) : D  →  t, T : 3 : (T U) : D
                 self.note(Event::Started(term));
-                let (function, argument) = lease.nodes().application(term)?;
+                let (function, argument) = node.parts(term).ok_or_else(|| malformed(term))?;
                 self.enter(function, HeadFrame::vertical(term, argument));
             } else {
                 // 1b, with a redex:   t, R : D  →  t, contractum : 1 : R : D
                 self.note(Event::Started(term));
-                if let Some(pause) = self.contract(term, lease)? {
-                    return Ok(pause);
+                if let Some(exit) = self.contract(term, lease)? {
+                    return Ok(exit);
                 }
             }
         }
-        Ok(Pause::OutOfTicks)
+        Ok(Exit::Spent)
     }
 
     #[inline(always)]
-    fn contract(&mut self, redex: Id, lease: &mut Lease<'_>) -> Result<Option<Pause>> {
+    fn contract(&mut self, redex: Id, lease: &mut Lease<'_>) -> Result<Option<Exit>> {
         let (head, arguments) = split(lease.nodes(), redex)?;
         if !head.is_combinator() {
-            return Ok(Some(Pause::Primitive));
+            return Ok(Some(Exit::Primitive));
         }
         if self.statistics.steps() >= self.max_steps {
-            return Ok(Some(Pause::StepLimit));
+            return Ok(Some(Exit::StepLimit));
         }
         let contractum = head.contract(
             arguments,
@@ -97,22 +128,33 @@ impl<const TRACED: bool> Configuration<'_, TRACED> {
             },
         )?;
         let contractum = contractum.ok_or_else(|| malformed(redex))?;
+        self.take_step(redex, contractum, Counter::of(head), lease).map(|()| None)
+    }
+
+    #[inline(always)]
+    pub(super) fn take_step(
+        &mut self,
+        redex: Id,
+        contractum: Id,
+        counter: Counter,
+        lease: &Lease<'_>,
+    ) -> Result<()> {
         lease.record_step(redex, contractum)?;
-        self.statistics.count(Counter::of(head));
-        self.note(Event::Step { redex, contractum, counter: Counter::of(head) });
+        self.statistics.count(counter);
+        self.note(Event::Step { redex, contractum, counter });
         self.enter(contractum, HeadFrame::lateral(redex));
-        Ok(None)
+        Ok(())
     }
 
     /// Hands the term, a head normal form, to the top frame.
     #[inline(always)]
-    fn end_state(&mut self, lease: &mut Lease<'_>) -> Result<Option<Pause>> {
-        let HeadFrame { term: waiting, argument } = self.frames[self.depth - 1];
+    pub(super) fn end_state(&mut self, lease: &mut Lease<'_>) -> Result<Option<Exit>> {
+        let HeadFrame { term: waiting, argument } = self.top();
         self.depth -= 1;
         if argument == HeadFrame::LATERAL {
             // 2b:   e, C : 1 : P : D  →  e, C : D,  and link(P) = C
             if !lease.try_record_value(waiting, self.term)? {
-                return Ok(Some(Pause::Committed(waiting)));
+                return Ok(Some(Exit::Committed(waiting)));
             }
         } else if argument < HeadFrame::BOTTOM {
             // 2d:   e, C : 3 : (T U) : D  →  t, (C link(U)) : 1 : (T U) : D
@@ -124,13 +166,18 @@ impl<const TRACED: bool> Configuration<'_, TRACED> {
             // Section 8.2: a primitive's redex has one more of its operands.
             self.term = waiting;
         } else {
-            return Ok(Some(Pause::Done));
+            return Ok(Some(Exit::Done));
         }
         Ok(None)
     }
 
     #[inline(always)]
-    fn enter(&mut self, next: Id, frame: HeadFrame) {
+    pub(super) fn top(&self) -> HeadFrame {
+        self.frames[self.depth - 1]
+    }
+
+    #[inline(always)]
+    pub(super) fn enter(&mut self, next: Id, frame: HeadFrame) {
         self.frames[self.depth] = frame;
         (self.term, self.depth) = (next, self.depth + 1);
     }
@@ -149,7 +196,10 @@ impl<const TRACED: bool> Configuration<'_, TRACED> {
     #[inline(always)]
     fn note_link(&mut self, term: Id, link: Link, lease: &Lease<'_>) -> Result<()> {
         self.note(Event::Remembered(term));
-        if link.is_finished() && !lease.nodes().attributes(link.target())?.is_head_normal() {
+        if WATCHED
+            && link.is_finished()
+            && !lease.nodes().attributes(link.target())?.is_head_normal()
+        {
             *self.has_met_rules = true;
         }
         Ok(())
@@ -157,10 +207,16 @@ impl<const TRACED: bool> Configuration<'_, TRACED> {
 
     #[inline(always)]
     fn note(&mut self, event: Event) {
-        if TRACED {
-            self.events.push(event);
+        if WATCHED && let Some(events) = &mut self.events {
+            events.push(event);
         }
     }
+}
+
+/// Whether a redex is that of `if` or of an operator.
+#[inline(always)]
+fn is_primitive(nodes: Nodes<'_>, redex: Id) -> Result<bool> {
+    Ok(nodes.attributes(nodes.application(redex)?.0)?.arity() == Arity::StrictOne)
 }
 
 /// The head of a redex, and its arguments from the left.

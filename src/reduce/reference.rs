@@ -12,7 +12,7 @@ use crate::{
 
 /// Under rules, the reference takes one step for this many of the run's ticks. Ticks count the walk
 /// with which a run resumes too, so its share grows without end however a reduction is cut up.
-const TICKS_FOR_A_STEP: u64 = 32;
+const TICKS_FOR_A_STEP: u64 = 64;
 /// Fewer steps are not worth a second store.
 const FIRST_TURN: u64 = 1 << 10;
 

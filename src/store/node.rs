@@ -241,11 +241,6 @@ impl Attributes {
         self.0 & HAS_RULE != 0
     }
 
-    #[inline(always)]
-    pub(crate) fn is_head_normal_or_has_rule(self) -> bool {
-        self.0 & (HEAD_NORMAL | HAS_RULE) != 0
-    }
-
     /// A hint that strong normalisation went on from this term with its argument's normal form.
     pub(crate) fn took_shortcut(self) -> bool {
         self.0 & TOOK_SHORTCUT != 0

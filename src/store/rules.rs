@@ -30,6 +30,10 @@ impl Arena {
         self.rules.append(&(SEMANTICS_VERSION, rule.clone())).map(drop)
     }
 
+    pub(crate) fn has_rules(&self) -> bool {
+        !self.rules.words.is_empty()
+    }
+
     /// The rules that were learned under today's semantics, oldest first.
     pub(crate) fn rules(&self) -> impl Iterator<Item = Result<RuleRecord>> {
         self.rules.records().filter_map(|record| match record {

@@ -10,6 +10,7 @@ impl Id {
     /// Stands for "no node" in a store, whose nodes count from 1.
     pub(crate) const NONE: Id = Id(0);
 
+    #[inline(always)]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }

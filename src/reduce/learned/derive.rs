@@ -6,16 +6,16 @@
 
 use std::convert::Infallible;
 
-use super::scratch::{Cell, Ref, Scratch, Sketch, Wanted};
+use super::scratch::{Cell, Ref, Scratch};
 use crate::{
     error::Result,
-    store::{Arena, Arity, RuleRecord},
-    term::{Id, Leaf},
+    store::{Arena, Arity, Probe, RuleRecord},
+    term::Id,
 };
 
 pub(crate) const MOST_ARGUMENTS: u32 = 64;
 /// The most nodes that one use of a rule makes.
-pub(super) const MOST_NODES: usize = 128;
+pub(crate) const MOST_NODES: usize = 128;
 /// Simplifying arguments may make nodes that are never needed, so it stops sooner.
 const MOST_SIMPLIFIED_NODES: usize = 48;
 /// The steps allowed at the head. Each is tried if the one before ran out or made too much.
@@ -53,41 +53,13 @@ enum Outcome {
     Stuck,
 }
 
-/// A rule that is not stored yet.
-pub(crate) struct Derivation {
-    pub(super) sketch: Sketch,
+pub(super) struct Derivation {
     /// `None` if the head takes no step, or only its combinator's.
-    rule: Option<Equation>,
+    pub(super) rule: Option<RuleRecord>,
+    /// The looks that deriving took at the parts of a general rule's head.
+    pub(super) probes: Vec<Probe>,
     /// The steps that deriving took, kept or not.
     pub(super) work: u64,
-}
-
-#[derive(Clone, Copy)]
-struct Equation {
-    pattern: Ref,
-    template: Ref,
-    arity: u32,
-    steps: u32,
-}
-
-impl Derivation {
-    /// Stores the rule's terms.
-    pub(super) fn record(&self, arena: &mut Arena) -> Result<Option<RuleRecord>> {
-        self.record_with(|wanted| match wanted {
-            Wanted::Dummy(number) => arena.insert_leaf(&Leaf::Dummy(number)),
-            Wanted::Apply(left, right) => arena.apply(left, right),
-        })
-    }
-
-    pub(crate) fn record_with<E>(
-        &self,
-        mut node: impl FnMut(Wanted) -> Result<Id, E>,
-    ) -> Result<Option<RuleRecord>, E> {
-        let Some(Equation { pattern, template, arity, steps }) = self.rule else { return Ok(None) };
-        let pattern = self.sketch.store(pattern, &mut node)?.0;
-        let template = self.sketch.store(template, &mut node)?.0;
-        Ok(Some(RuleRecord { pattern, template, arity, steps, probes: self.sketch.probes.clone() }))
-    }
 }
 
 /// Derives the rule of a head that a pack or a damaged store may have named, and stores its terms.
@@ -102,12 +74,12 @@ pub(crate) fn derive_rule(
         _ if !is_general && attributes.dummy_bound() == 0 => Kind::Exact,
         _ => return Ok(None),
     };
-    derive(arena, head, kind)?.record(arena)
+    Ok(derive(arena, head, kind)?.rule)
 }
 
-/// Derives the rule for `head`, which for an exact rule holds no dummy.
-pub(crate) fn derive(arena: &Arena, head: Id, kind: Kind) -> Result<Derivation> {
-    let mut scratch = Scratch::new(arena, head);
+/// Derives the rule for `head`, which for an exact rule holds no dummy, and stores its terms.
+pub(super) fn derive(arena: &mut Arena, head: Id, kind: Kind) -> Result<Derivation> {
+    let mut scratch = Scratch::new(arena, (kind == Kind::General).then_some(head));
     let head = match kind {
         Kind::General => scratch.make(Cell::Position(0)),
         Kind::Exact => scratch.stored(head),
@@ -129,11 +101,14 @@ pub(crate) fn derive(arena: &Arena, head: Id, kind: Kind) -> Result<Derivation> 
                 let argument = deriver.scratch.make(Cell::Argument(number));
                 deriver.scratch.apply(function, argument)
             });
-            rule = Some(Equation { pattern, template, arity, steps: spine.steps });
+            let scratch = &mut deriver.scratch;
+            let (pattern, template) = (scratch.store(pattern)?.0, scratch.store(template)?.0);
+            let (steps, probes) = (spine.steps, scratch.probes.clone());
+            rule = Some(RuleRecord { pattern, template, arity, steps, probes });
         }
         break;
     }
-    Ok(Derivation { sketch: deriver.scratch.finish(), rule, work: deriver.work })
+    Ok(Derivation { probes: deriver.scratch.probes, rule, work: deriver.work })
 }
 
 struct Deriver<'a> {

@@ -9,15 +9,16 @@
 //!   see through what is a hole to the general rule, such as a recursive call.
 //!
 //! [`derive`] works a rule out, [`program`] compiles it, [`rulebook`] decides which to learn,
-//! and [`spine`] with its [`driver`] is the head reducer that uses them.
+//! and [`step`] is the part of head reduction that uses them.
 
 mod derive;
-mod driver;
 mod matcher;
 mod program;
 mod rulebook;
 mod scratch;
-mod spine;
+mod step;
 
+pub(super) use derive::MOST_NODES;
 pub(crate) use derive::derive_rule;
+pub(super) use rulebook::RuleNumber;
 pub(crate) use rulebook::Rulebook;

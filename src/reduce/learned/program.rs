@@ -15,24 +15,6 @@ use crate::{
     term::{Builtin, Id},
 };
 
-/// Where a register's value comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Source {
-    /// Counted from the left.
-    Argument(u16),
-    Position(u16),
-    Constant(Id),
-    /// Of two earlier registers.
-    Apply(u16, u16),
-}
-
-/// A rule's contractum, as sources of which the last is the whole.
-#[derive(Clone, Debug)]
-pub(super) struct Recipe {
-    arity: usize,
-    sources: Vec<Source>,
-}
-
 fn malformed_rule() -> Error {
     Error::damaged("a learned rule is malformed")
 }
@@ -54,19 +36,47 @@ impl RuleRecord {
     }
 }
 
-impl Recipe {
-    pub(super) fn of_combinator(combinator: Builtin) -> Recipe {
-        let arity = combinator.arity();
-        let mut sources: Vec<Source> = (0..arity as u16).map(Source::Argument).collect();
-        let Ok(result) = combinator.contract([0, 1, 2], |left, right| {
-            sources.push(Source::Apply(left, right));
-            Ok::<u16, Infallible>(sources.len() as u16 - 1)
-        });
-        sources.truncate(result.map_or(0, |result| usize::from(result) + 1));
-        Recipe { arity, sources }
+/// A rule's contractum. Its inputs are sorted by kind, so that running it takes no decisions.
+pub(super) struct Program {
+    pub(super) arity: usize,
+    pub(super) counter: Counter,
+    /// The constants stay in theirs from one run to the next.
+    registers: Vec<Id>,
+    /// Each a register, and how far below the last argument's frame its own is.
+    arguments: Vec<(u16, u16)>,
+    /// Each a register, and which part of a general rule's head it takes.
+    positions: Vec<(u16, u16)>,
+    /// Each a register, and those of its function and argument. The last is the contractum; if
+    /// there is none, that is in register 0.
+    applications: Vec<(u16, u16, u16)>,
+}
+
+impl Program {
+    fn empty(arity: usize, counter: Counter) -> Program {
+        let (registers, arguments, positions, applications) = Default::default();
+        Program { arity, counter, registers, arguments, positions, applications }
     }
 
-    pub(super) fn of_rule(arena: &Arena, rule: &RuleRecord) -> Result<Recipe> {
+    fn add_register(&mut self) -> u16 {
+        self.registers.push(Id::NONE);
+        self.registers.len() as u16 - 1
+    }
+
+    pub(super) fn of_combinator(combinator: Builtin) -> Program {
+        let mut program = Program::empty(combinator.arity(), Counter::of(combinator));
+        for frame in (0..combinator.arity() as u16).rev() {
+            let register = program.add_register();
+            program.arguments.push((register, frame));
+        }
+        let Ok(_) = combinator.contract([0, 1, 2], |left, right| {
+            let register = program.add_register();
+            program.applications.push((register, left, right));
+            Ok::<u16, Infallible>(register)
+        });
+        program
+    }
+
+    pub(super) fn of_rule(arena: &Arena, rule: &RuleRecord) -> Result<Program> {
         let (head, arguments) = rule.split(arena)?;
         let mut positions = vec![head];
         for probe in &rule.probes {
@@ -74,83 +84,38 @@ impl Recipe {
                 return Err(malformed_rule());
             }
         }
-        let positions =
-            positions.into_iter().zip(0..).map(|(id, position)| (id, Source::Position(position)));
-        let numbered = arguments.iter().zip(0..).map(|(&id, n)| (id, Source::Argument(n)));
-        let given: FxHashMap<Id, Source> = positions.chain(numbered).collect();
-
-        let mut registers: FxHashMap<Id, u16> = FxHashMap::default();
-        let (mut sources, mut waiting) = (Vec::new(), vec![Id(rule.template)]);
+        let mut program = Program::empty(arguments.len(), Counter::LEARNED);
+        let (mut registers, mut waiting) = (FxHashMap::default(), vec![Id(rule.template)]);
         while let Some(&term) = waiting.last() {
-            if sources.len() + waiting.len() > 8 * MOST_NODES {
+            let (register, mut constant) = (program.registers.len() as u16, Id::NONE);
+            if usize::from(register) + waiting.len() > 8 * MOST_NODES {
                 return Err(malformed_rule());
-            }
-            let source = if arena.attributes(term)?.dummy_bound() == 0 {
-                Source::Constant(term)
-            } else if let Some(&source) = given.get(&term) {
-                source
+            } else if arena.attributes(term)?.dummy_bound() == 0 {
+                constant = arena.follow(term)?;
+            } else if let Some(frame) = arguments.iter().rev().position(|&each| each == term) {
+                program.arguments.push((register, frame as u16));
+            } else if let Some(position) = positions.iter().rposition(|&each| each == term) {
+                program.positions.push((register, position as u16));
             } else {
                 let (left, right) = arena.parts(term)?.ok_or_else(malformed_rule)?;
-                match (registers.get(&left), registers.get(&right)) {
-                    (Some(&left), Some(&right)) => Source::Apply(left, right),
-                    (made_left, _) => {
-                        waiting.push(if made_left.is_none() { left } else { right });
-                        continue;
-                    }
-                }
-            };
-            waiting.pop();
-            registers.insert(term, sources.len() as u16);
-            sources.push(source);
-        }
-        Ok(Recipe { arity: arguments.len(), sources })
-    }
-
-    /// The constants that it applies to something.
-    pub(super) fn constant_functions(&self) -> impl Iterator<Item = Id> {
-        self.sources.iter().filter_map(|source| match source {
-            Source::Apply(left, _) => match self.sources[usize::from(*left)] {
-                Source::Constant(id) => Some(id),
-                _ => None,
-            },
-            _ => None,
-        })
-    }
-}
-
-/// A [`Recipe`] sorted by kind of source, so that running it takes no decisions.
-pub(super) struct Program {
-    pub(super) arity: usize,
-    pub(super) counter: Counter,
-    /// The constants stay in theirs from one run to the next.
-    registers: Box<[Id]>,
-    /// Each a register, and how far below the last argument's frame its own is.
-    arguments: Box<[(u16, u16)]>,
-    positions: Box<[(u16, u16)]>,
-    /// Each a register, and those of its function and argument.
-    applications: Box<[(u16, u16, u16)]>,
-}
-
-impl Program {
-    pub(super) fn new(arena: &Arena, recipe: &Recipe, counter: Counter) -> Result<Program> {
-        let mut registers = vec![Id::NONE; recipe.sources.len()];
-        let (mut arguments, mut positions, mut applications) = (Vec::new(), Vec::new(), Vec::new());
-        for (register, &source) in (0..).zip(&recipe.sources) {
-            match source {
-                Source::Argument(n) => arguments.push((register, recipe.arity as u16 - 1 - n)),
-                Source::Position(position) => positions.push((register, position)),
-                Source::Constant(id) => registers[usize::from(register)] = arena.follow(id)?,
-                Source::Apply(left, right) => applications.push((register, left, right)),
+                let (Some(&left), Some(&right)) = (registers.get(&left), registers.get(&right))
+                else {
+                    waiting.push(if registers.contains_key(&left) { right } else { left });
+                    continue;
+                };
+                program.applications.push((register, left, right));
             }
+            waiting.pop();
+            registers.insert(term, register);
+            program.registers.push(constant);
         }
-        Ok(Program {
-            arity: recipe.arity,
-            counter,
-            registers: registers.into(),
-            arguments: arguments.into(),
-            positions: positions.into(),
-            applications: applications.into(),
-        })
+        Ok(program)
+    }
+
+    /// The constants that it applies to something. It must not have run yet.
+    pub(super) fn constant_functions(&self) -> impl Iterator<Item = Id> {
+        let functions = self.applications.iter().map(|each| self.registers[usize::from(each.1)]);
+        functions.filter(|&function| function != Id::NONE)
     }
 
     /// Takes in the parts of a general rule's head.
@@ -160,12 +125,6 @@ impl Program {
             self.registers[usize::from(register)] = *part;
         }
         Ok(())
-    }
-
-    /// The most nodes that a run makes.
-    #[inline(always)]
-    pub(super) fn nodes(&self) -> usize {
-        self.applications.len()
     }
 
     /// Builds the contractum. `frames` are those of the arguments, the last argument's first.

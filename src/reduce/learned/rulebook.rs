@@ -5,11 +5,10 @@ use rustc_hash::FxHashMap;
 use super::{
     derive::{Kind, derive},
     matcher::Matcher,
-    program::{Program, Recipe},
+    program::Program,
 };
 use crate::{
     error::Result,
-    reduce::Counter,
     store::{Arena, RuleRecord},
     term::{Builtin, Id},
 };
@@ -26,7 +25,7 @@ const MOST_BRANCHES: usize = 1 << 21;
 const AT_HAND: usize = 1 << 12;
 
 /// An index in a rulebook. The first ten are the combinators' own.
-pub(super) type RuleNumber = u32;
+pub(crate) type RuleNumber = u32;
 
 enum Entry {
     Stored(RuleRecord),
@@ -43,30 +42,22 @@ pub(crate) struct Rulebook {
     general: Matcher<Option<RuleNumber>>,
     positions: Vec<Id>,
     heat: FxHashMap<Id, u32>,
-    /// The most nodes that a compiled rule makes.
-    pub(super) most_nodes: usize,
-    /// The work that deriving has taken in this process.
+    /// The work that deriving has taken, and that the machine has not counted yet.
     pub(super) work: u64,
 }
 
 impl Rulebook {
     pub(crate) fn load(arena: &Arena) -> Result<Rulebook> {
+        let combinators = Builtin::all().filter(|builtin| builtin.is_combinator());
         let mut rulebook = Rulebook {
-            entries: Vec::new(),
+            entries: combinators.map(Program::of_combinator).map(Entry::Compiled).collect(),
             exact: FxHashMap::default(),
             at_hand: [(Id::NONE, RuleNumber::MAX); AT_HAND],
             general: Matcher::new(),
             positions: Vec::new(),
             heat: FxHashMap::default(),
-            most_nodes: 0,
             work: 0,
         };
-        for combinator in Builtin::all().filter(|builtin| builtin.is_combinator()) {
-            let recipe = Recipe::of_combinator(combinator);
-            let program = Program::new(arena, &recipe, Counter::of(combinator))?;
-            rulebook.most_nodes = rulebook.most_nodes.max(program.nodes());
-            rulebook.entries.push(Entry::Compiled(program));
-        }
         for rule in arena.rules() {
             rulebook.enter(arena, rule?)?;
         }
@@ -87,10 +78,10 @@ impl Rulebook {
     fn learn(&mut self, arena: &mut Arena, head: Id, kind: Kind) -> Result<Option<RuleNumber>> {
         let derivation = derive(arena, head, kind)?;
         self.work += derivation.work;
-        let Some(rule) = derivation.record(arena)? else {
+        let Some(rule) = derivation.rule else {
             match kind {
                 Kind::Exact => drop(self.exact.insert(head, None)),
-                Kind::General => self.general.insert(&derivation.sketch.probes, None),
+                Kind::General => self.general.insert(&derivation.probes, None),
             }
             return Ok(None);
         };
@@ -98,7 +89,7 @@ impl Rulebook {
         self.enter(arena, rule).map(Some)
     }
 
-    pub(super) fn may_grow(&self) -> bool {
+    fn may_grow(&self) -> bool {
         self.entries.len() < MOST_RULES && self.general.len() < MOST_BRANCHES
     }
 
@@ -106,10 +97,7 @@ impl Rulebook {
         let entry = &mut self.entries[number as usize];
         loop {
             match entry {
-                Entry::Compiled(program) => {
-                    self.most_nodes = self.most_nodes.max(program.nodes());
-                    return Ok(program);
-                }
+                Entry::Compiled(program) => return Ok(program),
                 Entry::Stored(rule) => *entry = Entry::Compiled(compile(arena, rule)?),
             }
         }
@@ -123,28 +111,18 @@ impl Rulebook {
         }
     }
 
-    /// The rule for a combinator, or for a head that is marked as having one, if it is recent.
+    /// The rule for a head that is marked as having one, if it is recent.
     #[inline(always)]
     pub(super) fn at_hand(&self, head: Id) -> Option<RuleNumber> {
         let (held, number) = self.at_hand[head.index() % AT_HAND];
         (held == head).then_some(number)
     }
 
-    pub(super) fn of_combinator(&mut self, combinator: Builtin) -> RuleNumber {
-        self.at_hand[combinator.id().index()] = (combinator.id(), combinator as RuleNumber);
-        combinator as RuleNumber
-    }
-
     /// The rule for a head that is marked as having one. If there is none, the mark is removed.
-    pub(super) fn exact(
-        &mut self,
-        arena: &mut Arena,
-        head: Id,
-        may_learn: bool,
-    ) -> Result<Option<RuleNumber>> {
+    pub(super) fn exact(&mut self, arena: &mut Arena, head: Id) -> Result<Option<RuleNumber>> {
         let number = match self.exact.get(&head) {
             Some(&known) => known,
-            None if may_learn && arena.attributes(head)?.dummy_bound() == 0 => {
+            None if self.may_grow() && arena.attributes(head)?.dummy_bound() == 0 => {
                 self.learn(arena, head, Kind::Exact)?
             }
             None => None,
@@ -160,11 +138,10 @@ impl Rulebook {
         &mut self,
         arena: &mut Arena,
         composite: Id,
-        may_learn: bool,
     ) -> Result<Option<RuleNumber>> {
         let mut positions = std::mem::take(&mut self.positions);
         let mut found = self.general.find(arena, composite, &mut positions)?;
-        if found.is_none() && may_learn {
+        if found.is_none() && self.may_grow() {
             self.learn(arena, composite, Kind::General)?;
             found = self.general.find(arena, composite, &mut positions)?;
         }
@@ -180,7 +157,7 @@ impl Rulebook {
     }
 
     /// Notes that a sample found `partial`, a rule's head with its first argument.
-    pub(super) fn sample(&mut self, arena: &Arena, partial: Id) -> Result<()> {
+    pub(in crate::reduce) fn sample(&mut self, arena: &Arena, partial: Id) -> Result<()> {
         self.warm(arena, partial, SAMPLE_HEAT).map(drop)
     }
 
@@ -205,15 +182,12 @@ impl Rulebook {
 
 #[cold]
 fn compile(arena: &Arena, rule: &RuleRecord) -> Result<Program> {
-    let recipe = Recipe::of_rule(arena, rule)?;
+    let program = Program::of_rule(arena, rule)?;
     // What a hot rule calls is about to be hot too.
     if rule.probes.is_empty() {
-        for function in recipe.constant_functions() {
-            let function = arena.follow(function)?;
-            if Builtin::with_id(function).is_none() {
-                arena.set_has_rule(function, true)?;
-            }
+        for function in program.constant_functions().filter(|&id| Builtin::with_id(id).is_none()) {
+            arena.set_has_rule(function, true)?;
         }
     }
-    Program::new(arena, &recipe, Counter::LEARNED)
+    Ok(program)
 }

@@ -6,7 +6,7 @@ use super::matcher::{look, seen_combinator};
 use crate::{
     error::Result,
     store::{Arena, Probe},
-    term::{Builtin, Id},
+    term::{Builtin, Id, Leaf},
 };
 
 /// An index in a [`Scratch`]. Children come before their parents.
@@ -25,23 +25,24 @@ pub(super) enum Cell {
 }
 
 pub(super) struct Scratch<'a> {
-    arena: &'a Arena,
+    arena: &'a mut Arena,
     /// Each with whether it differs from one use of the rule to the next.
     cells: Vec<(Cell, bool)>,
     refs: FxHashMap<Cell, Ref>,
-    pub(super) positions: Vec<Id>,
+    positions: Vec<Id>,
     pub(super) probes: Vec<Probe>,
     /// For each position that was looked at, the combinator and positions that it is made of.
     opened: FxHashMap<u16, Option<Ref>>,
 }
 
 impl<'a> Scratch<'a> {
-    pub(super) fn new(arena: &'a Arena, head: Id) -> Scratch<'a> {
+    /// `composite` is the head of a general rule, whose parts are looked at as positions.
+    pub(super) fn new(arena: &'a mut Arena, composite: Option<Id>) -> Scratch<'a> {
         Scratch {
             arena,
             cells: Vec::new(),
             refs: FxHashMap::default(),
-            positions: vec![head],
+            positions: Vec::from_iter(composite),
             probes: Vec::new(),
             opened: FxHashMap::default(),
         }
@@ -132,73 +133,37 @@ impl<'a> Scratch<'a> {
         counted.len()
     }
 
-    /// Parts from the arena, so that the terms can be written to it.
-    pub(super) fn finish(self) -> Sketch {
-        let Scratch { cells, positions, probes, opened, .. } = self;
-        let mut holes = 0..;
-        let position = |position: usize| match opened.get(&(position as u16)) {
-            Some(&Some(term)) => Filling::Opened(term),
-            _ => Filling::Hole(holes.next().unwrap_or_default()),
-        };
-        let positions = if probes.is_empty() {
-            Vec::new()
-        } else {
-            (0..positions.len()).map(position).collect()
-        };
-        Sketch { cells: cells.into_iter().map(|cell| cell.0).collect(), positions, probes }
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Filling {
-    Opened(Ref),
-    Hole(u32),
-}
-
-/// The terms of a finished derivation. Holes are the lowest dummies, and arguments the next.
-pub(super) struct Sketch {
-    cells: Vec<Cell>,
-    positions: Vec<Filling>,
-    pub(super) probes: Vec<Probe>,
-}
-
-/// A node of a [`Sketch`]'s term, as it is to be stored.
-pub(crate) enum Wanted {
-    Dummy(u32),
-    Apply(Id, Id),
-}
-
-impl Sketch {
-    /// The node for `root`, with `node` making or finding each that it needs.
-    pub(super) fn store<E>(
-        &self,
-        root: Ref,
-        mut node: impl FnMut(Wanted) -> Result<Id, E>,
-    ) -> Result<Id, E> {
-        let holes =
-            self.positions.iter().filter(|position| matches!(position, Filling::Hole(_))).count();
-        let mut ids: Vec<Option<Id>> = vec![None; self.cells.len()];
+    /// Copies a term to the arena. The positions that were never opened are the rule's holes, and
+    /// become the lowest dummies. Its arguments become the next.
+    pub(super) fn store(&mut self, root: Ref) -> Result<Id> {
+        let opened = |position: u16| self.opened.get(&position).copied().flatten();
+        let holes_before = |end: u16| (0..end).filter(|&at| opened(at).is_none()).count() as u32;
+        let holes = holes_before(self.positions.len() as u16);
+        let mut ids: FxHashMap<Ref, Id> = FxHashMap::default();
         let mut waiting = vec![root];
         while let Some(&term) = waiting.last() {
-            let stored = |part: Ref| ids[part.0 as usize].ok_or(part);
-            let id = match self.cells[term.0 as usize] {
+            // The error is a part that must be stored first.
+            let stored = |part: Ref| ids.get(&part).copied().ok_or(part);
+            let id = match self.cells[term.0 as usize].0 {
                 Cell::Combinator(combinator) => Ok(combinator.id()),
                 Cell::Stored(id) => Ok(id),
-                Cell::Argument(number) => Ok(node(Wanted::Dummy(holes as u32 + number))?),
-                Cell::Position(position) => match self.positions[usize::from(position)] {
-                    Filling::Hole(number) => Ok(node(Wanted::Dummy(number))?),
-                    Filling::Opened(opened) => stored(opened),
+                Cell::Argument(number) => {
+                    Ok(self.arena.insert_leaf(&Leaf::Dummy(holes + number))?)
+                }
+                Cell::Position(position) => match opened(position) {
+                    Some(opened) => stored(opened),
+                    None => Ok(self.arena.insert_leaf(&Leaf::Dummy(holes_before(position)))?),
                 },
                 Cell::Apply(left, right) => match (stored(left), stored(right)) {
-                    (Ok(left), Ok(right)) => Ok(node(Wanted::Apply(left, right))?),
+                    (Ok(left), Ok(right)) => Ok(self.arena.apply(left, right)?),
                     (left, right) => left.and(right),
                 },
             };
             match id {
-                Ok(id) => ids[waiting.pop().unwrap_or(term).0 as usize] = Some(id),
+                Ok(id) => ids.extend(waiting.pop().zip(Some(id))),
                 Err(part) => waiting.push(part),
             }
         }
-        Ok(ids[root.0 as usize].unwrap_or(Id::NONE))
+        Ok(ids[&root])
     }
 }
