@@ -1,7 +1,16 @@
 //! A store's sizes and counts.
 
 use super::Store;
-use crate::{error::Result, prune::Space, store::FORMAT_VERSION};
+use crate::{
+    error::Result,
+    prune::Space,
+    reduce::known_status,
+    store::{FORMAT_VERSION, Status},
+};
+
+/// A job that is logged as suspended may have been finished by another's work. The sizes in
+/// [`Info`] allow for that in this many of the latest.
+const SUSPENDED_JOBS_SEEN: usize = 100;
 
 /// A store's sizes and counts.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -23,6 +32,10 @@ pub struct Info {
     pub bytes: u64,
     /// The disk space of all its files; 0 in memory.
     pub disk_bytes: u64,
+    /// The bytes in use, by the names and in the order of the fields of [`Space`].
+    pub bytes_by_file: [(&'static str, u64); 5],
+    /// About how many of them are of `suspended` jobs, of `finished` jobs, and `other`.
+    pub bytes_by_work: [(&'static str, u64); 3],
 }
 
 impl Store {
@@ -32,7 +45,8 @@ impl Store {
         self.arena.bytes()
     }
 
-    /// Where those bytes are: in which kinds of file, and in which jobs.
+    /// Where those bytes are: in which kinds of file, and in which jobs. This reads the whole list
+    /// of jobs, which [`Store::info`] and [`Store::bytes_of_job`] do not.
     ///
     /// # Errors
     /// If the store is damaged.
@@ -45,16 +59,36 @@ impl Store {
     /// # Errors
     /// If the store is damaged, or its folder cannot be listed.
     pub fn info(&self) -> Result<Info> {
-        let arena = &self.arena;
+        let (arena, jobs) = (&self.arena, self.arena.job_search()?);
+        let [mut finished, mut suspended] = jobs.index.totals.job_nodes;
+        for job in jobs.latest(true).take(SUSPENDED_JOBS_SEEN) {
+            let job = job?;
+            if known_status(arena, &job)? != Status::Suspended {
+                let nodes = jobs.nodes_of(&job)?;
+                finished = finished.saturating_add(nodes);
+                suspended = suspended.saturating_sub(nodes);
+            }
+        }
+        let space = Space::by_file(arena);
+        let [finished, suspended] = [finished, suspended].map(|nodes| space.of_nodes(nodes));
+        let other = arena.bytes().saturating_sub(finished).saturating_sub(suspended);
         Ok(Info {
             format: FORMAT_VERSION,
             nodes: arena.node_count(),
             max_nodes: u64::from(crate::store::MAX_NODES - 1),
             addressed_nodes: u64::from(arena.addressed_end() - 1),
-            jobs: arena.jobs()?.len() as u64,
+            jobs: jobs.index.totals.jobs,
             rules: arena.rules().try_fold(0, |count, rule| rule.map(|_| count + 1))?,
             bytes: arena.bytes(),
             disk_bytes: arena.folder().map_or(Ok(0), |folder| folder.disk_bytes())?,
+            bytes_by_file: [
+                ("terms", space.terms),
+                ("index", space.index),
+                ("verdicts", space.verdicts),
+                ("addresses", space.addresses),
+                ("logs", space.logs),
+            ],
+            bytes_by_work: [("suspended", suspended), ("finished", finished), ("other", other)],
         })
     }
 }

@@ -27,7 +27,7 @@ struct Inspection<'a> {
 /// Fills in the damage and the notes.
 pub(super) fn inspect(arena: &Arena, check: &mut Check, reporter: &mut Reporter) -> Result<()> {
     reporter.start("structure", arena.node_count());
-    let (unless_void, damage) = (check.damage.clone(), &mut check.damage);
+    let (mut unless_void, damage) = (check.damage.clone(), &mut check.damage);
     for leaf in arena.leaves.records::<Vec<u8>>() {
         damage.note(leaf)?;
     }
@@ -39,6 +39,13 @@ pub(super) fn inspect(arena: &Arena, check: &mut Check, reporter: &mut Reporter)
     }
     let runs = arena.runs().filter_map(|run| damage.note(run).transpose());
     let runs: Vec<_> = runs.collect::<Result<_>>()?;
+    // A garbled log has been noted, and no index can be made from it.
+    if damage.is_empty() {
+        damage.note(arena.refuse_damaged_job_index())?;
+        if arena.job_search()?.index.has_void_words() {
+            unless_void.add(|| "the index of the jobs points past their log".into());
+        }
+    }
     let has_whole_nodes = damage.note(arena.refuse_damaged_nodes())?.is_some();
     let [weak, strong, beta] = arena.normal_links.each_ref().map(|column| column.len());
     for (name, len) in

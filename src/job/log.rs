@@ -53,7 +53,7 @@ impl RunLog {
 
     /// Takes up the job's last checkpoint.
     pub(crate) fn recall_checkpoint(&mut self, arena: &mut Arena) -> Result<()> {
-        self.run.checkpoint = arena.checkpoints()?.of(self.run.key());
+        self.run.checkpoint = arena.job_search()?.checkpoint_of(&self.run)?;
         Ok(())
     }
 

@@ -17,11 +17,11 @@ pub(crate) fn drop_old_checkpoints(
     rulebook: &mut Option<Box<Rulebook>>,
 ) -> Result<bool> {
     let fewest = FEWEST_NODES.max(arena.node_count() / 2);
-    let checkpoints = arena.checkpoints()?;
-    if checkpoints.replaced_nodes < fewest {
+    let jobs = arena.job_search()?.index;
+    if jobs.totals.replaced_nodes < fewest {
         return Ok(false);
     }
-    let old = checkpoints.replaced.clone();
+    let old = jobs.replaced_heaps();
     let copied = arena.rebuild(|store, new| copy(&Needs::all_but(store, &old)?, |_| true, new));
     rulebook.take_if(|_| copied.is_ok());
     // With no space for the copy the store is as it was. This fails if it is not.

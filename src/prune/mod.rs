@@ -68,7 +68,7 @@ pub(crate) fn prune(arena: &mut Arena, options: &PruneOptions) -> Result<Pruned>
     let mut pruned = Pruned { before, after: before, census_terms: 0, dropped_verdicts: 0 };
     if options.dry_run {
         let nodes = select(arena, &jobs, options, &mut pruned)?.terms().count() as u64;
-        let space = Space::of(arena)?;
+        let space = Space::by_file(arena);
         let bytes = Arena::in_memory()?.bytes() + space.logs + space.of_nodes(nodes);
         pruned.after = Holdings { nodes, bytes: bytes.min(before.bytes), jobs: jobs.len() as u64 };
         return Ok(pruned);

@@ -35,15 +35,20 @@ impl Space {
             *nodes_by_job.entry((run.address, run.mode, run.goal)).or_default() +=
                 nodes.len() as u64;
         }
-        Ok(Space {
+        Ok(Space { nodes_by_job, ..Space::by_file(arena) })
+    }
+
+    /// The five fields alone, which take no time.
+    pub(crate) fn by_file(arena: &Arena) -> Space {
+        Space {
             terms: arena.nodes.bytes() + arena.leaves.words.bytes(),
             index: arena.index.bytes(),
             verdicts: arena.normal_links.iter().map(|column| column.bytes()).sum(),
             addresses: arena.addresses.bytes() + arena.address_index.bytes(),
             logs: arena.log_bytes(),
             node_count: arena.node_count(),
-            nodes_by_job,
-        })
+            nodes_by_job: FxHashMap::default(),
+        }
     }
 
     /// About how many bytes hold the terms that a [job](crate::Job)'s runs were the first to make.
@@ -53,7 +58,7 @@ impl Space {
     }
 
     /// Takes each node to cost what the average one does.
-    pub(super) fn of_nodes(&self, nodes: u64) -> u64 {
+    pub(crate) fn of_nodes(&self, nodes: u64) -> u64 {
         let all = u128::from(self.terms + self.index + self.verdicts);
         (all * u128::from(nodes) / u128::from(self.node_count)) as u64
     }

@@ -2,7 +2,9 @@
 
 use std::{sync::atomic::Ordering::Relaxed, time::Duration};
 
-use super::{Arena, Verdict, column::Home, header::Header, links::SUSPENDED, node::Word};
+use super::{
+    Arena, Verdict, column::Home, header::Header, job_index::JobIndex, links::SUSPENDED, node::Word,
+};
 use crate::{
     error::{Error, ErrorKind, Result},
     platform::{Instant, thread},
@@ -46,10 +48,17 @@ impl Arena {
         let saved = self.sync_columns().and_then(|()| self.write_header(self.next_header(dirty)));
         saved.inspect_err(|_| self.abandon())?;
         self.links_at_risk = 0;
-        // The commit stands even if an old table cannot be removed: the next writer tries again.
-        let _ = self.index.committed(&self.home);
-        let _ = self.address_index.committed(&self.home);
+        self.remove_old_tables();
         Ok(())
+    }
+
+    /// A commit stands even if a table that it no longer names cannot be removed. The next writer
+    /// tries again.
+    pub(super) fn remove_old_tables(&mut self) {
+        let jobs = self.job_index.get_mut().map(|index| &mut index.table);
+        for table in [&mut self.index, &mut self.address_index].into_iter().chain(jobs) {
+            let _ = table.committed(&self.home);
+        }
     }
 
     /// Undoes all that was written since the last commit, and gives its disk space back. Writing
@@ -80,8 +89,10 @@ impl Arena {
         self.rules.words.return_to(header.rules)?;
         self.index.return_to(&self.home, header.index)?;
         self.address_index.return_to(&self.home, header.address_index)?;
+        if let Some(index) = self.job_index.get_mut() {
+            index.return_to(&self.home, header.job_index)?;
+        }
         (self.committed, self.node_checksum) = (header, header.node_checksum);
-        self.checkpoints = Default::default();
         self.sweep()
     }
 
@@ -105,7 +116,10 @@ impl Arena {
         self.addresses.sync()?;
         self.normal_links.iter().try_for_each(|column| column.sync())?;
         [&self.leaves, &self.jobs, &self.rules].iter().try_for_each(|log| log.words.sync())?;
-        let tables = [&self.index, &self.address_index];
+        let jobs = self.job_index.get();
+        jobs.map_or(Ok(()), |jobs| jobs.entries.sync())?;
+        let mut tables = vec![&self.index, &self.address_index];
+        tables.extend(jobs.map(|jobs| &jobs.table));
         tables.iter().try_for_each(|table| table.sync())?;
         match &self.home {
             Home::Disk { folder, .. } if tables.iter().any(|table| table.has_moved()) => {
@@ -145,12 +159,14 @@ impl Arena {
         }
         self.index.cut_back(end);
         self.address_index.cut_back(end);
+        self.job_index.get_mut().into_iter().for_each(JobIndex::recover);
     }
 
     /// Gives back the blocks that were allocated ahead.
     fn trim(&mut self) -> Result<()> {
         self.nodes.trim()?;
         self.addresses.trim()?;
+        self.job_index.get_mut().map_or(Ok(()), |index| index.entries.trim())?;
         self.normal_links.iter_mut().try_for_each(|column| column.trim())?;
         let mut logs = [&mut self.leaves, &mut self.jobs, &mut self.rules];
         logs.iter_mut().try_for_each(|log| log.words.trim())

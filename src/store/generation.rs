@@ -97,9 +97,8 @@ impl Arena {
             self.abandon();
             *writer = self.writer.take();
         })?;
+        self.remove_old_tables();
         // The swap stands even if old files cannot be removed: the next writer tries again.
-        let _ = self.index.committed(&self.home);
-        let _ = self.address_index.committed(&self.home);
         let _ = self.sweep();
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The header: two checksummed copies of the sizes at the last commit.
 
-use super::table::TableSize;
+use super::{job_index::JobIndexSize, table::TableSize};
 use crate::{
     error::{Error, ErrorKind, Result},
     platform::disk::DiskFile,
@@ -12,7 +12,7 @@ pub(crate) const FORMAT_VERSION: u64 = 3;
 pub(crate) const SEMANTICS_VERSION: u64 = 1;
 
 const MAGIC: &[u8; 8] = b"combo\0st";
-const FIELDS: usize = 18;
+const FIELDS: usize = 26;
 /// Formats 1 and 2 have only the first fields.
 const OLD_FIELDS: usize = 17;
 /// Each copy has a page of its own, so that a torn write spoils only one.
@@ -36,17 +36,21 @@ pub(crate) struct Header {
     pub(crate) addresses: u64,
     pub(crate) index: TableSize,
     pub(crate) address_index: TableSize,
+    pub(crate) job_index: JobIndexSize,
 }
 
 impl Header {
-    /// Whether the store has a file of verdicts for beta mode.
-    pub(super) fn has_beta_column(&self) -> bool {
-        self.format >= 3
+    /// Whether the store lacks the files that format 3 added: the verdicts of beta mode, and the
+    /// index of the jobs.
+    pub(super) fn is_of_older_format(&self) -> bool {
+        self.format < 3
     }
 
     /// Those of its format, in their order on disk.
     fn fields(&mut self) -> impl Iterator<Item = &mut u64> {
-        let count = if self.format >= 3 { FIELDS } else { OLD_FIELDS };
+        let count = if self.is_of_older_format() { OLD_FIELDS } else { FIELDS };
+        let JobIndexSize { entries, table, totals } = &mut self.job_index;
+        let [ended_nodes, suspended_nodes] = &mut totals.job_nodes;
         let [weak, strong, beta] = &mut self.normal_links;
         let all: [&mut u64; FIELDS] = [
             &mut self.format,
@@ -67,19 +71,21 @@ impl Header {
             &mut self.address_index.bits,
             &mut self.address_index.entries,
             beta,
+            entries,
+            &mut table.bits,
+            &mut table.entries,
+            &mut totals.jobs,
+            ended_nodes,
+            suspended_nodes,
+            &mut totals.replaced_nodes,
+            &mut totals.nodes_end,
         ];
         all.into_iter().take(count)
     }
 
-    /// The next header, with the same commit and the dirty flag raised. It has today's format, so
-    /// that an older release never recovers from writes to files that it does not know.
+    /// The next header, with the same commit and the dirty flag raised.
     pub(super) fn dirtied(self) -> Header {
-        Header {
-            format: FORMAT_VERSION,
-            sequence: self.sequence.saturating_add(1),
-            dirty: 1,
-            ..self
-        }
+        Header { sequence: self.sequence.saturating_add(1), dirty: 1, ..self }
     }
 
     fn encode(mut self) -> Vec<u8> {

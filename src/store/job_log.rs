@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Arena, Goal, JobKey, LoggedRun, Run, Status,
+    job_index::damaged_index,
     run_record::{LogRecord, RunRecord},
 };
 use crate::{
@@ -17,7 +18,8 @@ const RUN_WORDS: usize = 256;
 impl Arena {
     /// Sees that a full disk cannot keep the next run out of the log.
     pub(crate) fn reserve_run(&mut self) -> Result<()> {
-        self.jobs.words.reserve(self.jobs.words.len() + RUN_WORDS)
+        self.jobs.words.reserve(self.jobs.words.len() + RUN_WORDS)?;
+        self.job_index.get_mut().map_or(Ok(()), |index| index.reserve(&self.home))
     }
 
     /// Logs a run that has just ended.
@@ -28,18 +30,32 @@ impl Arena {
     }
 
     pub(crate) fn append_logged_run(&mut self, logged: LoggedRun) -> Result<()> {
-        self.jobs.append(&LogRecord(RunRecord::of(logged))).map(drop)
+        let place = self.job_search()?.place(&logged)?;
+        let index = self.job_index.get_mut().ok_or_else(damaged_index)?;
+        // First what can fail, so that no run is left out of the index.
+        index.reserve(&self.home)?;
+        let offset = self.jobs.append(&LogRecord(RunRecord::of(logged.clone())))?;
+        index.add(offset, &logged, &place)
     }
 
     /// The runs, in the order of the log. A garbled one is the last.
     pub(crate) fn logged_runs(&self) -> impl Iterator<Item = Result<LoggedRun>> {
-        self.logged_runs_from(0)
+        self.placed_runs().map(|placed| Ok(placed?.1))
     }
 
-    pub(super) fn logged_runs_from(&self, word: usize) -> impl Iterator<Item = Result<LoggedRun>> {
+    /// The same, each after the offset of its record.
+    pub(super) fn placed_runs(&self) -> impl Iterator<Item = Result<(u32, LoggedRun)>> {
+        let checked = |(offset, record)| Ok((offset, self.checked(record)?));
+        self.jobs.placed_records().map(move |placed| placed.and_then(checked))
+    }
+
+    pub(super) fn run_at(&self, offset: u32) -> Result<LoggedRun> {
+        self.checked(self.jobs.read(offset)?)
+    }
+
+    fn checked(&self, record: LogRecord) -> Result<LoggedRun> {
         let malformed = || Error::damaged("a record in the jobs file is malformed");
-        let records = self.jobs.records_from::<LogRecord>(word);
-        records.map(move |record| record?.0.checked(self.end()).ok_or_else(malformed))
+        record.0.checked(self.end()).ok_or_else(malformed)
     }
 
     /// The runs, in the order of the log. A garbled one is the last.
@@ -48,22 +64,22 @@ impl Arena {
     }
 
     /// The runs added up for each term, mode and goal, in the order in which they last ran.
+    ///
+    /// This reads the whole log, and trusts nothing else. To find a few jobs, use [`Self::job_search`].
     pub(crate) fn jobs(&self) -> Result<Vec<Run>> {
         let mut jobs: FxHashMap<JobKey, Sum> = FxHashMap::default();
         let mut named: FxHashMap<String, (Turn, JobKey)> = FxHashMap::default();
         let mut latest = 0;
         for (position, logged) in self.logged_runs().enumerate() {
-            let LoggedRun { run, stamp, is_imported, .. } = logged?;
-            // Imported runs go by their time, so that the order of imports does not matter.
-            // One that ran here follows all before it, whatever the clocks said.
-            latest = stamp.max(latest);
-            let turn = (if is_imported { stamp } else { latest }, position);
+            let logged = logged?;
+            latest = logged.stamp.max(latest);
+            let (turn, run) = (Turn::new(&logged, latest, position), logged.run);
             if !run.name.is_empty() && named.get(&run.name).is_none_or(|given| given.0 < turn) {
                 named.insert(run.name.clone(), (turn, run.key()));
             }
             match jobs.get_mut(&run.key()) {
                 Some(sum) => sum.add(run, turn),
-                None => drop(jobs.insert(run.key(), Sum { job: run, first: turn, last: turn })),
+                None => drop(jobs.insert(run.key(), Sum::new(run, turn))),
             }
         }
         let mut jobs: Vec<Sum> = jobs.into_values().collect();
@@ -81,18 +97,36 @@ impl Arena {
     }
 }
 
-/// A run's time, and its position in the log.
-type Turn = (u64, usize);
+/// Puts runs in the order in which they ran.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Turn {
+    pub(super) time: u64,
+    position: usize,
+}
+
+impl Turn {
+    /// `latest` is the latest stamp in the log, up to this run's `position` there.
+    ///
+    /// An imported run goes by its own stamp, so that the order of imports does not matter. One that
+    /// ran here follows all before it, whatever the clocks said.
+    pub(super) fn new(logged: &LoggedRun, latest: u64, position: usize) -> Turn {
+        Turn { time: if logged.is_imported { logged.stamp } else { latest }, position }
+    }
+}
 
 /// The runs of one job so far.
-struct Sum {
-    job: Run,
+pub(super) struct Sum {
+    pub(super) job: Run,
     first: Turn,
-    last: Turn,
+    pub(super) last: Turn,
 }
 
 impl Sum {
-    fn add(&mut self, run: Run, turn: Turn) {
+    pub(super) fn new(job: Run, turn: Turn) -> Sum {
+        Sum { job, first: turn, last: turn }
+    }
+
+    pub(super) fn add(&mut self, run: Run, turn: Turn) {
         let job = &mut self.job;
         job.steps = job.steps.saturating_add(run.steps);
         job.microseconds = job.microseconds.saturating_add(run.microseconds);

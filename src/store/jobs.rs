@@ -132,6 +132,11 @@ impl Run {
         }
     }
 
+    /// Unlike their [keys](Self::key), this holds for runs of different stores.
+    pub(crate) fn is_same_job(&self, other: &Run) -> bool {
+        (self.address, self.mode, self.goal) == (other.address, other.mode, other.goal)
+    }
+
     pub(crate) fn key(&self) -> JobKey {
         (self.term, self.mode, self.goal)
     }

@@ -85,7 +85,7 @@ impl Log {
         let read = || {
             let prefix = u64::from_le(self.words.get(offset)?.load(Relaxed));
             let len = prefix as u32 as usize;
-            let end = offset + 1 + len.div_ceil(8);
+            let end = (offset + 1).checked_add(len.div_ceil(8))?;
             let words = self.words.get(offset + 1..end)?.iter();
             let bytes: Vec<u8> = words.flat_map(|word| word.load(Relaxed).to_ne_bytes()).collect();
             let (bytes, padding) = bytes.split_at(len);
@@ -101,19 +101,17 @@ impl Log {
 
     /// The records, oldest first. A garbled one is the last.
     pub(crate) fn records<R: Record>(&self) -> impl Iterator<Item = Result<R>> {
-        self.records_from(0)
+        self.placed_records().map(|placed| Ok(placed?.1))
     }
 
-    /// Those from a record's offset on.
-    pub(crate) fn records_from<R: Record>(
-        &self,
-        mut offset: usize,
-    ) -> impl Iterator<Item = Result<R>> {
+    /// The same, each after its offset.
+    pub(super) fn placed_records<R: Record>(&self) -> impl Iterator<Item = Result<(u32, R)>> {
+        let mut next = 0;
         std::iter::from_fn(move || {
-            (offset < self.words.len()).then(|| {
-                let read = self.read_with_end(offset);
-                offset = read.as_ref().map_or(usize::MAX, |(_, end)| *end);
-                read.map(|(record, _)| record)
+            (next < self.words.len()).then(|| {
+                let (offset, read) = (next as u32, self.read_with_end(next));
+                next = read.as_ref().map_or(usize::MAX, |(_, end)| *end);
+                read.map(|(record, _)| (offset, record))
             })
         })
     }

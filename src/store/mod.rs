@@ -5,14 +5,15 @@
 //! ignore such words, and recovery clears them.
 
 mod addresses;
-mod checkpoints;
 pub(crate) mod column;
 mod commit;
 mod excerpt;
 pub(crate) mod generation;
 pub(crate) mod header;
 pub(crate) mod index;
+mod job_index;
 mod job_log;
+mod job_search;
 pub(crate) mod jobs;
 mod lease;
 pub(crate) mod leaves;
@@ -30,10 +31,14 @@ mod terms;
 pub(crate) mod tests;
 mod words;
 
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::{
+    OnceLock,
+    atomic::{AtomicU32, AtomicU64},
+};
 
 pub(crate) use excerpt::excerpt;
 pub(crate) use header::FORMAT_VERSION;
+pub(crate) use job_search::JobSearch;
 pub(crate) use jobs::{Checkpoint, JobKey, LoggedRun, Run};
 pub use jobs::{Goal, Remember, Status};
 pub(crate) use lease::Lease;
@@ -48,6 +53,7 @@ pub(crate) use words::Words;
 use self::{
     column::{Column, Home},
     header::Header,
+    job_index::JobIndex,
     log::Log,
     open::Writer,
     table::Table,
@@ -71,6 +77,8 @@ pub(crate) struct Arena {
     pub(crate) normal_links: [Column<AtomicU32>; 3],
     pub(crate) leaves: Log,
     pub(crate) jobs: Log,
+    /// It is empty only in a store of an older format: see [`Arena::job_search`].
+    job_index: OnceLock<JobIndex>,
     pub(crate) rules: Log,
     /// Those of the oldest nodes, by node.
     pub(crate) addresses: Column<[AtomicU64; 4]>,
@@ -81,7 +89,6 @@ pub(crate) struct Arena {
     committed_at: Instant,
     /// Committed links that were shortened to nodes which a crash would undo.
     links_at_risk: u64,
-    checkpoints: checkpoints::Checkpoints,
     writer: Option<Writer>,
 }
 
@@ -128,14 +135,20 @@ impl Arena {
         self.view().application(id)
     }
 
-    /// The bytes of the jobs and the rules.
+    /// The index of the jobs, unless that is only in a reader's memory.
+    fn stored_job_index(&self) -> Option<&JobIndex> {
+        self.job_index.get().filter(|_| self.is_writable() || !self.committed.is_of_older_format())
+    }
+
+    /// The bytes of the jobs with their index, and of the rules.
     pub(crate) fn log_bytes(&self) -> u64 {
-        self.jobs.words.bytes() + self.rules.words.bytes()
+        let index = self.stored_job_index().map_or(0, JobIndex::bytes);
+        self.jobs.words.bytes() + index + self.rules.words.bytes()
     }
 
     /// The bytes in use, in all columns.
     pub(crate) fn bytes(&self) -> u64 {
-        let logs = [&self.leaves, &self.jobs, &self.rules].map(|log| log.words.bytes());
+        let logs = [self.leaves.words.bytes(), self.log_bytes()];
         let links = self.normal_links.each_ref().map(Column::bytes);
         let tables = [&self.index, &self.address_index].map(Table::bytes);
         let rest = [self.nodes.bytes(), self.addresses.bytes()];

@@ -3,7 +3,7 @@
 mod claim;
 mod upgrade;
 
-use std::path::Path;
+use std::{path::Path, sync::OnceLock};
 
 pub(crate) use self::claim::{
     HEADER, LOCK, Writer, header_file, lock_file, read_header, take_lock,
@@ -12,6 +12,7 @@ use super::{
     Arena, Folder, MAX_NODES,
     column::{Column, Home},
     header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
+    job_index::{JOB_INDEX, JobIndex, RUNS},
     log::Log,
     table::Table,
 };
@@ -29,8 +30,19 @@ pub(crate) const JOBS: &str = "jobs";
 pub(crate) const RULES: &str = "rules";
 const ADDRESSES: &str = "addresses";
 const ADDRESS_INDEX: &str = "address-index";
-const COLUMNS: [&str; 8] =
-    [NODES, NORMAL_LINKS[0], NORMAL_LINKS[1], NORMAL_LINKS[2], LEAVES, JOBS, RULES, ADDRESSES];
+const COLUMNS: [&str; 9] = [
+    NODES,
+    NORMAL_LINKS[0],
+    NORMAL_LINKS[1],
+    NORMAL_LINKS[2],
+    LEAVES,
+    JOBS,
+    RULES,
+    ADDRESSES,
+    RUNS,
+];
+const TABLES: [&str; 3] = [INDEX, ADDRESS_INDEX, JOB_INDEX];
+const NEW_IN_FORMAT_3: [&str; 3] = [NORMAL_LINKS[2], RUNS, JOB_INDEX];
 
 pub(crate) const MOST: usize = MAX_NODES as usize;
 
@@ -56,6 +68,7 @@ impl Arena {
             normal_links: [weak?, strong?, beta?],
             leaves: Log::create(&home, LEAVES)?,
             jobs: Log::create(&home, JOBS)?,
+            job_index: JobIndex::create(&home)?.into(),
             rules: Log::create(&home, RULES)?,
             addresses: Column::create(&home, ADDRESSES, MOST)?,
             address_index: Table::create(&home, ADDRESS_INDEX)?,
@@ -63,7 +76,6 @@ impl Arena {
             committed: Header { semantics: SEMANTICS_VERSION, ..Header::default() },
             committed_at: Instant::now(),
             links_at_risk: 0,
-            checkpoints: Default::default(),
             writer: None,
         };
         arena.push_builtins()?;
@@ -77,20 +89,19 @@ impl Arena {
         let home = Home::Disk { folder: folder.clone(), generation: header.generation, writable };
         let links =
             |mode: usize| Column::open(&home, NORMAL_LINKS[mode], MOST, header.normal_links[mode]);
-        // An older store lacks this file. A writer makes it, and a reader does without.
-        let beta = || match (header.has_beta_column(), writable) {
-            (true, _) => links(2),
-            (false, true) => Column::create(&home, NORMAL_LINKS[2], MOST)
-                .and_then(|made| folder.sync().map(|()| made)),
-            (false, false) => Column::create(&Home::Memory, NORMAL_LINKS[2], MOST),
+        // An older store lacks these, until a writer has upgraded it.
+        let (beta, job_index) = match header.is_of_older_format() {
+            true => (Column::create(&Home::Memory, NORMAL_LINKS[2], MOST)?, OnceLock::new()),
+            false => (links(2)?, JobIndex::open(&home, header.job_index)?.into()),
         };
         Ok(Arena {
             nodes: Column::open(&home, NODES, MOST, header.nodes)?,
             node_checksum: header.node_checksum,
             index: Table::open(&home, INDEX, header.index)?,
-            normal_links: [links(0)?, links(1)?, beta()?],
+            normal_links: [links(0)?, links(1)?, beta],
             leaves: Log::open(&home, LEAVES, header.leaves)?,
             jobs: Log::open(&home, JOBS, header.jobs)?,
+            job_index,
             rules: Log::open(&home, RULES, header.rules)?,
             addresses: Column::open(&home, ADDRESSES, MOST, header.addresses)?,
             address_index: Table::open(&home, ADDRESS_INDEX, header.address_index)?,
@@ -98,7 +109,6 @@ impl Arena {
             committed: header,
             committed_at: Instant::now(),
             links_at_risk: 0,
-            checkpoints: Default::default(),
             writer: None,
         })
     }
@@ -113,6 +123,9 @@ impl Arena {
         }
         if header.dirty != 0 {
             arena.recover();
+        }
+        if header.is_of_older_format() {
+            arena.add_files_of_format_3()?;
         }
         arena.writer = Some(writer);
         // Recovery must last before the ids of the undone nodes are used again.
@@ -154,13 +167,13 @@ impl Arena {
 
     /// The files that the header names.
     pub(super) fn file_names(&self) -> Vec<String> {
-        let Header { generation, index, address_index, .. } = self.committed;
-        let tables = [(INDEX, index), (ADDRESS_INDEX, address_index)];
-        let tables = tables.map(|(name, size)| Table::file_name(name, size.bits));
-        let has_beta_column = self.committed.has_beta_column() || self.is_writable();
-        (COLUMNS.into_iter().chain(tables.iter().map(String::as_str)))
-            .filter(|&name| has_beta_column || name != NORMAL_LINKS[2])
-            .map(|name| Home::file_name(generation, name))
+        let header @ Header { generation, index, address_index, job_index, .. } = self.committed;
+        let has = |name: &&str| !(header.is_of_older_format() && NEW_IN_FORMAT_3.contains(name));
+        let tables = TABLES.into_iter().zip([index, address_index, job_index.table]);
+        let tables = tables.filter(|(name, _)| has(name));
+        (COLUMNS.into_iter().filter(has).map(str::to_owned))
+            .chain(tables.map(|(name, size)| Table::file_name(name, size.bits)))
+            .map(|name| Home::file_name(generation, &name))
             .collect()
     }
 
@@ -213,13 +226,14 @@ impl Arena {
             addresses: self.addresses.len() as u64,
             index: self.index.size(),
             address_index: self.address_index.size(),
+            job_index: self.job_index.get().map(JobIndex::size).unwrap_or_default(),
         }
     }
 }
 
 fn is_column(file_name: &str) -> bool {
     let is_number = |text: &str| text.parse::<u64>().is_ok();
-    let is_table = |(name, bits)| [INDEX, ADDRESS_INDEX].contains(&name) && is_number(bits);
+    let is_table = |(name, bits)| TABLES.contains(&name) && is_number(bits);
     file_name.split_once('.').is_some_and(|(generation, name)| {
         is_number(generation)
             && (COLUMNS.contains(&name) || name.rsplit_once('-').is_some_and(is_table))

@@ -141,7 +141,7 @@ fn a_flipped_bit_is_found_or_is_harmless() {
         // The header has a second copy, and a lost fact or a changed hint is no wrong one.
         let least = match &name[..] {
             "header" => 0.0,
-            "nodes" | "weak" | "strong" | "addresses" => 0.8,
+            "nodes" | "weak" | "strong" | "addresses" | "runs" => 0.8,
             _ => 1.0,
         };
         assert!(share >= least, "{name}: {share}");

@@ -1,9 +1,21 @@
-//! Dropping the results of a release whose semantics were older.
+//! Taking over a store from a release whose format or semantics were older.
 
+use super::{MOST, NORMAL_LINKS};
 use crate::{
     error::Result,
-    store::{Arena, Status},
+    store::{Arena, Status, column::Column},
 };
+
+impl Arena {
+    /// Makes the files that formats 1 and 2 lack. They are strays until the next commit names them.
+    pub(super) fn add_files_of_format_3(&mut self) -> Result<()> {
+        self.normal_links[2] = Column::create(&self.home, NORMAL_LINKS[2], MOST)?;
+        self.job_index = self.index_log(&self.home)?.into();
+        // No word on the disk is void, but there is something to commit.
+        self.committed.dirty = 1;
+        Ok(())
+    }
+}
 
 /// Copies the terms, each to the id that it has, and the jobs, which are suspended once more.
 pub(super) fn copy_without_facts(old: &Arena, new: &mut Arena) -> Result<()> {

@@ -2,6 +2,7 @@
 
 pub(crate) mod disk;
 mod failures;
+mod jobs;
 mod opening;
 mod overwrites;
 mod power_loss;
