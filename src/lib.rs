@@ -36,7 +36,6 @@ mod graph;
 mod job;
 mod list;
 mod pack;
-#[allow(dead_code, unused_imports)]
 mod platform;
 mod print;
 mod prune;

@@ -32,10 +32,34 @@ pub struct Info {
     pub bytes: u64,
     /// The disk space of all its files; 0 in memory.
     pub disk_bytes: u64,
-    /// The bytes in use, by the names and in the order of the fields of [`Space`].
-    pub bytes_by_file: [(&'static str, u64); 5],
-    /// About how many of them are of `suspended` jobs, of `finished` jobs, and `other`.
-    pub bytes_by_work: [(&'static str, u64); 3],
+    /// The bytes in use, by kind of file.
+    pub bytes_by_file: BytesByFile,
+    /// The same, by the work that made them. These are estimates.
+    pub bytes_by_work: BytesByWork,
+}
+
+/// The fields of a [`Space`], which explains them.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct BytesByFile {
+    pub terms: u64,
+    pub index: u64,
+    pub verdicts: u64,
+    pub addresses: u64,
+    pub logs: u64,
+}
+
+/// About how many bytes hold the terms that jobs were the first to make.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct BytesByWork {
+    /// Those of jobs that have not ended.
+    pub suspended: u64,
+    /// Those of jobs that have.
+    pub finished: u64,
+    /// The rest of the store.
+    pub other: u64,
 }
 
 impl Store {
@@ -72,6 +96,7 @@ impl Store {
         let space = Space::by_file(arena);
         let [finished, suspended] = [finished, suspended].map(|nodes| space.of_nodes(nodes));
         let other = arena.bytes().saturating_sub(finished).saturating_sub(suspended);
+        let Space { terms, index, verdicts, addresses, logs, .. } = space;
         Ok(Info {
             format: FORMAT_VERSION,
             nodes: arena.node_count(),
@@ -81,14 +106,8 @@ impl Store {
             rules: arena.rules().try_fold(0, |count, rule| rule.map(|_| count + 1))?,
             bytes: arena.bytes(),
             disk_bytes: arena.folder().map_or(Ok(0), |folder| folder.disk_bytes())?,
-            bytes_by_file: [
-                ("terms", space.terms),
-                ("index", space.index),
-                ("verdicts", space.verdicts),
-                ("addresses", space.addresses),
-                ("logs", space.logs),
-            ],
-            bytes_by_work: [("suspended", suspended), ("finished", finished), ("other", other)],
+            bytes_by_file: BytesByFile { terms, index, verdicts, addresses, logs },
+            bytes_by_work: BytesByWork { suspended, finished, other },
         })
     }
 }

@@ -19,7 +19,7 @@ mod transfer;
 
 use std::{fmt, path::Path};
 
-pub use info::Info;
+pub use info::{BytesByFile, BytesByWork, Info};
 pub use jobs::Job;
 pub use list::{Listed, Listing};
 pub use namer::Namer;

@@ -15,8 +15,8 @@ use crate::{
     job::{RunLog, Schedule, time_to_load},
     platform::{Instant, SystemTime, process_id},
     reduce::{Halt, Observer, Options, Statistics},
-    store::{Goal, Remember, Status},
-    term::{Address, Builder, HashCons, Leaf, Term},
+    store::{Goal, Remember, Run, Status},
+    term::{Address, Builder, HashCons, Id, Leaf, Term},
 };
 
 /// A run that has no name is listed among the jobs after this long.
@@ -91,8 +91,8 @@ impl Program {
     /// limits do not allow for loading it and saving it again; the job is then as it was.
     pub fn resume(store: &Store, job: &Job, options: &Options) -> Result<Program> {
         let (arena, address) = (&store.arena, job.address);
-        let mut runs = arena.jobs()?.into_iter();
-        let run = runs.find(|run| (run.address, run.goal) == (address, Goal::Stream));
+        let run =
+            arena.job_search()?.job_of(&Run::new(Id::NONE, address, job.mode, Goal::Stream))?;
         let Some((term, reached)) = run.and_then(|run| Some((run.term, run.checkpoint?))) else {
             let reason = match job.status {
                 Status::Running => "it is still running",

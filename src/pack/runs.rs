@@ -1,6 +1,6 @@
 //! Merging the logs of runs, so that none counts twice and each status is borne out.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     error::Result,
+    platform::Instant,
     reduce::{Halt, Machine, Options, Rulebook},
     store::{Arena, Goal, JobKey, LoggedRun, Run, Status, Verdict},
     term::Builtin,

@@ -11,7 +11,7 @@ use std::{
 
 use super::{
     disk::{Call, DiskFile},
-    is_address_space_limited,
+    is_address_space_limited, room,
     system::{Block, MEMORY_LIMIT},
 };
 use crate::error::{Error, ErrorKind, Result};
@@ -188,6 +188,16 @@ impl<T: Plain> Mapping<T> {
         Ok(true)
     }
 
+    /// Gives an error unless the process's cgroups leave room to touch `bytes` more of this. A cgroup
+    /// refuses no map, and kills instead. It can reclaim a file's pages, so those always have room.
+    pub(crate) fn see_room_to_touch(&self, bytes: usize) -> Result<()> {
+        if self.file.is_some() || room().to_touch.is_none_or(|room| room >= bytes as u64) {
+            return Ok(());
+        }
+        let cause = "it would pass the limit on the memory of its cgroup";
+        Err(no_memory(io::Error::new(io::ErrorKind::OutOfMemory, cause)))
+    }
+
     /// Has a second thread make these bytes ready for writing, as far as they are allocated.
     pub(crate) fn populate(&mut self, bytes: Range<usize>) {
         self.block.populate(bytes.start..bytes.end.min(self.allocated * size_of::<T>()));
@@ -231,10 +241,12 @@ fn map_call<T>(
     };
     match file {
         Some(file) => file.call(Call::Map, |file| call(Some(file))),
-        None => call(None).map_err(|cause| {
-            Error::caused(ErrorKind::Io, "cannot get memory for the store", cause)
-        }),
+        None => call(None).map_err(no_memory),
     }
+}
+
+fn no_memory(cause: io::Error) -> Error {
+    Error::caused(ErrorKind::Io, "cannot get memory for the store", cause)
 }
 
 #[cfg(test)]

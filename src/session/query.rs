@@ -38,8 +38,7 @@ impl<F: FrontEnd> Session<F> {
     /// The input `@ADDRESS`, if a word is a job's name, or is a whole address as JSON has it.
     pub fn address_for(&self, word: &str) -> Option<String> {
         let is_word = word.chars().all(|letter| letter.is_alphanumeric() || "-_.".contains(letter));
-        let jobs = is_word.then(|| self.reader().ok()?.jobs().ok()).flatten().unwrap_or_default();
-        if let Some(job) = jobs.iter().find(|job| job.name.as_deref() == Some(word)) {
+        if is_word && let Some(job) = self.reader().ok().and_then(|it| it.job_named(word).ok()?) {
             return Some(format!("@{}", job.address));
         }
         // Digits that are all 0 or 1 are more likely bits.
@@ -83,8 +82,9 @@ impl<F: FrontEnd> Session<F> {
 
     fn say_suspended(&self, answer: &mut Answer, term: &Term, settings: &Settings) -> Result<()> {
         let address = answer.address.unwrap_or_else(|| term.address());
-        // The list of jobs is too long to read for each term of a batch.
-        let jobs = if self.is_batch { Vec::new() } else { self.reader()?.jobs()? };
+        // Looking for running jobs takes too long to do for each term of a batch.
+        let jobs =
+            if self.is_batch { Vec::new() } else { self.reader()?.jobs_at(&address.into())? };
         let is_its = |job: &&Job| {
             let has_aim = (job.mode, job.goal) == (settings.mode, settings.goal);
             job.address == address && (job.goal == Goal::Stream || has_aim)

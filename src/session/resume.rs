@@ -4,7 +4,7 @@ use super::{
     Advice, Answer, Failure, FrontEnd, Message, Result, Session, Settings, Subject,
     reduce::refuse_trace_without_steps, text::goal_name,
 };
-use crate::{AddressPrefix, Goal, Job, Mode, Program, Remember, Status};
+use crate::{AddressPrefix, Goal, Job, Mode, Program, Remember, Status, Store};
 
 /// What comes of resuming a job.
 #[derive(Debug)]
@@ -22,7 +22,7 @@ impl<F: FrontEnd> Session<F> {
     /// the jobs. It keeps its engine and its notation too, unless the settings give others.
     pub fn resume(&mut self, job: Option<&str>, settings: &Settings) -> Result<Resumed> {
         self.using_store(|session| {
-            let job = choose(session.expected_reader()?.jobs()?, job, settings)?;
+            let job = choose(session.expected_reader()?, job, settings)?;
             let mut settings = Settings { mode: job.mode, goal: job.goal, ..settings.clone() };
             settings.remember = settings.remember.or(Some(job.remember));
             settings.notation = settings.notation.or_else(|| job.notation.as_ref()?.parse().ok());
@@ -50,38 +50,36 @@ impl<F: FrontEnd> Session<F> {
     }
 }
 
-/// The address that a word gives: as the name of one of the jobs, or as hex digits.
-pub fn job_address(jobs: &[Job], word: &str) -> Result<AddressPrefix> {
+/// The address that a word gives: as the name of one of the store's jobs, or as hex digits.
+pub fn job_address(store: &Store, word: &str) -> Result<AddressPrefix> {
     let name = word.strip_prefix('@').unwrap_or(word);
-    let named = jobs.iter().find(|job| job.name.as_deref() == Some(name));
+    let named = store.job_named(name)?;
     named.map_or_else(|| word.parse(), |job| Ok(job.address.into())).map_err(|cause| {
         Failure::Usage(format!("no job is named `{name}`, and it is no address: {cause}").into())
     })
 }
 
 /// The latest stopped job that fits. One that the word names may also have finished.
-fn choose(mut jobs: Vec<Job>, word: Option<&str>, wanted: &Settings) -> Result<Job> {
-    let prefix = word.map(|word| job_address(&jobs, word)).transpose()?;
-    // A name tells apart the jobs on one term.
-    let is_named = |job: &Job| word.is_some() && job.name.as_deref() == word;
-    if jobs.iter().any(is_named) {
-        jobs.retain(is_named);
-    }
+fn choose(store: &Store, word: Option<&str>, wanted: &Settings) -> Result<Job> {
     let mode = Some(wanted.mode).filter(|&mode| mode != Mode::default());
     let goal = Some(wanted.goal).filter(|&goal| goal != Goal::default());
-    jobs.retain(|job| {
-        prefix.as_ref().is_none_or(|prefix| prefix.matches(&job.address))
-            && mode.is_none_or(|mode| mode == job.mode)
-            && goal.is_none_or(|goal| goal == job.goal)
-    });
-    jobs.reverse();
-    let stopped = jobs.iter().find(|job| job.status == Status::Suspended);
+    let fits = |job: &Job| {
+        mode.is_none_or(|mode| mode == job.mode) && goal.is_none_or(|goal| goal == job.goal)
+    };
     let kind = mode.map(|mode| format!(" {mode}")).unwrap_or_default()
         + &goal.map(|goal| format!(" {}", goal_name(goal))).unwrap_or_default();
-    let Some(prefix) = prefix else {
+    let Some(word) = word else {
         let none = || Failure::new(format!("there is no stopped{kind} reduction to resume"));
-        return stopped.cloned().ok_or_else(none);
+        let stopped = store.latest_suspended_jobs()?.find(|job| job.as_ref().map_or(true, fits));
+        return Ok(stopped.ok_or_else(none)??);
     };
+    let prefix = job_address(store, word)?;
+    // A name tells apart the jobs on one term.
+    let mut jobs =
+        store.job_named(word)?.map_or_else(|| store.jobs_at(&prefix), |it| Ok(vec![it]))?;
+    jobs.retain(fits);
+    jobs.reverse();
+    let stopped = jobs.iter().find(|job| job.status == Status::Suspended);
     let Some(job) = stopped.or(jobs.first()) else {
         let message = Message::from(format!("there is no{kind} job at @{prefix}; "));
         return Err(Failure::Error(message + Advice::Jobs + " lists them"));

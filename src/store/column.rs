@@ -125,6 +125,11 @@ impl<T: Plain> Column<T> {
     fn make_ready(&mut self, len: usize) -> Result<()> {
         self.grow(len)?;
         let (size, most) = (size_of::<T>(), self.mapping.most());
+        if len * size >= HUGE_PAGE {
+            // The pages ahead are touched too, and other columns grow before they next ask.
+            let ahead = 2 * (PAGES_AHEAD + 1) * HUGE_PAGE;
+            self.mapping.see_room_to_touch(len.saturating_sub(self.len()) * size + ahead)?;
+        }
         let next_page = (len * size).next_multiple_of(HUGE_PAGE);
         // Only a column that has been growing is likely to go on.
         if (len - self.opened.min(len)) * size >= HUGE_PAGE / 4 && len < most {

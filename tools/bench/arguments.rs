@@ -23,6 +23,8 @@ pub enum Section {
     Scaling,
     /// Queries on a store of 50 million nodes and on a small one
     Query,
+    /// Finding one job among a million and among a thousand
+    Jobs,
     /// Disk bytes for each node
     Size,
     /// Terms a million deep, and a loop of a million rounds

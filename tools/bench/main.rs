@@ -30,12 +30,14 @@ use arguments::{Arguments, Section};
 use error::Result;
 
 fn run(arguments: &Arguments) -> Result<()> {
-    use Section::{All, Census, Collecting, Depth, Huge, Query, Scaling, Size, Streams, Workloads};
+    use Section::{
+        All, Census, Collecting, Depth, Huge, Jobs, Query, Scaling, Size, Streams, Workloads,
+    };
     println!("{}", report::machine());
     let scale =
         if arguments.quick { " Quick scale: the targets are set for full size." } else { "" };
     println!("Whole processes; medians of {} alternated runs.{scale}", arguments.runs());
-    let every = [Workloads, Collecting, Streams, Scaling, Query, Size, Depth, Census];
+    let every = [Workloads, Collecting, Streams, Scaling, Query, Jobs, Size, Depth, Census];
     for section in &arguments.sections {
         for section in if *section == All { &every } else { std::slice::from_ref(section) } {
             match section {
@@ -44,6 +46,7 @@ fn run(arguments: &Arguments) -> Result<()> {
                 Streams => streams::run(arguments)?,
                 Scaling => growth::scaling(arguments)?,
                 Query => store::query(arguments)?,
+                Jobs => store::jobs(arguments)?,
                 Size => store::size(arguments)?,
                 Depth => depth::run(arguments)?,
                 Census => census::run(arguments)?,

@@ -1,12 +1,16 @@
 //! What a store costs to keep and to ask.
 
-use crate::process::alternate;
+use std::fs;
+
+use crate::process::{alternate, count};
 use crate::programs::{counter, counter_of_nodes};
 use crate::report::{at_most, bytes, digits, grouped, table, time, verdict};
 use crate::subject::Store;
 use crate::{Arguments, Result};
 
 const MOST_QUERY_RATIO: f64 = 1.5;
+const MOST_JOBS_RATIO: f64 = 2.0;
+const FEW_JOBS: u64 = 1000;
 const MOST_BYTES_A_NODE: f64 = 48.0;
 const NEW_STORE_BYTES: u64 = 1 << 20;
 
@@ -44,6 +48,51 @@ pub fn query(arguments: &Arguments) -> Result<()> {
     let [small, large] = [small, large].map(|info| grouped(info.nodes) + " nodes");
     let ratio = format!("× (at most {MOST_QUERY_RATIO})");
     table("Queries", &["Query", &small, &large, &ratio], &rows);
+    Ok(())
+}
+
+pub fn jobs(arguments: &Arguments) -> Result<()> {
+    let (combo, counts) = (&arguments.combo, [FEW_JOBS, arguments.scaled(1_000_000)]);
+    eprintln!("jobs: making {}", grouped(counts[1]));
+    let folders = [arguments.folder()?, arguments.folder()?];
+    let stores = folders.each_ref().map(|folder| Store::Disk(folder.path()));
+    for ((store, folder), count) in stores.into_iter().zip(&folders).zip(counts) {
+        // The jobs that are asked for are the oldest, so that every other is in the way.
+        combo.run("reduce", store, &["--name", "probe", PROBE.0])?.answering(PROBE.1)?;
+        combo.run("reduce", store, &["--max-steps", "5", "S S S (S S) S S"])?;
+        let lines = folder.path().join("lines");
+        fs::write(&lines, String::from_iter((2..count).map(|line| format!("K {line} a\n"))))?;
+        combo.reduce(store, &lines, &["--lines"])?;
+    }
+    let questions: [(&str, &[&str]); 5] = [
+        ("jobs", &["--last", "1"]),
+        ("query", &["probe"]),
+        ("info", &[]),
+        ("resume", &["probe"]),
+        ("resume", &["--max-steps", "1"]),
+    ];
+    let mut rows = Vec::new();
+    for (command, words) in questions {
+        let [few, many] = alternate(10 * arguments.runs(), |which| {
+            let outcome = combo.run(command, stores[which], &[words, &["--json"]].concat())?;
+            let answer = outcome.json()?;
+            let is_right = match (command, words) {
+                ("jobs", _) => answer["input"] == format!("K {} a", counts[which] - 1),
+                ("info", _) => count(&answer, "jobs")? == counts[which],
+                (_, ["probe"]) => answer["result"] == PROBE.1,
+                _ => answer["status"] == "suspended" && answer["steps"] == 1,
+            };
+            if !is_right {
+                return Err(format!("{}, but its answer is wrong", outcome.account).into());
+            }
+            Ok(outcome.cost)
+        })?;
+        let name = format!("`{}`", [&[command], words].concat().join(" "));
+        let ratio = at_most(many.seconds / few.seconds, MOST_JOBS_RATIO);
+        rows.push(vec![name, time(few.seconds), time(many.seconds), ratio]);
+    }
+    let [few, many] = counts.map(|count| grouped(count) + " jobs");
+    table("Many jobs", &["Command", &few, &many, &format!("× (at most {MOST_JOBS_RATIO})")], &rows);
     Ok(())
 }
 

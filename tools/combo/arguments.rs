@@ -100,11 +100,10 @@ impl Arguments {
 /// Puts a job's address for each word that is `@` and its name. Says whether there was one.
 fn spell_out_names(words: &mut [OsString], globals: &Globals) -> bool {
     let is_name = |text: &str| text.starts_with('@') && text.parse::<AddressPrefix>().is_err();
-    let mut names = words.iter_mut().filter(|word| word.to_str().is_some_and(is_name)).peekable();
+    let names = words.iter_mut().filter(|word| word.to_str().is_some_and(is_name));
     // A store that cannot be read is for the command to report.
-    let jobs = names.peek().and_then(|_| globals.session().reader().ok()?.jobs().ok());
     let spell_out = |word: &mut OsString| {
-        let address = job_address(jobs.as_deref()?, &word.to_string_lossy());
+        let address = job_address(globals.session().reader().ok()?, &word.to_string_lossy());
         address.map(|address| *word = format!("@{address}").into()).ok()
     };
     names.filter_map(spell_out).count() > 0

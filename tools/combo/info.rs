@@ -1,6 +1,6 @@
 //! `combo info`.
 
-use combo::session::reports::{BytesByFile, BytesByWork, InfoReport};
+use combo::{BytesByFile, BytesByWork, session::reports::InfoReport};
 
 use crate::common::{
     Exit, Globals, Result,
@@ -13,8 +13,8 @@ pub fn run(globals: &Globals) -> Result<Exit> {
         return output::json(&report).map(|()| Exit::Done);
     }
     let InfoReport { path, exists, info, .. } = report;
-    let BytesByFile { terms, index, verdicts, addresses, logs, .. } = report.bytes_by_file;
-    let BytesByWork { suspended, finished, other, .. } = report.bytes_by_work;
+    let BytesByFile { terms, index, verdicts, addresses, logs, .. } = info.bytes_by_file;
+    let BytesByWork { suspended, finished, other, .. } = info.bytes_by_work;
     let by_file = [
         ("terms", terms),
         ("index", index),

@@ -11,7 +11,7 @@ mod transfer;
 
 pub use census::CensusReport;
 pub use check::{CheckReport, CycleJob, CycleReport, RepairReport, Soundness, UnopenedReport};
-pub use store::{BytesByFile, BytesByWork, InfoReport, JobReport};
+pub use store::{InfoReport, JobReport};
 pub use transfer::{Holder, ImportReport, PackReport, PruneReport};
 
 /// A job that holds less space is not worth a remark.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::{
-    Address, Goal, Info, Job, Mode, Remember, Space, Status,
+    Address, Goal, Info, Job, Mode, Remember, Status, Store,
     platform::SystemTime,
     session::{FrontEnd, Result, Session, json},
 };
@@ -28,8 +28,8 @@ pub struct JobReport {
 }
 
 impl JobReport {
-    pub fn new(job: Job, space: &Space) -> JobReport {
-        JobReport {
+    pub fn new(job: Job, store: &Store) -> Result<JobReport> {
+        Ok(JobReport {
             address: job.address,
             mode: job.mode,
             goal: job.goal,
@@ -37,11 +37,11 @@ impl JobReport {
             steps: job.steps,
             seconds: job.time.as_secs_f64(),
             ended: job.ended.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs(),
-            bytes: space.of_job(job.address, job.mode, job.goal),
+            bytes: store.bytes_of_job(&job)?,
             input: job.label,
             name: job.name,
             remember: job.remember,
-        }
+        })
     }
 }
 
@@ -53,26 +53,6 @@ pub struct InfoReport {
     pub exists: bool,
     #[serde(flatten)]
     pub info: Info,
-    pub bytes_by_file: BytesByFile,
-    pub bytes_by_work: BytesByWork,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct BytesByFile {
-    pub terms: u64,
-    pub index: u64,
-    pub verdicts: u64,
-    pub addresses: u64,
-    pub logs: u64,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct BytesByWork {
-    pub suspended: u64,
-    pub finished: u64,
-    pub other: u64,
 }
 
 impl<F: FrontEnd> Session<F> {
@@ -80,10 +60,15 @@ impl<F: FrontEnd> Session<F> {
     pub fn jobs(&mut self, only_suspended: bool, last: Option<usize>) -> Result<Vec<JobReport>> {
         self.using_store(|session| {
             let store = session.expected_reader()?;
-            let (mut jobs, space) = (store.jobs()?, store.space()?);
-            jobs.retain(|job| !only_suspended || job.status == Status::Suspended);
-            let earlier = last.map_or(0, |last| jobs.len().saturating_sub(last));
-            Ok(jobs.into_iter().skip(earlier).map(|job| JobReport::new(job, &space)).collect())
+            let latest: Box<dyn Iterator<Item = _>> = match only_suspended {
+                true => Box::new(store.latest_suspended_jobs()?),
+                false => Box::new(store.latest_jobs()?),
+            };
+            let latest = latest.take(last.unwrap_or(usize::MAX));
+            let reports = latest.map(|job| JobReport::new(job?, store));
+            let mut reports = reports.collect::<Result<Vec<_>>>()?;
+            reports.reverse();
+            Ok(reports)
         })
     }
 
@@ -91,21 +76,10 @@ impl<F: FrontEnd> Session<F> {
     pub fn info(&mut self) -> Result<InfoReport> {
         self.using_store(|session| {
             let store = session.reader()?;
-            let (info, space) = (store.info()?, store.space()?);
-            let [mut finished, mut suspended] = [0, 0];
-            for job in store.jobs()? {
-                let is_suspended = job.status == Status::Suspended;
-                let sum = if is_suspended { &mut suspended } else { &mut finished };
-                *sum += space.of_job(job.address, job.mode, job.goal);
-            }
-            let other = info.bytes.saturating_sub(finished + suspended);
-            let Space { terms, index, verdicts, addresses, logs, .. } = space;
             Ok(InfoReport {
                 path: session.folder()?.map(Path::to_owned),
                 exists: store.path().is_some(),
-                info,
-                bytes_by_file: BytesByFile { terms, index, verdicts, addresses, logs },
-                bytes_by_work: BytesByWork { suspended, finished, other },
+                info: store.info()?,
             })
         })
     }

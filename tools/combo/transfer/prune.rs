@@ -33,8 +33,8 @@ pub struct Arguments {
 /// A signal may end it at any moment, since a prune survives a crash.
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     let mut session = globals.session();
-    let jobs = session.existing_reader()?.jobs()?;
-    let forget = arguments.forget.iter().map(|word| job_address(&jobs, word));
+    let store = session.existing_reader()?;
+    let forget = arguments.forget.iter().map(|word| job_address(store, word));
     let options = PruneOptions::default()
         .with_forget(forget.collect::<Result<_>>()?)
         .with_drop_suspended(arguments.drop_suspended)
