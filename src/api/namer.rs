@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Outcome, Store};
 use crate::{
-    budget::Stop,
+    budget::{Budget, Stop},
     compile::{Compiler, Outline, Resolver},
     print::{Name, Names, Use},
     reduce::{Learn, Options},
@@ -59,24 +59,41 @@ impl Namer {
         source: &Source,
         resolver: &dyn Resolver,
     ) -> Result<Names, SourceError> {
+        Ok(self.names_within(compiler, source, resolver, &Options::default())?.0)
+    }
+
+    /// As [`Namer::names`], but it seeks normal forms only for the options' time, and until their
+    /// interrupt. It gives the names that it has found, and the stop if it was cut short.
+    ///
+    /// # Errors
+    /// As [`Compiler::compile`].
+    pub fn names_within(
+        &mut self,
+        compiler: &Compiler,
+        source: &Source,
+        resolver: &dyn Resolver,
+        options: &Options,
+    ) -> Result<(Names, Option<Stop>), SourceError> {
+        let (budget, interrupt) = (options.budget(), options.interrupt.clone());
         let outline = compiler.outline(source, resolver)?;
         let mode = if compiler.mode() == Mode::Beta { Mode::Beta } else { Mode::Strong };
         if std::mem::replace(&mut self.mode, mode) != mode {
             self.normal_forms.clear();
         }
         let order = preferred(&outline);
-        let (mut store, mut work, mut terms) = (None, 0, Vec::new());
+        let options = Options { mode, interrupt, learn: Learn::Never, ..Options::default() };
+        let mut search = Search { options, budget, store: None, work: 0, stop: None };
+        let mut terms = Vec::new();
         for &(index, _) in &order {
             let compiled = outline.term(index);
-            work += compiled.node_count() as u64;
+            search.work += compiled.node_count() as u64;
             if !self.normal_forms.contains_key(&compiled)
-                && let Some(found) =
-                    normal_form(&compiled, mode, FIRST_STEPS, &mut store, &mut work)
+                && let Some(found) = search.normal_form(&compiled, FIRST_STEPS)
             {
                 self.normal_forms.insert(compiled.clone(), Some(found));
             }
             terms.push(compiled);
-            if work > WORK_FOR_ALL {
+            if search.work > WORK_FOR_ALL {
                 break;
             }
         }
@@ -85,15 +102,18 @@ impl Namer {
             let text = Arc::clone(outline.name(index));
             let name = Name { text, used };
             names.add(name.clone(), &compiled);
-            if work <= WORK_FOR_ALL && !self.normal_forms.contains_key(&compiled) {
-                let found = normal_form(&compiled, mode, LATER_STEPS, &mut store, &mut work);
-                self.normal_forms.insert(compiled.clone(), found);
+            if search.work <= WORK_FOR_ALL && !self.normal_forms.contains_key(&compiled) {
+                let found = search.normal_form(&compiled, LATER_STEPS);
+                // With more time, a later search may find what this one was too late for.
+                if search.stop.is_none() {
+                    self.normal_forms.insert(compiled.clone(), found);
+                }
             }
             if let Some(Some(found)) = self.normal_forms.get(&compiled) {
                 names.add(name, found);
             }
         }
-        Ok(names)
+        Ok((names, search.stop))
     }
 }
 
@@ -108,30 +128,38 @@ fn preferred(outline: &Outline) -> Vec<(usize, Use)> {
     all.filter(|&(index, _)| outline.is_in_scope(index) && seen.insert(index)).collect()
 }
 
-fn normal_form(
-    term: &Term,
-    mode: Mode,
-    steps: u64,
-    store: &mut Option<Store>,
-    work: &mut u64,
-) -> Option<Term> {
-    let options = Options {
-        mode,
-        learn: Learn::Never,
-        max_steps: Some(steps),
-        max_growth: Some(BYTES_FOR_EACH),
-        timeout: Some(TIME_FOR_EACH),
-        ..Options::default()
-    };
-    if store.is_none() {
-        *store = Store::in_memory().ok();
+/// The search for the normal forms of one input's definitions.
+struct Search {
+    options: Options,
+    budget: Budget,
+    store: Option<Store>,
+    work: u64,
+    /// Why the caller's budget has ended the search.
+    stop: Option<Stop>,
+}
+
+impl Search {
+    fn normal_form(&mut self, term: &Term, steps: u64) -> Option<Term> {
+        self.stop = self.budget.check(0).err();
+        if self.stop.is_some() {
+            return None;
+        }
+        let time = self.budget.time_left().map_or(TIME_FOR_EACH, |left| left.min(TIME_FOR_EACH));
+        let options = self.options.clone().with_max_steps(steps).with_max_growth(BYTES_FOR_EACH);
+        if self.store.is_none() {
+            self.store = Store::in_memory().ok();
+        }
+        let reduction = self.store.as_mut()?.reduce(term, &options.with_timeout(time));
+        // An error comes of an integer that has outgrown its limit, which is slow work too.
+        self.work += match &reduction {
+            Ok(run) if !matches!(run.stop, Some(Stop::Timeout | Stop::Growth)) => run.new_nodes,
+            _ => WORK_FOR_ALL / 4,
+        };
+        let Ok(Outcome::Normal(found)) = reduction.map(|run| run.outcome) else {
+            self.stop = self.budget.check(0).err();
+            return None;
+        };
+        self.work += found.node_count() as u64;
+        Some(found)
     }
-    let reduction = store.as_mut()?.reduce(term, &options).ok()?;
-    *work += match reduction.stop {
-        Some(Stop::Timeout | Stop::Growth) => WORK_FOR_ALL / 4,
-        _ => reduction.new_nodes,
-    };
-    let Outcome::Normal(found) = reduction.outcome else { return None };
-    *work += found.node_count() as u64;
-    Some(found)
 }

@@ -89,6 +89,11 @@ impl LambdaTerm {
         Ok(Tree::new(nodes))
     }
 
+    /// About the memory that it takes, without its definitions.
+    pub(crate) fn bytes(&self) -> usize {
+        self.tree.nodes.len() * (size_of::<Node>() + size_of::<usize>())
+    }
+
     /// Puts `nodes` in place of the subterm at `at`.
     pub(super) fn replace(&mut self, at: usize, nodes: &[Node]) -> Result<()> {
         self.tree = self.tree.replaced(at, nodes)?;

@@ -10,9 +10,10 @@
 
 use std::fmt::Write;
 
-use crate::beta::{LambdaTerm, Node};
+use crate::beta::{LambdaTerm, Node, Tree};
+use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Error, ErrorKind, Result};
-use crate::print::{shorten, spell};
+use crate::print::{shorten, spell_briefly};
 
 /// The most characters of a free name or an integer.
 const LONGEST_LABEL: usize = 16;
@@ -69,7 +70,24 @@ impl LambdaTerm {
     /// # Errors
     /// If the term is then too large.
     pub fn diagram(&self) -> Result<Diagram> {
-        let tree = self.unfolded()?;
+        let drawn = self.diagram_within(&Budget::default())?;
+        drawn.map_err(|stop| Error::new(ErrorKind::TooLarge, format!("{stop} while drawing")))
+    }
+
+    /// As [`LambdaTerm::diagram`], unless the budget runs out.
+    ///
+    /// # Errors
+    /// If the term is too large.
+    pub fn diagram_within(&self, budget: &Budget) -> Result<Result<Diagram, Stop>> {
+        Ok(Diagram::of(&self.unfolded()?, &mut budget.meter()))
+    }
+}
+
+impl Diagram {
+    fn of(tree: &Tree, meter: &mut Meter) -> Result<Diagram, Stop> {
+        let count = tree.root().range().len();
+        let bytes = count * (size_of::<(&Node, usize)>() + size_of::<Line>());
+        meter.spend(count, bytes)?;
         let nodes = Vec::from_iter(tree.root().walk().map(|(node, depth)| (node, depth as usize)));
         let has_labels = nodes.iter().any(|(node, _)| matches!(node, Node::Constant(_)));
         let first_row = usize::from(has_labels);
@@ -79,7 +97,7 @@ impl LambdaTerm {
             }
             Node::Constant(leaf) => {
                 let mut label = String::new();
-                spell(leaf, &mut label);
+                spell_briefly(leaf, &mut label);
                 Some(Line { label: Some(shorten(label, LONGEST_LABEL)), top: 0, bottom: 0 })
             }
             _ => None,
@@ -87,6 +105,7 @@ impl LambdaTerm {
         let mut lines: Vec<Line> = nodes.iter().filter_map(line).collect();
         let (mut bars, mut extents, mut lines_left) = (Vec::new(), Vec::new(), lines.len());
         for &(node, depth) in nodes.iter().rev() {
+            meter.tick(bytes)?;
             let mut take = || -> Extent { extents.pop().unwrap_or_default() };
             let extent = match node {
                 Node::Apply => {

@@ -8,7 +8,7 @@ use super::fold::{Fold, Folder};
 use super::labels::MOST_CHARACTERS;
 use super::long_edges::{MOST_PASSED, surplus};
 use crate::beta::{LambdaTerm, Part, Shape};
-use crate::print::{shorten, spell};
+use crate::print::{shorten, spell, spell_briefly};
 use crate::term::Leaf;
 
 /// A line colour and a fill for a lambda and its variables, by the number of lambdas around it.
@@ -85,7 +85,7 @@ impl LambdaTerm {
                 }
                 Shape::Constant(leaf) => {
                     let mut text = String::new();
-                    spell(leaf, &mut text);
+                    spell_briefly(leaf, &mut text);
                     ("name", text, "fontname=\"Helvetica-Oblique\"", "#fff6cc")
                 }
                 Shape::Defined(_) => continue,

@@ -8,6 +8,16 @@ use crate::term::{Builtin, Id, Leaf, Term, View};
 /// Finding the first digits of an integer costs as much as finding them all.
 const MOST_INTEGER_BITS: u64 = 1 << 14;
 
+/// Appends a leaf for a picture, where only the start of a long one would show.
+pub(crate) fn spell_briefly(leaf: &Leaf, text: &mut String) {
+    match leaf {
+        Leaf::Integer(value) if value.bits() > MOST_INTEGER_BITS => {
+            text.push_str(&format!("<{} bits>", value.bits()));
+        }
+        _ => spell(leaf, text),
+    }
+}
+
 /// A term that can be read a node at a time.
 pub(crate) trait Source: Spine {
     /// `None` if the node is not a leaf, or cannot be read.

@@ -17,7 +17,7 @@ mod shared;
 mod value;
 mod written;
 
-pub(crate) use clipped::{Source, clip, shorten};
+pub(crate) use clipped::{Source, clip, shorten, spell_briefly};
 pub(crate) use layout::{Form, Spine, Syntax, push_number, write, write_within};
 pub(crate) use leaf::{leaf_form, spell};
 pub use names::Names;

@@ -2,8 +2,8 @@
 
 use std::{fmt, ops::Add};
 
-use super::{FrontEnd, Settings};
-use crate::{Address, Remember, Setting, Stop};
+use super::{FrontEnd, Settings, text::goal_name};
+use crate::{Address, Goal, Mode, Remember, Setting, Stop};
 
 /// Something that a user could set or ask for. Each front end [spells](FrontEnd::spell) it in its
 /// own way: [`Advice::Rational`] is `--rational` for the command, and `:rational` in its REPL.
@@ -12,8 +12,10 @@ use crate::{Address, Remember, Setting, Stop};
 pub enum Advice {
     /// A way to read the input.
     Input(Setting),
-    /// [`Goal::Rational`](crate::Goal::Rational).
+    /// [`Goal::Rational`].
     Rational,
+    /// That mode and that goal, of which one or both are not the default.
+    Aim(Mode, Goal),
     /// That value of [`Settings::remember`].
     Remember(Remember),
     /// [`Settings::notation`].
@@ -79,6 +81,7 @@ impl fmt::Display for Advice {
         formatter.write_str(match self {
             Advice::Input(setting) => return setting.fmt(formatter),
             Advice::Rational => "the goal `rational`",
+            Advice::Aim(mode, goal) => return write!(formatter, "{mode} {}", goal_name(*goal)),
             Advice::Remember(Remember::All) => "remembering all",
             Advice::Remember(_) => "remembering results",
             Advice::Notation => "the notation",

@@ -99,6 +99,12 @@ pub struct Answer {
     /// What stopped the request.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stop: Option<Stop>,
+    /// The last steps of a stopped run, if they could not be saved. Going on takes them again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unsaved_steps: Option<u64>,
+    /// A time limit that should do, if this one ended before the run got back to the job's place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seconds_to_resume: Option<u64>,
     /// The front end's [command](FrontEnd::command) that goes on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resume: Option<String>,
@@ -120,6 +126,9 @@ pub struct Answer {
     /// The input's warnings.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<WarningReport>,
+    /// What went wrong without ending the run, such as a checkpoint.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub run_warnings: Vec<String>,
     /// How the request has ended.
     #[serde(skip)]
     pub exit: Exit,

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{
     Advice, Answer, Exit, Failure, FrontEnd, Message, Printer, Result, Session, Settings, Subject,
 };
-use crate::{DotOptions, Goal, LambdaTerm, Names, Notation, Outcome};
+use crate::{Diagram, DotOptions, Goal, LambdaTerm, Names, Notation, Outcome};
 
 /// Far more than a picture can show.
 const STEPS_FOR_LINKS: u64 = 10_000;
@@ -71,6 +71,22 @@ impl<F: FrontEnd> Session<F> {
         })
     }
 
+    /// Tromp's diagram of a term, or `of_result` that of its result.
+    pub fn diagram(
+        &mut self,
+        subject: &Subject,
+        of_result: bool,
+        settings: &Settings,
+    ) -> Result<Found<Diagram>> {
+        let budget = self.budget(settings);
+        Ok(match self.lambda_term(subject, of_result, settings)? {
+            Ok(term) => Ok(term
+                .diagram_within(&budget)?
+                .map_err(|stop| Failure::Stopped(stop, "drawing"))?),
+            Err(lack) => Err(lack),
+        })
+    }
+
     /// A term as it was written, or `of_result` its result as a lambda term: for a tree or a diagram.
     /// Under [`Notation::Names`], a part that equals a definition is that definition's name.
     pub fn lambda_term(
@@ -105,7 +121,8 @@ impl<F: FrontEnd> Session<F> {
         is_enough: impl Fn(&Outcome) -> bool,
     ) -> Result<Found<Outcome>> {
         let has_result = |it: &Outcome| it.term().is_some() || matches!(it, Outcome::Rational(_));
-        let known = self.known(&subject.term, settings, &self.budget(settings))?;
+        let known =
+            self.reading(settings, |it, budget| it.known(&subject.term, settings, budget))?;
         if has_result(&known) || is_enough(&known) {
             self.spent = Default::default();
             return Ok(Ok(known));

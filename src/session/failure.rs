@@ -4,7 +4,10 @@ use std::{fmt, io, path::Path};
 
 use serde::Serialize;
 
-use super::{Advice, Exit, FrontEnd, Message, WarningReport};
+use super::{
+    Advice, Exit, FrontEnd, Message, WarningReport,
+    text::{file_name, printable},
+};
 use crate::{ErrorKind, RenderError, SourceError, Stop};
 
 /// What a request gives, unless it fails.
@@ -26,6 +29,8 @@ pub enum Failure {
     Term(Message),
     /// A stage that saves nothing has run out of budget. The text completes "while …".
     Stopped(Stop, &'static str),
+    /// A limit was reached before the work could begin, so the store is as it was.
+    NotBegun(Stop, Message),
     /// The user has interrupted a wait.
     Interrupted,
     /// Nobody reads the output any more.
@@ -61,7 +66,7 @@ impl Failure {
 
     /// `action` completes "cannot …" and is followed by the path.
     pub fn io(action: &str, path: &Path, cause: &io::Error) -> Failure {
-        Failure::new(format_args!("cannot {action} {}: {cause}", path.display()))
+        Failure::new(format_args!("cannot {action} {}: {cause}", file_name(path)))
     }
 
     /// Whether it concerns one term only, so that a batch can go on with the next.
@@ -73,7 +78,7 @@ impl Failure {
     pub fn exit(&self) -> Exit {
         match self {
             Failure::Usage(_) => Exit::Usage,
-            Failure::Stopped(stop, _) => Exit::of_stop(*stop),
+            Failure::Stopped(stop, _) | Failure::NotBegun(stop, _) => Exit::of_stop(*stop),
             Failure::Interrupted => Exit::Interrupted,
             Failure::ClosedPipe => Exit::Done,
             _ => Exit::Failed,
@@ -86,6 +91,7 @@ impl Failure {
             Failure::Error(message)
             | Failure::Damaged(message)
             | Failure::Usage(message)
+            | Failure::NotBegun(_, message)
             | Failure::Term(message) => message.clone(),
             Failure::Source(error) => error.message().into(),
             Failure::Stopped(stop, stage) => Message::of_stop(*stop) + " while " + *stage,
@@ -98,7 +104,7 @@ impl Failure {
     pub fn remark(&self, front: &impl FrontEnd) -> Message {
         match self {
             Failure::Source(error) => error.render(&|it| front.spell(&Advice::Input(it))).into(),
-            Failure::Interrupted | Failure::Stopped(..) => self.message(),
+            Failure::Interrupted | Failure::Stopped(..) | Failure::NotBegun(..) => self.message(),
             _ => Message::from("error: ") + self.message(),
         }
     }
@@ -111,7 +117,10 @@ impl Failure {
             line: source.and_then(SourceError::line),
             column: source.and_then(SourceError::column),
             warnings: WarningReport::all(source.map_or(&[], SourceError::warnings), front),
-            stop: if let Failure::Stopped(stop, _) = self { Some(*stop) } else { None },
+            stop: match self {
+                Failure::Stopped(stop, _) | Failure::NotBegun(stop, _) => Some(*stop),
+                _ => None,
+            },
         }
     }
 }
@@ -126,9 +135,12 @@ impl std::error::Error for Failure {}
 
 impl From<crate::Error> for Failure {
     fn from(error: crate::Error) -> Failure {
-        let message = error.to_string().into();
+        // Any error may name a file. Only one kind has several lines of its own.
+        let message = printable(&error.to_string()).into();
         match error.kind() {
-            ErrorKind::TooLarge | ErrorKind::AmbiguousAddress => Failure::Term(message),
+            _ if let Some(stop) = error.stop() => Failure::NotBegun(stop, message),
+            ErrorKind::AmbiguousAddress => Failure::Term(error.to_string().into()),
+            ErrorKind::TooLarge => Failure::Term(message),
             ErrorKind::Damaged => Failure::Damaged(message),
             _ => Failure::Error(message),
         }

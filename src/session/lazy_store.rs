@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use super::{Failure, FrontEnd, Result, Session};
+use super::{Failure, FrontEnd, Result, Session, text::file_name};
 use crate::{AddressPrefix, ErrorKind, Resolver, Store, Term, platform::thread};
 
 const BETWEEN_TRIES: Duration = Duration::from_millis(20);
@@ -66,7 +66,7 @@ impl LazyStore {
     /// What to say if `store` only stands in for one that is not there.
     fn absence(&self, store: &Store) -> Option<String> {
         let folder = self.folder().ok()?.filter(|_| store.path().is_none())?;
-        Some(format!("there is no store at {}", folder.display()))
+        Some(format!("there is no store at {}", file_name(folder)))
     }
 
     /// The writer, once [`Session::writer`] has opened it.
@@ -144,7 +144,8 @@ impl<F: FrontEnd> Session<F> {
             match attempt() {
                 Err(error) if error.kind() == ErrorKind::Busy && self.waits => {
                     if !std::mem::replace(&mut has_said, true) {
-                        self.front.note(&format!("{error}; waiting for it to finish").into());
+                        self.front
+                            .note(&(Failure::from(error).message() + "; waiting for it to finish"));
                     }
                 }
                 done => return Ok(done?),

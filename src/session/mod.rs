@@ -73,10 +73,15 @@ pub struct Session<F = Quiet> {
     /// Whether the requests are many and small. They then share one limit on growth, and their
     /// work is saved only by [`commit`](Self::commit) or [`close`](Self::close).
     pub is_batch: bool,
+    /// Whether no request will follow the next. A store in memory then needs no checkpoint, which
+    /// takes time and memory to make.
+    pub is_single_use: bool,
     compiler: Arc<Compiler>,
     namer: Namer,
     /// The input's warnings since the last answer.
     warnings: Vec<WarningReport>,
+    /// Those of the runs since then.
+    run_warnings: Vec<String>,
     /// The time that reading the input has taken of the next request's limit.
     spent: Duration,
     /// The bytes by which this request, or this batch, has grown the store.
@@ -92,9 +97,11 @@ impl<F: FrontEnd> Session<F> {
             interrupt: Arc::default(),
             waits: true,
             is_batch: false,
+            is_single_use: false,
             compiler: Arc::default(),
             namer: Namer::default(),
             warnings: Vec::new(),
+            run_warnings: Vec::new(),
             spent: Duration::ZERO,
             grown: 0,
         }
@@ -105,6 +112,7 @@ impl<F: FrontEnd> Session<F> {
     pub fn options(&self, settings: &Settings) -> Options {
         let mut options = settings.options().with_interrupt(Arc::clone(&self.interrupt));
         options.timeout = options.timeout.map(|most| most.saturating_sub(self.spent));
+        options.save_when_stopped = !(self.is_single_use && self.store.is_in_memory());
         options
     }
 
@@ -126,6 +134,7 @@ impl<F: FrontEnd> Session<F> {
     fn conclude(&mut self, mut answer: Answer) -> Answer {
         self.spent = Duration::ZERO;
         answer.warnings.append(&mut self.warnings);
+        answer.run_warnings.append(&mut self.run_warnings);
         answer
     }
 

@@ -41,8 +41,9 @@ impl Printer {
     /// A term on the way to a result. It is no number or list yet, so those notations give way to
     /// combinators.
     pub(super) fn step(&self, term: &Term, budget: &Budget) -> String {
-        let whole = match self.notation {
-            Notation::Lambda | Notation::Names | Notation::DeBruijn => self.term(term, budget).ok(),
+        let whole = match (self.notation, self.basis) {
+            (Notation::Lambda | Notation::Names | Notation::DeBruijn, _)
+            | (Notation::Combinators, Some(_)) => self.term(term, budget).ok(),
             _ => None,
         };
         let shared = || term.render_within(Notation::Combinators, self.most_bytes, budget).ok();

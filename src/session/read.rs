@@ -2,9 +2,12 @@
 
 use std::{path::Path, sync::Arc};
 
-use super::{FrontEnd, Printer, Result, Session, Settings, WarningReport};
+use super::{
+    Advice, Failure, FrontEnd, Message, Printer, Result, Session, Settings, WarningReport,
+};
 use crate::{
-    Budget, Compiler, Format, LambdaTerm, Names, Notation, Source, Term, Warning, platform::Instant,
+    Budget, Compiler, Format, LambdaTerm, Names, Notation, Source, Stop, Term, Warning,
+    platform::Instant,
 };
 
 /// The term that a request is about. [`Session::read`] makes one from text, and `from` from a term.
@@ -113,9 +116,22 @@ impl<F: FrontEnd> Session<F> {
     /// The definitions that were in scope for a term, with the terms that are known to equal them.
     pub fn find_names(&mut self, subject: &Subject, settings: &Settings) -> Result<Names> {
         let Some((source, compiler)) = &subject.input else { return Ok(Names::default()) };
-        self.reading(settings, |session, _| {
-            Ok(session.namer.names(compiler, source, &session.store)?)
-        })
+        // Names only adorn a result, so at least half of the time is left for finding that.
+        let mut options = self.options(settings);
+        options.timeout = options.timeout.map(|left| left / 2);
+        let (names, stop) = self.reading(settings, |session, _| {
+            Ok(session.namer.names_within(compiler, source, &session.store, &options)?)
+        })?;
+        match stop {
+            None => {}
+            Some(Stop::Timeout) => {
+                let cause = Message::from("warning: the time limit (") + Advice::Timeout;
+                self.front
+                    .note(&(cause + ") cut the search for names short, so some may not show"));
+            }
+            Some(stop) => return Err(Failure::Stopped(stop, "looking for names")),
+        }
+        Ok(names)
     }
 
     /// How to print what comes of a term.

@@ -1,12 +1,12 @@
 //! The request to reduce a term.
 
-use std::sync::atomic::Ordering::SeqCst;
+use std::{sync::atomic::Ordering::SeqCst, time::Duration};
 
 use super::{
     Advice, Answer, Exit, Failure, FrontEnd, Message, Printer, Request, Result, Session, Settings,
     Subject, Traced, WayOn,
     reports::NOTABLE_BYTES,
-    text::{counted, size},
+    text::{counted, grouped, size},
     watcher::{Trace, Watcher},
 };
 use crate::{Budget, Goal, Outcome, Reduction, Remember, Stop};
@@ -23,6 +23,8 @@ pub(super) struct Run {
     pub(super) budget: Budget,
     /// The bytes that it has added to a store on disk.
     disk_taken: u64,
+    /// What reading the input took of the time limit.
+    time_to_read: Duration,
     trace: Option<Vec<Traced>>,
     trace_cut: Option<Advice>,
 }
@@ -45,7 +47,8 @@ impl<F: FrontEnd> Session<F> {
         printer: &Printer,
     ) -> Result<Run> {
         let mut options = self.options(settings).with_defer_commit(true);
-        (options.label, self.spent) = (subject.label.clone(), Default::default());
+        options.label.clone_from(&subject.label);
+        let time_to_read = std::mem::take(&mut self.spent);
         refuse_trace_without_steps(settings)?;
         if settings.trace {
             // Earlier answers come before this one's steps.
@@ -65,9 +68,17 @@ impl<F: FrontEnd> Session<F> {
         });
         let is_in_memory = self.store.is_in_memory();
         let (store, front, interrupt) = (self.store.opened()?, &mut self.front, &*self.interrupt);
+        let warnings = &mut self.run_warnings;
         front.running(true);
-        let mut watcher =
-            Watcher { front, trace, budget: &budget, interrupt, is_in_memory, failure: None };
+        let mut watcher = Watcher {
+            front,
+            trace,
+            budget: &budget,
+            interrupt,
+            is_in_memory,
+            warnings,
+            failure: None,
+        };
         let reduction = store.reduce_observed(&subject.term, &options, &mut watcher);
         watcher.front.running(false);
         let growth = store.bytes().saturating_sub(bytes_before);
@@ -78,7 +89,7 @@ impl<F: FrontEnd> Session<F> {
         }
         let (trace, trace_cut) = watcher.trace.map(|it| (it.kept, it.cut)).unwrap_or_default();
         let disk_taken = if is_in_memory { 0 } else { growth };
-        Ok(Run { reduction: reduction?, budget, disk_taken, trace, trace_cut })
+        Ok(Run { reduction: reduction?, budget, disk_taken, time_to_read, trace, trace_cut })
     }
 
     pub(super) fn describe(&mut self, run: Run, settings: &Settings, printer: &Printer) -> Answer {
@@ -119,7 +130,25 @@ impl<F: FrontEnd> Session<F> {
 
     /// Says why a run has stopped, how to go on, and how to free the disk if it has taken much.
     pub(super) fn say_stopped(&self, answer: &mut Answer, stop: Stop, run: &Run, way_on: WayOn) {
-        let cause = Message::of_stop(stop) + " after " + counted(answer.steps, "step");
+        let mut cause = Message::of_stop(stop) + " after " + counted(answer.steps, "step");
+        let Reduction { unsaved_steps, time_to_resume, .. } = run.reduction;
+        // Where nothing will resume the run, the way on says that nothing is saved.
+        if unsaved_steps > 0 && self.options(&way_on.settings).save_when_stopped {
+            answer.unsaved_steps = Some(unsaved_steps);
+            cause = cause
+                + match unsaved_steps < answer.steps {
+                    true => {
+                        format!(", of which the last {} could not be saved", grouped(unsaved_steps))
+                    }
+                    false => ", none of which could be saved".to_owned(),
+                };
+        }
+        if let Some(time) = time_to_resume {
+            let seconds = (time + run.time_to_read).as_secs() + 1;
+            answer.seconds_to_resume = Some(seconds);
+            cause = cause + ", before it got back to where the job had stopped; that needs ";
+            cause = cause + Advice::Timeout + format!(" {seconds}s or so");
+        }
         self.say_way_on(answer, stop, cause, way_on);
         let notable = if stop == Stop::Growth { NOTABLE_BYTES } else { MUCH_GROWTH };
         if run.reduction.stop.is_some() && run.disk_taken >= notable {

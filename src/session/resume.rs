@@ -2,7 +2,7 @@
 
 use super::{
     Advice, Answer, Failure, FrontEnd, Message, Result, Session, Settings, Subject,
-    reduce::refuse_trace_without_steps, text::goal_name,
+    reduce::refuse_trace_without_steps, text::printable,
 };
 use crate::{AddressPrefix, Goal, Job, Mode, Program, Remember, Status, Store};
 
@@ -55,6 +55,7 @@ pub fn job_address(store: &Store, word: &str) -> Result<AddressPrefix> {
     let name = word.strip_prefix('@').unwrap_or(word);
     let named = store.job_named(name)?;
     named.map_or_else(|| word.parse(), |job| Ok(job.address.into())).map_err(|cause| {
+        let name = printable(name);
         Failure::Usage(format!("no job is named `{name}`, and it is no address: {cause}").into())
     })
 }
@@ -66,12 +67,12 @@ fn choose(store: &Store, word: Option<&str>, wanted: &Settings) -> Result<Job> {
     let fits = |job: &Job| {
         mode.is_none_or(|mode| mode == job.mode) && goal.is_none_or(|goal| goal == job.goal)
     };
-    let kind = mode.map(|mode| format!(" {mode}")).unwrap_or_default()
-        + &goal.map(|goal| format!(" {}", goal_name(goal))).unwrap_or_default();
+    let aim = Message::from(" ") + Advice::Aim(wanted.mode, wanted.goal);
+    let kind = if mode.is_some() || goal.is_some() { aim } else { Message::default() };
     let Some(word) = word else {
-        let none = || Failure::new(format!("there is no stopped{kind} reduction to resume"));
+        let none = Message::from("there is no stopped") + kind + " reduction to resume";
         let stopped = store.latest_suspended_jobs()?.find(|job| job.as_ref().map_or(true, fits));
-        return Ok(stopped.ok_or_else(none)??);
+        return Ok(stopped.ok_or(Failure::Error(none))??);
     };
     let prefix = job_address(store, word)?;
     // A name tells apart the jobs on one term.
@@ -81,8 +82,8 @@ fn choose(store: &Store, word: Option<&str>, wanted: &Settings) -> Result<Job> {
     jobs.reverse();
     let stopped = jobs.iter().find(|job| job.status == Status::Suspended);
     let Some(job) = stopped.or(jobs.first()) else {
-        let message = Message::from(format!("there is no{kind} job at @{prefix}; "));
-        return Err(Failure::Error(message + Advice::Jobs + " lists them"));
+        let none = Message::from("there is no") + kind + format!(" job at @{prefix}; ");
+        return Err(Failure::Error(none + Advice::Jobs + " lists them"));
     };
     if jobs.iter().any(|other| other.address != job.address) {
         let list = jobs.iter().map(|job| format!("\n  @{}  {}", job.address, job.label));

@@ -6,7 +6,7 @@ use super::{
     Advice, Exit, FrontEnd, Message, Result, Session, Settings, Subject, json::stop_name,
     text::counted,
 };
-use crate::{BetaReduction, Budget, Contraction, Status, Stop};
+use crate::{BetaReduction, Budget, Contraction, Status, Stop, budget::see_room_to_double};
 
 const MOST_STEPS: u64 = 1000;
 
@@ -101,6 +101,9 @@ impl Stepper {
         }
         loop {
             self.budget.check(0).map_err(|stop| Cutoff::of(stop, None))?;
+            // A step copies the term, and writing it out takes as much again.
+            see_room_to_double(2 * self.reduction.term().bytes())
+                .map_err(|stop| Cutoff::of(stop, Some(Advice::MoreMemory.into())))?;
             match self.reduction.advance() {
                 Ok(Some(Contraction::Unfolding)) if !self.settings.unfold => {}
                 Ok(_) => return Ok(()),

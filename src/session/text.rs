@@ -1,6 +1,14 @@
 //! Numbers, names and long lines, as a person reads them.
 
+use std::path::Path;
+
+pub use crate::syntax::printable;
 use crate::{Goal, Remember};
+
+/// A file's name, [`printable`].
+pub fn file_name(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
 
 /// `1234567` as `1,234,567`.
 pub fn grouped(number: u64) -> String {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use super::{Advice, Failure, FrontEnd, Printer, Result, Traced};
+use super::{Advice, Failure, FrontEnd, Printer, Result, Traced, text::printable};
 use crate::{Budget, Observer, Progress, Step};
 
 /// The steps of a run, as far as they are wanted.
@@ -24,6 +24,7 @@ pub(super) struct Watcher<'a, F> {
     pub(super) interrupt: &'a AtomicBool,
     /// Such a store never commits, so nothing is gained by holding answers back until it does.
     pub(super) is_in_memory: bool,
+    pub(super) warnings: &'a mut Vec<String>,
     /// The front end's failure, for which the watcher has interrupted the run.
     pub(super) failure: Option<Failure>,
 }
@@ -75,6 +76,11 @@ impl<F: FrontEnd> Observer for Watcher<'_, F> {
             self.committed();
         }
         self.front.progress(progress);
+    }
+
+    fn warning(&mut self, message: &str) {
+        self.front.note(&format!("warning: {}", printable(message)).into());
+        self.warnings.push(message.to_owned());
     }
 
     fn committed(&mut self) {

@@ -26,7 +26,7 @@ pub(crate) use parser::Context;
 pub use problem::Setting;
 pub(crate) use problem::{Problem, Warnings, quote};
 pub(crate) use read::parse;
-pub use report::{SourceError, Warning};
+pub use report::{SourceError, Warning, printable};
 pub(crate) use scope::Scope;
 pub use source::Source;
 pub(crate) use span::Span;

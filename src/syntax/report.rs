@@ -8,6 +8,18 @@ use super::problem::{Details, Problem, Setting};
 use super::span::Span;
 use crate::budget::Stop;
 
+/// A name or a line with its control characters escaped, as `\n` or `\u{1b}`, so that a terminal
+/// shows them and does not obey them.
+pub fn printable(text: &str) -> String {
+    let escaped = |letter: char| letter.escape_default().to_string();
+    let shown = |letter: char| if letter.is_control() { escaped(letter) } else { letter.into() };
+    if text.contains(char::is_control) {
+        text.chars().map(shown).collect()
+    } else {
+        text.to_owned()
+    }
+}
+
 /// Where a span starts, and as much of its line as is worth showing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Location {
@@ -70,7 +82,7 @@ impl Report {
     }
 
     fn render(&self, level: Level<'_>, spell: &dyn Fn(Setting) -> String) -> String {
-        let mut origin = Origin::path(&*self.source_name);
+        let mut origin = Origin::path(printable(&self.source_name));
         if let Some(at) = &self.location {
             origin = origin.line(at.line).char_column(at.column);
         }

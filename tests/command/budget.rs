@@ -11,6 +11,9 @@ const LARGE_SYSTEM: &str =
 const LARGE_LAMBDA: &str = r"church 40 (\t x y. f (t x) (t y)) T";
 const LONG_INTEGERS: &str =
     r"b = church 17 (\n. n * n) 3, Y (\r i. i == 0 ? e : f (b + i) (r (i - 1))) 3000";
+/// Has over a million nodes once its definitions are written out.
+const WIDE: &str = r"a = \x. x x x x x x x x, b = a a a a a a a a, c = b b b b b b b b,
+    d = c c c c c c c c, e = d d d d d d d d, f = e e e e e e e e, f f f";
 
 /// Each limit, with its cause in words and in JSON.
 const LIMITS: [([&str; 2], &str, &str); 2] = [
@@ -121,4 +124,82 @@ fn memory_that_runs_out_in_any_stage_is_no_crash() {
     sandbox.shell("ulimit -d 20000; combo reduce -f deep").exits(4).says("lack of memory");
     let lambda = format!("ulimit -d 50000; combo reduce --prelude --as lambda '{LARGE_LAMBDA}'");
     sandbox.shell(&lambda).exits(4).says("lack of memory (see ulimit -v and -d) while printing");
+}
+
+#[test]
+fn memory_that_runs_out_shows_only_our_own_message() {
+    let sandbox = Sandbox::new();
+    sandbox.write("deep", format!("{}a{}", "f (".repeat(2_000_000), ")".repeat(2_000_000)));
+    for command in [
+        r"steps --max-output 1TB '(\r. r r a) (\r x. r r (x x))'".to_owned(),
+        format!("diagram -o wide.svg '{WIDE}'"),
+        r"dot --as lambda --result --prelude 'church 40 (\t x y. f (t x) (t y)) C'".to_owned(),
+        "compile -f deep".to_owned(),
+    ] {
+        let line = format!("ulimit -d 30000; RUST_BACKTRACE=1 combo --json {command}");
+        let ran = sandbox.shell(&line).exits(4);
+        assert_eq!(ran.json()["stop"], "memory", "{command}");
+        assert!(ran.err.starts_with("stopped for lack of memory"), "{command}: {}", ran.err);
+        assert!(ran.err.lines().count() == 1 && !ran.err.contains("commit"), "{}", ran.err);
+    }
+}
+
+#[test]
+fn the_search_for_names_leaves_time_for_the_result() {
+    let sandbox = Sandbox::new();
+    let squaring = |number| format!("d{number} = Y (\\r n. n > 0 ? r (n * n) : a) {number}\n");
+    sandbox.write("loops.combo", String::from_iter((2..62).map(squaring)));
+    for command in [&["reduce", "--as", "names"][..], &["dot"], &["dot", "--as", "names"]] {
+        let input = ["--prelude", "--load", "loops.combo", "--timeout", "1ms", "f a"];
+        let ran = sandbox.run(&[command, &input].concat()).exits(0);
+        assert!(ran.says("cut the search for names short").out.contains('f'));
+    }
+}
+
+#[test]
+fn a_file_that_never_comes_stops_at_the_time_limit() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("mkfifo never").exits(0);
+    for command in ["reduce -f never", "query a --load never", "equal a -f never", "run never"] {
+        let ran = sandbox.shell(&format!("combo {command} --timeout 1ms"));
+        ran.exits(4).says("stopped at the time limit while reading a file");
+    }
+}
+
+#[test]
+fn a_diagram_stops_at_the_limit_on_memory() {
+    let ran = Sandbox::new().run(&["diagram", "--max-growth", "1MB", "-o", "wide.svg", WIDE]);
+    ran.exits(4).says("stopped at the growth limit (--max-growth) while drawing");
+}
+
+/// Its live data grows for ever.
+const GROWING: &str = r"Y (\r x. r (x x)) a";
+
+#[test]
+fn a_resume_that_cannot_reach_its_place_says_how_long_it_needs() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["reduce", "--max-steps", "500000", "S S S (S S) S S"]).exits(4);
+    let ran = sandbox.run(&["resume", "--timeout", "0", "--json"]).exits(4);
+    let seconds = ran.json()["seconds_to_resume"].as_u64().unwrap();
+    ran.says(&format!("where the job had stopped; that needs --timeout {seconds}s or so"));
+}
+
+#[test]
+fn a_failed_checkpoint_warns_and_a_failed_save_is_an_error() {
+    let limits = "--remember results --checkpoint-every 1ms --timeout 2s --json";
+    let sandbox = Sandbox::new();
+    let line = format!("ulimit -f 1024; combo reduce --prelude {limits} '{GROWING}'");
+    let ran = sandbox.shell(&line).exits(1).says("warning: ").says("could not be saved");
+    assert_eq!(ran.json()["status"], "error");
+}
+
+#[test]
+fn only_a_store_in_memory_that_lasts_gets_a_checkpoint() {
+    let limits =
+        ["--memory", "--prelude", "--remember", "results", "--max-steps", "5000", "--json"];
+    let once = Sandbox::new().run(&[&["reduce", GROWING][..], &limits].concat()).exits(4);
+    assert!(once.json()["new_nodes"].as_u64().unwrap() < 100, "{}", once.out);
+    assert_eq!(once.says("5,000 steps; nothing is saved").json()["unsaved_steps"], Value::Null);
+    let lasting = Sandbox::new().feed(&[&["repl"][..], &limits].concat(), GROWING).exits(0);
+    assert!(lasting.json()["new_nodes"].as_u64().unwrap() > 1000, "{}", lasting.out);
 }

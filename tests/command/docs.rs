@@ -2,11 +2,11 @@
 //!
 //! The commands of one page run in order, on one new store, in an empty folder with `data` in it.
 //! `[STORE]` stands for the store's path, and `[..]` for any text on a line. `COMBO_PAGE=repl` runs
-//! one page.
+//! one page. The tutorial follows the README on its store, as a new user's does.
 
 use std::{env, fs, os::unix::fs::symlink, path::Path, thread};
 
-use crate::support::{BINARY, project};
+use crate::support::{BINARY, Sandbox, project};
 
 /// trycmd takes a backslash in a command's output for that of a path, and turns it round.
 fn as_trycmd_sees_it(page: &str) -> String {
@@ -17,9 +17,12 @@ fn as_trycmd_sees_it(page: &str) -> String {
 }
 
 fn run_page(page: &Path) {
+    let before = page.ends_with("tutorial.md").then(|| project("README.md"));
+    let pages = before.as_deref().into_iter().chain([page]);
+    let text = String::from_iter(pages.map(|page| fs::read_to_string(page).unwrap()));
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join(page.file_name().unwrap());
-    fs::write(&copy, as_trycmd_sees_it(&fs::read_to_string(page).unwrap())).unwrap();
+    fs::write(&copy, as_trycmd_sees_it(&text)).unwrap();
     // trycmd runs the commands of `x.md` in `x.in`.
     fs::create_dir(copy.with_extension("in")).unwrap();
     symlink(project("data"), copy.with_extension("in").join("data")).unwrap();
@@ -41,4 +44,15 @@ fn the_examples_print_what_they_show() {
     let fails = |page: &&_| thread::scope(|scope| scope.spawn(|| run_page(page)).join().is_err());
     let failed: Vec<&Path> = pages.iter().map(|page| page.as_path()).filter(fails).collect();
     assert!(failed.is_empty(), "examples fail in {failed:?}");
+}
+
+#[test]
+fn the_backup_recipe_finds_the_default_store() {
+    let page = fs::read_to_string(project("docs/store.md")).unwrap();
+    let after = page.split_once("## Backups").unwrap().1.split_once("```sh\n").unwrap().1;
+    let recipe = after.split_once("```").unwrap().0;
+    let script = format!("unset COMBO_STORE; set -e; combo reduce 'K a b'\n{recipe}");
+    let sandbox = Sandbox::new();
+    sandbox.shell(&script).exits(0);
+    sandbox.run(&["query", "--store", "backup", "K a b"]).gives("a");
 }

@@ -13,6 +13,7 @@ mod hints;
 mod input;
 mod lines;
 mod lookup;
+mod messages;
 mod overwriting;
 mod reduce;
 mod remember;

@@ -217,3 +217,12 @@ fn the_store_is_the_option_or_the_variable_or_in_the_data_directory() {
     assert!(path.starts_with(sandbox.path("").to_str().unwrap()) && path.ends_with("combo/store"));
     sandbox.run(&["reduce", "--store", ".", "a"]).exits(1).says("not a combo store");
 }
+
+#[test]
+fn a_trace_is_written_in_the_basis() {
+    let trace = |term| Sandbox::new().run(&["reduce", "--trace", "--basis", "SK", term]);
+    trace("I a").gives("S K K a → a\na");
+    // A dummy variable is no combinator, and stays.
+    let out = trace("B I I").exits(0).out;
+    assert!(out.contains("#0") && !out.contains(['B', 'I']), "{out}");
+}

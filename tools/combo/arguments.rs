@@ -87,13 +87,13 @@ impl Arguments {
         let mut words: Vec<OsString> = env::args_os().collect();
         let mut grammar = Arguments::command();
         mark_terms(&mut words, &grammar);
-        let arguments = parse(&mut grammar, &words).map_err(|error| report(&error, &words))?;
+        let arguments = parse(&mut grammar, &words).map_err(|error| report(error, &words))?;
         // `resume` tells the jobs on one term apart by their names.
         let is_resume = matches!(arguments.command, Some(Command::Resume(_)));
         if is_resume || !spell_out_names(&mut words, &arguments.globals) {
             return Ok(arguments);
         }
-        parse(&mut Arguments::command(), &words).map_err(|error| report(&error, &words))
+        parse(&mut Arguments::command(), &words).map_err(|error| report(error, &words))
     }
 }
 
@@ -214,7 +214,20 @@ fn takes_value(grammar: &clap::Command, word: &str) -> bool {
         || grammar.get_subcommands().any(|command| takes_value(command, word))
 }
 
-fn report(error: &clap::Error, words: &[OsString]) -> Exit {
+fn report(mut error: clap::Error, words: &[OsString]) -> Exit {
+    // clap would quote a word with its control characters, in the message and in a tip.
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand]
+    {
+        if let Some(ContextValue::String(word)) = error.get(kind)
+            && word.contains(char::is_control)
+        {
+            let shown = output::printable(word.trim_start_matches(TermArgument::MARK));
+            if word.starts_with('-') {
+                error.remove(ContextKind::Suggested);
+            }
+            error.insert(kind, ContextValue::String(shown));
+        }
+    }
     // Help that nobody reads is no error.
     let _ = error.print();
     if !error.use_stderr() {

@@ -7,7 +7,7 @@ use clap::{
     builder::{PathBufValueParser, TypedValueParser},
 };
 use combo::{
-    DEFAULT_MAX_OUTPUT, LambdaTerm,
+    DEFAULT_MAX_OUTPUT, Diagram,
     session::{Picture, Settings},
 };
 
@@ -53,21 +53,20 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
         (&mut globals.session(), globals.settings(&[&input.scope, limits]));
     settings.full = *full;
     let subject = input.read(session, &settings)?;
-    let exit = match session.lambda_term(&subject, *result, &settings)? {
-        Ok(term) => show(session, &term, output.as_ref(), &settings).map(|()| Exit::Done),
+    let exit = match session.diagram(&subject, *result, &settings)? {
+        Ok(diagram) => show(session, &diagram, output.as_ref(), &settings).map(|()| Exit::Done),
         Err(lack) => session.front.answer(*lack),
     };
     finish(session, exit)
 }
 
-/// Saves a term's diagram, or prints it.
+/// Saves a diagram, or prints it.
 pub fn show(
     session: &mut Session,
-    term: &LambdaTerm,
+    diagram: &Diagram,
     file: Option<&Destination>,
     settings: &Settings,
 ) -> Result<()> {
-    let diagram = term.diagram()?;
     if let Some(file) = file {
         return file.write(diagram.to_svg().as_bytes());
     }

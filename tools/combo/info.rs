@@ -40,7 +40,7 @@ pub fn run(globals: &Globals) -> Result<Exit> {
         ("by file", to_line(&by_file)),
         ("by work", to_line(&by_work)),
     ];
-    output::lines(rows.map(|(name, value)| format!("{name:10} {value}")))?;
+    output::rows(rows.map(|(name, value)| format!("{name:10} {value}")))?;
     Ok(Exit::Done)
 }
 

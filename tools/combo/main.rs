@@ -32,7 +32,7 @@ use terminal::Terminal;
 
 fn run(command: Option<Command>, bare: bare::Arguments, globals: &Globals) -> Result<Exit> {
     let command = command.or_else(|| bare.dialogue().map(Command::Repl));
-    signals::install(matches!(command, Some(Command::Repl(_))))?;
+    signals::install(matches!(command, Some(Command::Repl(_))), globals)?;
     let Some(command) = command else { return bare::run(&bare, globals) };
     match command {
         Command::Compile(arguments) => compile::run(&arguments, globals),

@@ -9,7 +9,7 @@ use std::{
 
 use clap::{Args, ValueEnum, ValueHint};
 use combo::{
-    Ending, ErrorKind, Format, Io, Program, Source,
+    Ending, ErrorKind, Format, Io, Observer, Program, Source,
     session::{Advice, Message, Request, Settings},
 };
 use rustix::event::PollFlags;
@@ -92,7 +92,7 @@ pub fn go_on(session: &mut Session, mut program: Program, settings: &Settings) -
     // A program that never has to be saved needs no store.
     session.folder().iter().flatten().for_each(|folder| program.checkpoint_in(folder));
     let _deferral = signals::defer();
-    let ending = program.run(StandardInput, StandardOutput);
+    let ending = program.run_observed(StandardInput, StandardOutput, &mut Warnings);
     if settings.stats {
         output::note(program.statistics());
     }
@@ -148,6 +148,15 @@ fn save(session: &mut Session, program: &mut Program, settings: &Settings) -> Re
     let mut lasting = Settings::default();
     (lasting.learn, lasting.max_growth) = (settings.learn, settings.max_growth);
     Ok(Message::from(Advice::go_on(Request::Resume(saved?), lasting)).spell(&session.front))
+}
+
+/// Standard output is the program's own, and a progress line would run into it.
+struct Warnings;
+
+impl Observer for Warnings {
+    fn warning(&mut self, message: &str) {
+        output::note(format_args!("warning: {}", output::printable(message)));
+    }
 }
 
 /// Unbuffered, as a stopped program must have all that has been read.

@@ -12,7 +12,7 @@ use std::{collections::VecDeque, path::PathBuf, sync::Arc};
 pub use completion::Completions;
 
 use super::{Answer, Failure, FrontEnd, Result, Session, Settings, Stepper, Subject};
-use crate::{Entered, LambdaTerm, Source, SourceError};
+use crate::{Diagram, Entered, Source, SourceError};
 use commands::Verb;
 use layout::Definitions;
 
@@ -67,8 +67,8 @@ pub enum Reply {
     Steps(Box<Stepper>),
     /// A graph in DOT, and the file that it is wanted in.
     Dot(String, Option<PathBuf>),
-    /// A term whose diagram is wanted, and the file that it is wanted in.
-    Diagram(LambdaTerm, Option<PathBuf>),
+    /// Tromp's diagram, and the file that it is wanted in.
+    Diagram(Diagram, Option<PathBuf>),
     /// The user wants to leave.
     Quit,
 }

@@ -57,7 +57,9 @@ impl Dialogue {
             Verb::Diagram => {
                 let (file, text) = operands::take_output(operands)?;
                 let subject = self.subject(session, text.trim())?;
-                Reply::Diagram(session.written(&subject, &self.settings)?, file)
+                let written = Settings { notation: None, ..self.settings.clone() };
+                let drawn = session.diagram(&subject, false, &written)?;
+                drawn.map_or_else(Reply::Reduced, |diagram| Reply::Diagram(diagram, file))
             }
             Verb::Basis => Reply::Note(switches::set_basis(settings, operands)?),
             Verb::Strategy => Reply::Note(switches::set_strategy(settings, operands)?),

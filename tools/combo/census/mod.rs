@@ -88,7 +88,7 @@ impl Arguments {
         let flags = [
             (size < self.size.1).then(|| format!("..{}", self.size.1)),
             self.shard.map(|(number, count)| format!(" --shard {number}/{count}")),
-            Some(aim_flags(settings)),
+            Some(aim_flags(settings.mode, settings.goal)),
             settings.max_steps.map(|steps| format!(" --max-steps {steps}")),
             Some(lasting_flags(settings)),
             self.undecided.then(|| " --undecided".to_owned()),

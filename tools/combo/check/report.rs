@@ -54,7 +54,7 @@ fn print(
     lines: Vec<String>,
     globals: &Globals,
 ) -> Result<Exit> {
-    if globals.json { output::json(report) } else { output::lines(lines) }?;
+    if globals.json { output::json(report) } else { output::rows(lines) }?;
     let store = globals.store_flag();
     match status {
         Soundness::Damaged => {

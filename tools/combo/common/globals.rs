@@ -45,6 +45,7 @@ impl Globals {
         };
         let mut session = Session::new(place, Terminal::new(self));
         (session.interrupt, session.waits) = (signals::interrupt_flag(), !self.no_wait);
+        session.is_single_use = true;
         session
     }
 

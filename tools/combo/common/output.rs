@@ -8,14 +8,14 @@ use std::{
     time::{Duration, Instant},
 };
 
-pub use combo::session::text::{counted, grouped, size};
+pub use combo::session::text::{counted, file_name, grouped, printable, size};
 use rustix::{
     event::{PollFd, PollFlags, Timespec, poll},
     io::Errno,
 };
 use serde::Serialize;
 
-use super::{Failure, Result, signals};
+use super::{Failure, Result, memory, signals};
 
 /// A pipe that can take anything can take this much.
 pub const SURE_TO_FIT: usize = 4096;
@@ -55,9 +55,17 @@ pub fn lines(lines: impl IntoIterator<Item = impl Display>) -> Result<()> {
     text(buffer)
 }
 
-/// Writes a line to standard error. There is nowhere to report a failure of that.
-pub fn note(line: impl Display) {
-    let _ = write(io::stderr().as_fd(), format!("{line}\n").as_bytes());
+/// Writes a report's lines to standard output. They may hold the names of files and jobs.
+pub fn rows(rows: impl IntoIterator<Item = String>) -> Result<()> {
+    lines(rows.into_iter().map(|row| printable(&row)))
+}
+
+/// Writes lines to standard error, with no control character that a terminal would obey. There is
+/// nowhere to report a failure of that.
+pub fn note(note: impl Display) {
+    memory::give_standard_error_back();
+    let text = String::from_iter(note.to_string().split('\n').map(|line| printable(line) + "\n"));
+    let _ = write(io::stderr().as_fd(), text.as_bytes());
 }
 
 /// Whether a read or write would go through, after at most `patience`. A signal ends the wait.

@@ -8,7 +8,10 @@ use std::{
 use combo::{Observer, Progress};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::output::{grouped, size};
+use super::{
+    memory,
+    output::{grouped, size},
+};
 
 /// Work that ends sooner shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
@@ -26,6 +29,7 @@ impl Meter {
 
     /// Shows a message, after a bar if the work is measured as (done, total).
     pub fn show(&mut self, measure: Option<(u64, u64)>, message: impl FnOnce() -> String) {
+        memory::give_standard_error_back();
         if self.bar.is_none() && self.started.elapsed() >= QUIET_START && io::stderr().is_terminal()
         {
             let template = match measure {

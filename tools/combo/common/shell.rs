@@ -2,13 +2,23 @@
 
 use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
 
-/// One word of a POSIX shell, quoted if need be.
+/// One word of a POSIX shell, quoted if need be. It holds no control character.
 pub fn quote(word: impl AsRef<OsStr>) -> String {
+    let escape = |byte: &u8| match byte {
+        // A shell drops the line ends that a command's output ends with.
+        b'\n' => "$'\\n'".to_owned(),
+        _ => format!("\"$(printf '\\{byte:o}')\""),
+    };
     let mut quoted = String::new();
     for chunk in word.as_ref().as_bytes().utf8_chunks() {
-        // Only a zero byte cannot be quoted, and no argument holds one.
-        quoted += &shlex::try_quote(chunk.valid()).unwrap_or_default();
-        quoted.extend(chunk.invalid().iter().map(|byte| format!("\"$(printf '\\{byte:o}')\"")));
+        for part in chunk.valid().split_inclusive(char::is_control) {
+            let (plain, control) = part.split_at(part.trim_end_matches(char::is_control).len());
+            if !plain.is_empty() {
+                quoted += &shlex::try_quote(plain).unwrap_or_default();
+            }
+            quoted.extend(control.as_bytes().iter().map(escape));
+        }
+        quoted.extend(chunk.invalid().iter().map(escape));
     }
     if quoted.is_empty() { "''".to_owned() } else { quoted }
 }

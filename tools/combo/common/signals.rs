@@ -17,7 +17,7 @@ use signal_hook::{
     flag,
 };
 
-use super::{Exit, Failure, Result, memory};
+use super::{Exit, Failure, Globals, Result, memory};
 
 #[derive(Default)]
 struct Flags {
@@ -30,13 +30,13 @@ struct Flags {
 static FLAGS: LazyLock<Flags> = LazyLock::new(Flags::default);
 
 /// In a dialogue, Ctrl-C never does more than raise the flag.
-pub fn install(is_dialogue: bool) -> Result<()> {
+pub fn install(is_dialogue: bool, globals: &Globals) -> Result<()> {
     FLAGS.exits_at_once.store(true, SeqCst);
     FLAGS.is_dialogue.store(is_dialogue, SeqCst);
     let condition = || Arc::clone(&FLAGS.exits_at_once);
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let register = || {
-        memory::stop_when_refused()?;
+        memory::stop_when_refused(globals)?;
         let signals = [SIGINT, SIGTERM, SIGHUP, SIGXCPU];
         for signal in signals.into_iter().filter(|&signal| !is_ignored(&status, signal)) {
             if !is_dialogue {
@@ -88,6 +88,11 @@ impl Drop for Deferral {
 /// The flag for a session's `interrupt`.
 pub fn interrupt_flag() -> Arc<AtomicBool> {
     Arc::clone(&FLAGS.raised)
+}
+
+/// Whether there is work to save.
+pub fn is_deferred() -> bool {
+    !FLAGS.exits_at_once.load(SeqCst)
 }
 
 pub fn is_raised() -> bool {

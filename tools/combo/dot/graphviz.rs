@@ -69,7 +69,7 @@ impl Destination {
         } else {
             return Ok(());
         };
-        let name = self.path.display();
+        let name = output::file_name(&self.path);
         Err(Failure::new(format!(
             "will not overwrite {name}, which is {what}; choose another name"
         )))

@@ -69,7 +69,10 @@ impl Keyboard {
             && let Some(history) = &self.history
             && let Err(cause) = self.editor.append_history(history)
         {
-            output::note(format_args!("warning: cannot save {}: {cause}", history.display()));
+            output::note(format_args!(
+                "warning: cannot save {}: {cause}",
+                output::file_name(history)
+            ));
             self.history = None;
         }
     }

@@ -29,7 +29,7 @@ pub fn run(Arguments { scope, reducing }: &Arguments, globals: &Globals) -> Resu
     let mut dialogue = Dialogue::new(globals.settings(&[scope, reducing]));
     let session = &mut globals.session();
     scope.load(session, &dialogue.settings)?;
-    session.front.style = Style::Dialogue;
+    (session.front.style, session.is_single_use) = (Style::Dialogue, false);
     finish(session, Ok(()))?;
     let (mut keyboard, mut has_ended) = (Keyboard::open()?, false);
     while !has_ended {
@@ -83,9 +83,9 @@ fn show(session: &mut Session, reply: Reply, settings: &Settings) -> Result<()> 
             Some(file) => file.save(&dot, settings)?,
             None => output::text(dot)?,
         },
-        Reply::Diagram(term, file) => {
+        Reply::Diagram(drawn, file) => {
             let file = destination(file, diagram::destination)?;
-            diagram::show(session, &term, file.as_ref(), settings)?;
+            diagram::show(session, &drawn, file.as_ref(), settings)?;
         }
         _ => {}
     }

@@ -31,7 +31,7 @@ pub fn serve(
     mut respond: impl FnMut(&mut Session, Source) -> Result<Exit>,
 ) -> Result<Exit> {
     input.scope.load(session, settings)?;
-    session.is_batch = *lines;
+    (session.is_batch, session.is_single_use) = (*lines, !lines);
     let exit = match lines.then(|| input.stream()).transpose()? {
         None => input.source(session, settings).and_then(|source| respond(session, source)),
         Some(Some(stream)) => serve_stream(session, Pieces::new(stream), &mut respond),

@@ -25,6 +25,7 @@ impl Terminal {
             Advice::Input(Setting::Lines) => "--lines".into(),
             Advice::Input(Setting::Capture) => "--capture".into(),
             Advice::Rational => format!("{sign}rational"),
+            Advice::Aim(mode, goal) => aim_flags(*mode, *goal).trim_start().into(),
             Advice::Remember(what) => format!("--remember {}", text::remember_name(*what)),
             Advice::Notation => format!("{sign}as"),
             Advice::Basis => format!("{sign}basis"),
@@ -78,7 +79,7 @@ impl Terminal {
 /// The flags with which a later command goes on, each after a space.
 fn flags(settings: &Settings) -> String {
     let flags = [
-        Some(aim_flags(settings)),
+        Some(aim_flags(settings.mode, settings.goal)),
         (settings.remember == Some(Remember::Results)).then(|| " --remember results".to_owned()),
         Some(lasting_flags(settings)),
         settings.notation.map(|notation| format!(" --as {notation}")),
@@ -90,9 +91,9 @@ fn flags(settings: &Settings) -> String {
 }
 
 /// The flags for the mode and the goal, each after a space.
-pub fn aim_flags(Settings { mode, goal, .. }: &Settings) -> String {
-    let mode = (*mode != Mode::default()).then(|| format!(" --{mode}"));
-    let goal = (*goal != Goal::default()).then(|| format!(" --{}", text::goal_name(*goal)));
+pub fn aim_flags(mode: Mode, goal: Goal) -> String {
+    let mode = (mode != Mode::default()).then(|| format!(" --{mode}"));
+    let goal = (goal != Goal::default()).then(|| format!(" --{}", text::goal_name(goal)));
     mode.into_iter().chain(goal).collect()
 }
 

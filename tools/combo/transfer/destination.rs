@@ -47,13 +47,13 @@ impl Destination {
             Way::StandardOutput if io::stdout().is_terminal() => {
                 Err(Failure::Usage("a pack is not text: name a file, or pipe it on".into()))
             }
-            Way::Replace { target, .. } if target.parent() == store.as_deref() => {
-                Err(Failure::new(format!("cannot write {} inside the store", name.display())))
-            }
+            Way::Replace { target, .. } if target.parent() == store.as_deref() => Err(
+                Failure::new(format!("cannot write {} inside the store", output::file_name(name))),
+            ),
             Way::Replace { target, .. }
                 if holds_other_than(PACK_START, target).map_err(unwritable)? =>
             {
-                let name = name.display();
+                let name = output::file_name(name);
                 Err(Failure::new(format!(
                     "will not overwrite {name}, which is not a pack; choose another name, or remove it"
                 )))

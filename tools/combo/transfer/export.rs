@@ -57,7 +57,7 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     let name = path.to_string_lossy();
     let report = match globals.json {
         true => output::to_json(&session.with_warnings(PackReport::new(name.into(), pack)))?,
-        false => format!("{name}: {}; {}", contents(&pack), size(pack.bytes)),
+        false => format!("{}: {}; {}", output::printable(&name), contents(&pack), size(pack.bytes)),
     };
     if destination.is_standard_output() {
         output::note(report);

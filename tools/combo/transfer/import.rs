@@ -63,7 +63,7 @@ fn expand(path: &Path) -> Result<Vec<PathBuf>> {
         ),
         Err(_) => "name any other pack itself".to_owned(),
     };
-    Err(Failure::new(format!("{} holds no *.pack file; {remedy}", path.display())))
+    Err(Failure::new(format!("{} holds no *.pack file; {remedy}", output::file_name(path))))
 }
 
 /// A mistake is found here, before the store is made or copied.
@@ -93,5 +93,5 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     let [nodes, jobs] = [(imported.new_nodes, "new node"), (imported.new_jobs, "new job")]
         .map(|(count, noun)| counted(count, noun));
     let lines = imported.packs.iter().map(|it| format!("{}: {}", it.pack, contents(&it.summary)));
-    output::lines(lines.chain([format!("{done}: {nodes}, {jobs}")]))
+    output::rows(lines.chain([format!("{done}: {nodes}, {jobs}")]))
 }

@@ -46,7 +46,7 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
         return output::json(&report);
     }
     let holders = report.largest_jobs.iter().map(|job| job.remark().spell(&session.front));
-    output::lines(summary(&report, &options).into_iter().chain(holders))
+    output::rows(summary(&report, &options).into_iter().chain(holders))
 }
 
 fn summary(report: &PruneReport, options: &PruneOptions) -> Vec<String> {
