@@ -4,6 +4,8 @@
 //! the bodies of `u` and `v`. A strong or beta normal form thus gives the normal lambda term
 //! that it stands for. No argument is ever put for a variable, so any other term keeps its redexes.
 
+use std::hash::Hash;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Matches, Names};
@@ -68,8 +70,8 @@ impl Lambdas {
             },
             fuel: fuel.min(u32::MAX.into()),
             meter: meter.clone(),
-            bodies: FxHashMap::default(),
-            converted: FxHashMap::default(),
+            bodies: ByTerm::default(),
+            converted: ByTerm::default(),
             binders: Vec::new(),
             names,
             matches: Matches::default(),
@@ -120,13 +122,42 @@ enum Task {
 /// variable, its abstraction.
 type Side = (Dependence, Id);
 
+/// A map whose keys are a term and something more. Most terms have one entry, and that is kept by
+/// id, since a hash table of millions of entries would miss the cache at each look.
+#[derive(Default)]
+struct ByTerm<K> {
+    first: Vec<Option<(K, Id)>>,
+    others: FxHashMap<(Id, K), Id>,
+}
+
+impl<K: Copy + Eq + Hash> ByTerm<K> {
+    fn get(&self, key: (Id, K)) -> Option<Id> {
+        let (held, value) = (*self.first.get(key.0.index())?)?;
+        if held == key.1 { Some(value) } else { self.others.get(&key).copied() }
+    }
+
+    /// The key must be new.
+    fn insert(&mut self, key: (Id, K), value: Id) {
+        self.first.resize(self.first.len().max(key.0.index() + 1), None);
+        match &mut self.first[key.0.index()] {
+            Some(_) => drop(self.others.insert(key, value)),
+            vacant => *vacant = Some((key.1, value)),
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        // A table holds its old entries too while it doubles.
+        size_of_val(&*self.first) + 2 * self.others.capacity() * size_of::<((Id, K), Id)>()
+    }
+}
+
 struct Inverter<'a> {
     lambdas: Lambdas,
     fuel: u64,
     meter: Meter,
     /// By the abstraction and its variable.
-    bodies: FxHashMap<(Id, Id), Id>,
-    converted: FxHashMap<Scoped, Id>,
+    bodies: ByTerm<Id>,
+    converted: ByTerm<Option<u32>>,
     /// For each dummy, the lambda that binds it here.
     binders: Vec<Option<u32>>,
     names: &'a Names,
@@ -148,10 +179,9 @@ impl Inverter<'_> {
 
     fn spend(&mut self) -> Result<(), Refusal> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Refusal::TooLarge(None))?;
-        // A table holds its old entries too while it doubles.
-        let entries = 2 * (self.bodies.capacity() + self.converted.capacity());
+        let tables = self.bodies.bytes() + self.converted.bytes();
         let nodes = self.lambdas.nodes.len() * size_of::<(Node, Option<u32>)>();
-        let bytes = self.lambdas.arena.bytes() + nodes + entries * size_of::<(Scoped, Id)>();
+        let bytes = self.lambdas.arena.bytes() + nodes + tables;
         Ok(self.meter.tick(bytes)?)
     }
 
@@ -203,7 +233,7 @@ impl Inverter<'_> {
             let known = |(dependence, id): Side| match dependence {
                 Dependence::IsVariable => Ok(variable),
                 Dependence::Free => Ok(id),
-                Dependence::HoldsVariable => self.bodies.get(&(id, variable)).copied().ok_or(id),
+                Dependence::HoldsVariable => self.bodies.get((id, variable)).ok_or(id),
             };
             let body = match (function.map(known).transpose(), known(argument)) {
                 (Err(first), _) | (_, Err(first)) => {
@@ -232,7 +262,7 @@ impl Inverter<'_> {
                     let bound = self.lambdas.arena.dummy_bound(id)?;
                     let highest = bound.checked_sub(1).map(|dummy| dummy as usize);
                     let term = (id, highest.and_then(|dummy| *self.binders.get(dummy)?));
-                    if let Some(&id) = self.converted.get(&term) {
+                    if let Some(id) = self.converted.get(term) {
                         done.push(id);
                         continue;
                     } else if let Some(name) = self.name(id) {
