@@ -10,7 +10,9 @@ impl<F: FrontEnd> Session<F> {
     /// A term's combinator form, unreduced. The answer's status is `unknown`, and a trace has the
     /// rules of bracket abstraction.
     pub fn compile(&mut self, subject: &Subject, settings: &Settings) -> Result<Answer> {
-        let printer = self.printer(subject, settings)?;
+        let mut printer = self.printer(subject, settings)?;
+        // Combinators are the point of compiling, in beta mode too.
+        printer.notation = settings.notation.unwrap_or(Notation::Combinators);
         let (budget, written) = (&self.budget(settings), || self.written(subject, settings));
         let mut answer = Answer::new(Status::Unknown);
         if settings.trace {

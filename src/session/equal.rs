@@ -6,7 +6,7 @@ use super::{
     Advice, Answer, Exit, FrontEnd, Message, Printer, Request, Result, Session, Settings, Subject,
     WayOn, reduce::Run, text::shorten_around,
 };
-use crate::{Address, Budget, Goal, Notation, Outcome, Status, Stop};
+use crate::{Address, Budget, Goal, Mode, Notation, Outcome, Status, Stop};
 
 /// The verdict on one term given twice is known, so its reduction is only for the report.
 const STEPS_FOR_SAME: u64 = 100_000;
@@ -70,9 +70,29 @@ impl<F: FrontEnd> Session<F> {
             let max_output = settings.max_output.or(Some(SEARCHED));
             let shown = Settings { max_output, ..settings.clone() };
             let printers = [self.printer(subjects[0], &shown)?, self.printer(subjects[1], &shown)?];
-            let lines = difference(outcomes, &printers, settings.notation.is_none(), budget);
+            let adds_lambda = settings.notation.is_none() && settings.mode != Mode::Beta;
+            let lines = difference(outcomes, &printers, adds_lambda, budget);
             let rest = answer.remark.take().map(|remark| Message::from("\n") + remark);
             answer.say(Message::from(lines.join("\n")) + rest.unwrap_or_default());
+        }
+        Ok(self.conclude(answer))
+    }
+
+    /// Whether two terms are the same as they are written, up to the names of bound variables and
+    /// with their definitions written out. Nothing is reduced, so each term's status is `unknown`.
+    pub fn alpha_equal(&mut self, subjects: [&Subject; 2], settings: &Settings) -> Result<Answer> {
+        let written = [self.written(subjects[0], settings)?, self.written(subjects[1], settings)?];
+        let equal = written[0].is_alpha_equal(&written[1]);
+        let mut answer = Answer::new(Status::Unknown);
+        (answer.result, answer.exit) = verdict(Some(equal));
+        let terms = subjects.map(|subject| Side {
+            status: Status::Unknown,
+            address: subject.term.address(),
+            result_address: None,
+        });
+        answer.comparison = Some(Comparison { equal: Some(equal), terms });
+        if !equal {
+            answer.say(side_by_side(written.map(|term| term.to_string())).join("\n"));
         }
         Ok(self.conclude(answer))
     }
@@ -89,12 +109,7 @@ impl<F: FrontEnd> Session<F> {
         let mut answer = Answer::new(telling.reduction.outcome.status());
         runs.iter().for_each(|run| answer.count_work(&run.reduction));
         let equal = are_equal.unwrap_or(None);
-        let (verdict, exit) = match equal {
-            Some(true) => ("equal", Exit::Done),
-            Some(false) => ("different", Exit::No),
-            None => ("undecided", Exit::Cyclic),
-        };
-        (answer.result, answer.exit) = (Some(verdict.to_owned()), exit);
+        (answer.result, answer.exit) = verdict(equal);
         let terms = runs.each_ref().map(|Run { reduction, .. }| Side {
             status: reduction.outcome.status(),
             address: reduction.address,
@@ -123,8 +138,27 @@ impl<F: FrontEnd> Session<F> {
     }
 }
 
-/// A line for each outcome, shortened around the place where the two part. Whoever wrote lambdas
-/// may not read combinators, so a short lambda term follows if that `adds_lambda`.
+fn verdict(equal: Option<bool>) -> (Option<String>, Exit) {
+    let (word, exit) = match equal {
+        Some(true) => ("equal", Exit::Done),
+        Some(false) => ("different", Exit::No),
+        None => ("undecided", Exit::Cyclic),
+    };
+    (Some(word.to_owned()), exit)
+}
+
+/// A line for each text, shortened around the place where the two part.
+fn side_by_side(mut texts: [String; 2]) -> [String; 2] {
+    let pairs = texts[0].chars().zip(texts[1].chars());
+    let parting = pairs.take_while(|(one, other)| one == other).map(|pair| pair.0.len_utf8()).sum();
+    for text in &mut texts {
+        shorten_around(text, parting, SHOWN);
+    }
+    [format!("first:  {}", texts[0]), format!("second: {}", texts[1])]
+}
+
+/// A line for each outcome. Whoever wrote lambdas may not read combinators, so a short lambda term
+/// follows if `adds_lambda` is set.
 fn difference(
     outcomes: [&Outcome; 2],
     printers: &[Printer; 2],
@@ -140,15 +174,12 @@ fn difference(
             .or_else(|| outcomes[side].term().map(|term| term.clipped(SHOWN)))
             .unwrap_or_else(|| "no normal form".to_owned())
     });
-    let pairs = texts[0].chars().zip(texts[1].chars());
-    let parting = pairs.take_while(|(one, other)| one == other).map(|pair| pair.0.len_utf8()).sum();
-    [(0, "first: "), (1, "second:")].map(|(side, heading)| {
-        let mut shown = texts[side].clone();
-        shorten_around(&mut shown, parting, SHOWN);
-        let lambda = adds_lambda.then(|| text(side, &plain(Notation::Lambda)));
-        match lambda.flatten().filter(|lambda| lambda.contains('\\') && lambda.len() <= SHOWN) {
-            Some(lambda) => format!("{heading} {shown}  =  {lambda}"),
-            None => format!("{heading} {shown}"),
+    let mut lines = side_by_side(texts);
+    for (side, line) in lines.iter_mut().enumerate().filter(|_| adds_lambda) {
+        let lambda = text(side, &plain(Notation::Lambda));
+        if let Some(lambda) = lambda.filter(|text| text.contains('\\') && text.len() <= SHOWN) {
+            *line += &format!("  =  {lambda}");
         }
-    })
+    }
+    lines
 }

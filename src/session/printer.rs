@@ -9,6 +9,8 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Printer {
     pub(super) notation: Notation,
+    /// Whether the user has left the notation to the mode.
+    pub(super) is_default: bool,
     pub(super) mode: Mode,
     pub(super) basis: Option<Basis>,
     pub(super) most_bytes: u64,
@@ -18,7 +20,8 @@ pub struct Printer {
 impl Printer {
     pub(super) fn new(settings: &Settings) -> Printer {
         Printer {
-            notation: settings.notation.unwrap_or_default(),
+            notation: settings.result_notation(),
+            is_default: settings.notation.is_none(),
             mode: settings.mode,
             basis: settings.basis,
             most_bytes: settings.most_bytes(),
@@ -56,7 +59,7 @@ impl Printer {
             return outcome.term().map(|term| self.term(term, budget)).transpose();
         };
         let (how, setting) = match (self.notation, self.basis) {
-            (Notation::Combinators, None) => {
+            (notation, None) if self.is_default || notation == Notation::Combinators => {
                 return Ok(Some(infinite.to_string_within(budget).map_err(RenderError::from)?));
             }
             (Notation::Combinators, Some(basis)) => (format!("in {basis}"), Advice::Basis),

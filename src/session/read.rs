@@ -6,7 +6,7 @@ use super::{
     Advice, Failure, FrontEnd, Message, Printer, Result, Session, Settings, WarningReport,
 };
 use crate::{
-    Budget, Compiler, Format, LambdaTerm, Names, Notation, Source, Stop, Term, Warning,
+    Budget, Compiler, Format, LambdaTerm, Mode, Names, Notation, Source, Stop, Term, Warning,
     platform::Instant,
 };
 
@@ -75,6 +75,26 @@ impl<F: FrontEnd> Session<F> {
         })?;
         self.warn(&compiled.warnings)?;
         Ok(Subject::new(compiled.term, source, Arc::clone(&self.compiler)))
+    }
+
+    /// The same text with the same definitions, if it was read before beta mode was switched on or
+    /// off, and so has to be compiled again.
+    pub(super) fn read_again(
+        &self,
+        subject: &Subject,
+        settings: &Settings,
+    ) -> Result<Option<Subject>> {
+        let is_stale =
+            |scope: &Compiler| (scope.mode() == Mode::Beta) != (settings.mode == Mode::Beta);
+        let Some((source, scope)) = subject.input.as_ref().filter(|input| is_stale(&input.1))
+        else {
+            return Ok(None);
+        };
+        let mut scope = Compiler::clone(scope);
+        scope.set_budget(self.budget(settings));
+        scope.set_mode(settings.mode, &self.store)?;
+        let term = scope.compile(source, &self.store)?.term;
+        Ok(Some(Subject::new(term, source.clone(), scope.into())))
     }
 
     /// Does work on the input, whose time counts against the limit of the next request.

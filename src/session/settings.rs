@@ -42,7 +42,7 @@ pub struct Settings {
     /// The most steps that a trace has.
     pub max_trace: Option<u64>,
 
-    /// How to print a result.
+    /// How to print a result. By default it is in combinators, or in beta mode a lambda term.
     pub notation: Option<Notation>,
     /// The combinators to print a result with.
     pub basis: Option<Basis>,
@@ -80,6 +80,12 @@ impl Settings {
             address_result: self.details,
             ..usual
         }
+    }
+
+    /// The notation of a finite result.
+    pub(super) fn result_notation(&self) -> Notation {
+        let is_lambda = self.mode == Mode::Beta && self.basis.is_none();
+        self.notation.unwrap_or(if is_lambda { Notation::Lambda } else { Notation::Combinators })
     }
 
     pub(super) fn most_bytes(&self) -> u64 {

@@ -1,6 +1,7 @@
 //! The `combo` command, run as a user runs it.
 
 mod bare;
+mod beta;
 mod budget;
 mod census;
 mod check;

@@ -1,5 +1,6 @@
 //! The workloads, on empty stores with default options, beside the peers.
 
+mod beta;
 mod learning;
 
 use std::fs;
@@ -121,7 +122,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         print_comparison(group, &members, &names);
     }
     print_targets(&results, &names);
-    learning::run(arguments)
+    learning::run(arguments)?;
+    beta::run(arguments)
 }
 
 fn compare(arguments: &Arguments, peers: &[Peer], workload: Workload) -> Result<Measured> {

@@ -61,6 +61,7 @@ def parse(words: Sequence[str] | None, has_cluster: bool = False) -> argparse.Na
     add("--basis", metavar="LETTERS")
     add("--size", metavar="N", required=True)
     add("--weak", action="store_true")
+    add("--beta", action="store_true")
     add("--learn", metavar="WHEN")
     add("--max-steps", metavar="N", help="for each term")
     add("--max-growth", metavar="SIZE", help="for each shard")
@@ -102,7 +103,7 @@ def flags(arguments: argparse.Namespace, *names: str) -> list[str]:
 
 
 def census_words(arguments: argparse.Namespace) -> list[str]:
-    names = ("basis", "size", "weak", "learn", "max_steps", "max_growth", "undecided")
+    names = ("basis", "size", "weak", "beta", "learn", "max_steps", "max_growth", "undecided")
     return ["census", "--json", *flags(arguments, *names)]
 
 

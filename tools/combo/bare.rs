@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(short = 's', help_heading = HEADING)]
     shows_steps: bool,
     /// Reduce with extensionality
-    #[arg(short = 'e', conflicts_with = "weak", help_heading = HEADING)]
+    #[arg(short = 'e', conflicts_with_all = ["weak", "beta"], help_heading = HEADING)]
     is_extensional: bool,
     /// Print the statistics
     #[arg(short = 'x', help_heading = HEADING)]
@@ -66,7 +66,9 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
         return reduce::answer(session, terms, &settings);
     }
     session.front.style = Style::Classic;
-    settings.mode = if arguments.is_extensional { Mode::Strong } else { Mode::Weak };
+    if settings.mode == Mode::Strong && !arguments.is_extensional {
+        settings.mode = Mode::Weak;
+    }
     settings.learn.get_or_insert(Learn::Never);
     settings.trace = (settings.trace || arguments.shows_steps) && !arguments.compiles_only;
     settings.stats |= arguments.shows_statistics;

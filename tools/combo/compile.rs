@@ -4,7 +4,7 @@ use clap::Args;
 use combo::session::{Answer, FrontEnd, Settings, Traced};
 
 use crate::{
-    common::{BudgetLimits, Exit, Globals, Printing, Result, output},
+    common::{Beta, BudgetLimits, Exit, Globals, Printing, Result, output},
     terminal::{Session, Terminal, Terms, serve},
 };
 
@@ -15,6 +15,8 @@ const WIDEST_ALIGNED: usize = 60;
 pub struct Arguments {
     #[command(flatten)]
     terms: Terms,
+    #[command(flatten)]
+    beta: Beta,
     #[command(flatten)]
     printing: Printing,
     #[command(flatten)]
@@ -28,8 +30,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
-    let Arguments { terms, printing, limits, .. } = arguments;
-    let mut settings = globals.settings(&[&terms.input.scope, printing, limits]);
+    let Arguments { terms, beta, printing, limits, .. } = arguments;
+    let mut settings = globals.settings(&[&terms.input.scope, beta, printing, limits]);
     (settings.trace, settings.max_trace) = (arguments.trace, arguments.max_trace);
     answer(&mut globals.session(), terms, &settings)
 }

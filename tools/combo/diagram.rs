@@ -13,7 +13,7 @@ use combo::{
 
 use crate::{
     common::{
-        Exit, Failure, Globals, Input, Limits, Result, output,
+        Beta, Exit, Failure, Globals, Input, Limits, Result, output,
         screen::{self, Screen},
     },
     dot::Destination,
@@ -38,6 +38,8 @@ pub struct Arguments {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
+    beta: Beta,
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -47,10 +49,10 @@ pub fn destination(path: PathBuf) -> Result<Destination, &'static str> {
 }
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
-    let Arguments { result, output, full, input, limits } = arguments;
+    let Arguments { result, output, full, input, beta, limits } = arguments;
     output.iter().try_for_each(|destination| destination.check(input.paths()))?;
     let (session, mut settings) =
-        (&mut globals.session(), globals.settings(&[&input.scope, limits]));
+        (&mut globals.session(), globals.settings(&[&input.scope, beta, limits]));
     settings.full = *full;
     let subject = input.read(session, &settings)?;
     let exit = match session.diagram(&subject, *result, &settings)? {

@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Read one of the terms from a file; may be given twice
     #[arg(short, long, value_name = "FILE", help_heading = "Input")]
     file: Vec<PathBuf>,
+    /// Reduce nothing: compare the terms as they are written, up to the names of bound variables
+    #[arg(long, conflicts_with_all = ["weak", "rational"], help_heading = "Reduction")]
+    alpha: bool,
     #[command(flatten)]
     scope: Scope,
     #[command(flatten)]
@@ -52,7 +55,10 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
     let [first, second] = read(arguments, session, &settings)?;
     scope.load(session, &settings)?;
     let subjects = [&session.read(first, &settings)?, &session.read(second, &settings)?];
-    let answer = session.equal(subjects, &settings)?;
+    let answer = match arguments.alpha {
+        true => session.alpha_equal(subjects, &settings)?,
+        false => session.equal(subjects, &settings)?,
+    };
     let exit = show(session, answer, &settings);
     finish(session, exit)
 }

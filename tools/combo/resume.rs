@@ -10,8 +10,10 @@ use crate::{
 };
 
 #[derive(Args)]
-#[command(after_help = "A job keeps its mode, its --remember and its --as. --weak, --head and \
-                        --rational choose among jobs.")]
+#[command(
+    after_help = "A job keeps its mode, its --remember and its --as. --weak, --beta, --head \
+                        and --rational choose among jobs."
+)]
 pub struct Arguments {
     /// A job's name, or the start of its address, as `combo jobs` lists them [default: the latest
     /// stopped job]

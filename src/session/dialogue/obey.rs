@@ -40,11 +40,13 @@ impl Dialogue {
                 let subject = self.subject(session, operands)?;
                 Reply::Steps(session.steps(&subject, &self.settings)?.into())
             }
-            Verb::Equal => {
+            Verb::Equal | Verb::Alpha => {
                 let [first, second] = operands::two_terms(operands)?;
                 let first = session.read(self.source(&first), &self.settings)?;
                 let second = session.read(self.source(&second), &self.settings)?;
-                Reply::Compared(session.equal([&first, &second], &self.settings)?.into())
+                let is_alpha = matches!(verb, Verb::Alpha);
+                let compare = if is_alpha { Session::alpha_equal } else { Session::equal };
+                Reply::Compared(compare(session, [&first, &second], &self.settings)?.into())
             }
             Verb::Dot => {
                 let (file, text) = operands::take_output(operands)?;
@@ -80,6 +82,11 @@ impl Dialogue {
         if !text.is_empty() {
             let subject = session.read(self.source(text), &self.settings)?;
             (self.last, self.stepping) = (Some(Arc::new(subject)), None);
+        }
+        if let Some(last) = &self.last
+            && let Some(again) = session.read_again(last, &self.settings)?
+        {
+            (self.last, self.stepping) = (Some(Arc::new(again)), None);
         }
         self.last.clone().ok_or_else(|| Failure::new("no term has been entered yet"))
     }

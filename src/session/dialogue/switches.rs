@@ -37,7 +37,7 @@ pub fn set_notation(settings: &mut Settings, name: &str) -> Result<String> {
     if !name.is_empty() {
         settings.notation = Some(name.parse::<Notation>().map_err(Failure::new)?);
     }
-    Ok(format!("results print as {}", settings.notation.unwrap_or_default()))
+    Ok(format!("results print as {}", settings.result_notation()))
 }
 
 pub fn set(settings: &mut Settings, switch: Switch, value: &str) -> Result<String> {
@@ -47,6 +47,7 @@ pub fn set(settings: &mut Settings, switch: Switch, value: &str) -> Result<Strin
         Switch::Eta => turn("eta", &mut settings.eta, true, value),
         Switch::Full => turn("full", &mut settings.full, true, value),
         Switch::Weak => turn("weak", &mut settings.mode, Mode::Weak, value),
+        Switch::Beta => turn("beta", &mut settings.mode, Mode::Beta, value),
         Switch::Head => turn("head", &mut settings.goal, Goal::Head, value),
         Switch::Rational => turn("rational", &mut settings.goal, Goal::Rational, value),
     }

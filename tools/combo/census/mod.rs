@@ -43,6 +43,9 @@ pub struct Arguments {
     /// Use the combinators' rules only, without extensionality
     #[arg(long, help_heading = "Reduction")]
     weak: bool,
+    /// Find beta normal forms, with no eta step
+    #[arg(long, conflicts_with = "weak", help_heading = "Reduction")]
+    beta: bool,
     #[command(flatten)]
     limits: Limits,
     /// List the terms that reached the step limit
@@ -109,7 +112,7 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
     let (least, most) = arguments.size;
     let censuses: Result<Vec<_>, _> = (least..=most).map(|size| arguments.census(size)).collect();
     let censuses = censuses.map_err(|cause| Failure::Usage(cause.to_string().into()))?;
-    let aim = Aim { weak: arguments.weak, ..Aim::default() };
+    let aim = Aim { weak: arguments.weak, beta: arguments.beta, ..Aim::default() };
     let (mut session, settings) = (globals.session(), globals.settings(&[&aim, &arguments.limits]));
     let mut options = session.options(&settings);
     for (size, census) in censuses {

@@ -27,6 +27,9 @@ pub struct Aim {
     /// Use the combinators' rules only, without extensionality
     #[arg(long, help_heading = "Reduction")]
     pub weak: bool,
+    /// Find the beta normal form, with no eta step, and print it as a lambda term
+    #[arg(long, conflicts_with = "weak", help_heading = "Reduction")]
+    pub beta: bool,
     /// Stop at weak head normal form: nothing under a lambda is reduced
     #[arg(long, help_heading = "Reduction")]
     pub head: bool,
@@ -37,12 +40,30 @@ pub struct Aim {
 
 impl Group for Aim {
     fn set(&self, settings: &mut Settings) {
-        settings.mode = if self.weak { Mode::Weak } else { Mode::Strong };
+        if self.weak || self.beta {
+            settings.mode = if self.weak { Mode::Weak } else { Mode::Beta };
+        }
         settings.goal = match self {
             Aim { head: true, .. } => Goal::Head,
             Aim { rational: true, .. } => Goal::Rational,
             _ => Goal::Normal,
         };
+    }
+}
+
+/// `--beta`, for the commands that have no other [`Aim`].
+#[derive(Args, Clone, Copy)]
+pub struct Beta {
+    /// Work in beta mode, which takes no eta step
+    #[arg(long, help_heading = "Input")]
+    beta: bool,
+}
+
+impl Group for Beta {
+    fn set(&self, settings: &mut Settings) {
+        if self.beta {
+            settings.mode = Mode::Beta;
+        }
     }
 }
 
@@ -130,7 +151,7 @@ impl Group for BudgetLimits {
 /// How to print a result.
 #[derive(Args, Clone)]
 pub struct Printing {
-    /// How to print the result [default: combinators]
+    /// How to print the result [default: combinators, or lambda for a beta normal form]
     #[arg(long = "as", value_name = "NOTATION", help_heading = "Output")]
     #[arg(value_parser = one_of(Notation::ALL, Notation::name))]
     notation: Option<Notation>,

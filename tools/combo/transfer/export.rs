@@ -7,7 +7,7 @@ use combo::{Contents, Term, session::reports::PackReport};
 
 use super::{contents, destination::Destination};
 use crate::common::{
-    Failure, Globals, Input, Result,
+    Beta, Failure, Globals, Input, Result,
     output::{self, size},
 };
 
@@ -27,6 +27,8 @@ pub struct Arguments {
     verdicts: bool,
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    beta: Beta,
 }
 
 impl Arguments {
@@ -42,7 +44,8 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     let (input, path) = (&arguments.input, &arguments.output);
-    let (session, settings) = (&mut globals.session(), &globals.settings(&[&input.scope]));
+    let (session, settings) =
+        (&mut globals.session(), &globals.settings(&[&input.scope, &arguments.beta]));
     let term = input.is_given().then(|| input.read(session, settings)).transpose()?;
     let (term, store) = (term.map(|subject| subject.term), session.existing_reader()?);
     let mut destination = Destination::new(path, store.path())?;
