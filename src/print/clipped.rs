@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Form, Spine, Syntax, leaf_form, spell, write};
 use crate::term::{Builtin, Id, Leaf, Term, View};
 
-/// Finding the first digits of an integer costs as much as finding them all.
+/// A longer integer is only described, since finding its first digits costs as much as finding all.
 const MOST_INTEGER_BITS: u64 = 1 << 14;
 
 /// Appends a leaf for a picture, where only the start of a long one would show.

@@ -52,7 +52,7 @@ impl Lambdas {
         most_bytes: u64,
         meter: &Meter,
     ) -> Result<Lambdas, Refusal> {
-        // Combinators become lambdas, so the text has no other use for their names.
+        // A definition may be called `K`: the text has no combinator that it could be taken for.
         let is_written =
             |leaf: &&Leaf| !matches!(leaf, Leaf::Builtin(found) if found.is_combinator());
         let taken = term
@@ -299,8 +299,8 @@ impl Inverter<'_> {
         Ok(())
     }
 
-    /// Starts on a lambda. Its `dummy` is the next one up from those in it, as in the machine, so
-    /// that equal terms have equal bodies wherever they stand.
+    /// Starts on a lambda. As in the machine, its variable is the lowest dummy above all those in
+    /// the term, so that equal terms have equal bodies wherever they stand.
     fn enter(&mut self, term: Scoped, dummy: u32) -> Result<[Task; 2], Refusal> {
         let variable = self.lambdas.arena.leaf(&Leaf::Dummy(dummy))?;
         let body = self.body(term.0, variable)?;

@@ -9,7 +9,7 @@ use crate::budget::{Meter, Stop};
 use crate::term::Builtin::{self, B, C, I, K, S, T};
 use crate::term::{Id, Leaf, Term, View};
 
-/// No term is a cell in two of these.
+/// A way to write lists as lambda terms. The shape of a cell tells which one it is in.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Encoding {
     /// `\c. c h t`, ended by `false` or by `\c. true`.
@@ -86,7 +86,8 @@ enum Ambiguous {
 /// What a list holds from one of its cells on.
 #[derive(Clone, Copy, Default)]
 struct Contents {
-    /// With two bytes of punctuation for each element, and without the ambiguous ones' text.
+    /// The length of the text, with two bytes of punctuation for each element. The ambiguous
+    /// elements are only counted, since their text depends on the whole list.
     bytes: u64,
     ambiguous: [u32; 3],
     has_list: bool,

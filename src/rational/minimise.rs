@@ -16,7 +16,7 @@ pub(super) fn classes(nodes: &[Node], meter: &mut Meter) -> Result<Vec<u32>, Sto
     let mut next = 0;
     while let Some(block) = partition.blocks.get(next) {
         next += 1;
-        // This stage needs less memory than the last one has given back.
+        // No memory is counted: this stage needs less than removing the lambdas has just freed.
         meter.spend(block.range().len(), 0)?;
         splitter.clear();
         splitter.extend_from_slice(&partition.members[block.range()]);

@@ -23,7 +23,8 @@ pub(crate) fn needs_operand(head: Builtin, arguments: usize) -> bool {
     !head.is_combinator() && arguments == head.arity()
 }
 
-/// Whether it has no normal form unless its function and its argument have one, whatever they are.
+/// Whether `head` with this many arguments can have a normal form only if its function and its last
+/// argument have one.
 pub(crate) fn needs_parts(head: Builtin, arguments: usize, mode: Mode) -> bool {
     if !head.is_combinator() {
         return arguments <= head.arity();
@@ -85,7 +86,8 @@ pub(crate) fn dependencies(
 /// that it heads then restarts from that form, with the same arguments.
 #[derive(Default)]
 pub(crate) struct Restarts {
-    /// For each stuck term whose spine was walked, one more than the term that it restarts as.
+    /// By id, for each stuck term whose spine was walked: 1 if it does not restart, and otherwise one
+    /// more than the id of the term that it restarts as.
     known: Words,
 }
 

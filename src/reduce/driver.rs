@@ -15,7 +15,8 @@ impl Machine<'_> {
         self.force(value)
     }
 
-    /// A head normal form, or the head of a learned rule with too few arguments, which has one.
+    /// The term's *value*: its head normal form, or under `Learn::Always` perhaps a learned rule's
+    /// head with too few arguments, such as the pair `B C T a b`. That is known to be a function.
     pub(super) fn value(&mut self, term: Id) -> Result<Id, Halt> {
         if self.learn != Learn::Always || self.arena.attributes(term)?.is_head_normal() {
             return self.force(term);

@@ -15,7 +15,7 @@ use crate::term::Id;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HeadFrame {
     pub(super) term: Id,
-    /// The term's argument, for a vertical frame; else one of the constants below.
+    /// In a vertical frame, the term's argument. In any other, a constant that says which kind it is.
     pub(super) argument: Id,
 }
 
@@ -24,19 +24,19 @@ impl HeadFrame {
     pub(super) const OPERAND: Id = Id(u32::MAX - 1);
     pub(super) const BOTTOM: Id = Id(u32::MAX - 2);
 
-    /// For the value of its function.
+    /// The frame of an application that waits for its function's value.
     #[inline(always)]
     pub(super) fn vertical(term: Id, argument: Id) -> HeadFrame {
         HeadFrame { term, argument }
     }
 
-    /// For the value of its link's target, which is its own.
+    /// The frame of a term that waits for the value of what it reduces to.
     #[inline(always)]
     pub(super) fn lateral(term: Id) -> HeadFrame {
         HeadFrame { term, argument: HeadFrame::LATERAL }
     }
 
-    /// For the value of one of its strict operands.
+    /// The frame of a primitive's redex that waits for the value of an operand.
     pub(super) fn operand(term: Id) -> HeadFrame {
         HeadFrame { term, argument: HeadFrame::OPERAND }
     }
@@ -54,7 +54,7 @@ impl HeadFrame {
 /// The frames of a head reduction, above one that marks the bottom.
 #[derive(Default)]
 pub(super) struct Dump {
-    /// It never shrinks, so that lending its spare frames costs nothing.
+    /// Those from `depth` on are unused. They stay, so that the inner loop always has room to push.
     frames: Vec<HeadFrame>,
     depth: usize,
 }

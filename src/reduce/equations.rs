@@ -27,7 +27,7 @@ pub(crate) enum Equation {
         body: u32,
         mode: Mode,
     },
-    /// A cycle of these alone is bottom.
+    /// It equals another unknown. A cycle of these alone has no head, and is called bottom.
     Same(u32),
 }
 
@@ -87,9 +87,11 @@ pub(crate) fn known_equations(
 pub(super) enum Meaning {
     /// The normal form of a term.
     Reduced(Id),
-    /// The same, for the function of a stuck term whose head has been looked at.
+    /// The normal form of a stuck term's function. Its head is known to stay stuck, so the spine is
+    /// not searched again.
     Stuck(Id),
-    /// A part of a finite normal form. A power loss may have lost its own mark of being normal.
+    /// A part of a finite normal form, taken as it is. Its own verdict is not asked for, since a
+    /// power loss may have lost that.
     Literal(Id),
 }
 
@@ -99,7 +101,7 @@ impl Meaning {
         term
     }
 
-    /// That of the function in a term with these attributes.
+    /// The meaning to give the function of a term that has these attributes.
     pub(super) fn of_function(attributes: Attributes) -> fn(Id) -> Meaning {
         if attributes.arity() == Arity::Stuck { Meaning::Stuck } else { Meaning::Reduced }
     }

@@ -13,7 +13,7 @@ use crate::{
 /// The most nodes that one transition makes.
 pub(super) const MOST_NODES: usize = 3;
 
-/// Why the loop has ended. It can go on from its configuration.
+/// Why the loop has come back to its driver. It can go on from its configuration.
 pub(super) enum Exit {
     /// Rule 2a: the dump is empty, and the term is the result.
     Done,
@@ -22,7 +22,8 @@ pub(super) enum Exit {
     StepLimit,
     /// The term is a primitive's redex.
     Primitive,
-    /// The term is the head normal form of this one, whose link only the arena may change.
+    /// The term is the value of this one, whose link is in a commit. Changing such a link may call
+    /// for another commit first, which the loop cannot make.
     Committed(Id),
     /// With learned rules: the term is a head whose rule is not at hand.
     UnknownHead,
@@ -49,7 +50,7 @@ pub(super) struct Configuration<'a, const WATCHED: bool> {
     /// The dump, and above it a free frame for each tick.
     pub(super) frames: &'a mut [HeadFrame],
     pub(super) depth: usize,
-    /// The transitions that it may yet make.
+    /// The transitions that it may yet make. Each use of a numbered rule is one.
     pub(super) ticks: u32,
     pub(super) max_steps: u64,
     pub(super) statistics: &'a mut Statistics,

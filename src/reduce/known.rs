@@ -37,7 +37,8 @@ pub(crate) fn awaited(arena: &Arena, term: Id) -> Result<Option<Id>> {
     awaited_given(arena, term, arena.link(term)?)
 }
 
-/// A writer may set a link at any moment, so a reader that has looked at one must not look again.
+/// As [`awaited`], for a caller that has read the link already. Reading it twice could give two
+/// answers, since a writer may set it at any moment.
 pub(super) fn awaited_given(arena: &Arena, term: Id, link: Option<Link>) -> Result<Option<Id>> {
     if let Some(link) = link {
         return Ok(Some(link.target()));
@@ -106,7 +107,7 @@ pub(crate) fn known_normal_form(arena: &Arena, term: Id, mode: Mode) -> Result<O
     {
         return Ok(Some(settled));
     }
-    // A suspended job's chain may be millions long, and a query must not walk it.
+    // The term is marked as suspended. Its chain of links may be millions long, so it is not walked.
     if own.is_some() {
         return Ok(own);
     }

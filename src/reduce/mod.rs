@@ -7,6 +7,9 @@
 //! | [`head`] | `t`, to head normal form | 1a, 1b, 1c, 2a, 2b, 2d | 1 (lateral), 3 (vertical) |
 //! | [`normal`] | `s`, to normal form | 1a, 1b, 1d, 2a, 2c, 2e, 2f | 2 (lateral), 4 (vertical), 5 (dummy) |
 //!
+//! The *dump* is the stack of terms that wait for the current one. A lateral frame waits for what its
+//! term reduces to, and a vertical one for a part of its term.
+//!
 //! Section 8's extensions are [`learned`], [`primitive`] and [`unfold`].
 //! Each step is recorded as a link when it is taken, so resuming is just reducing again.
 

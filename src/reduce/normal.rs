@@ -62,7 +62,8 @@ impl Machine<'_> {
             // One transition pushes two frames at most.
             dump.try_reserve(2).map_err(|_| Stop::Memory)?;
             next = match next {
-                // A restart may yet drop the frames that wait for a function, so they prove nothing.
+                // No cycle is sought while a spine waits for its function. If that turns out to be an
+                // `if` that can go on, the spine's frames are dropped, so a repeat proves nothing.
                 Next::Normalise(term) if dump.last().is_some_and(Frame::waits_for_function) => {
                     self.enter(term, dump)?
                 }
@@ -79,7 +80,8 @@ impl Machine<'_> {
         }
     }
 
-    /// Rule 1a, and the [shortcut]: what is known of `term` or of its argument spares work.
+    /// Rule 1a, where the normal form of `term` is known; or the [shortcut], where that of its
+    /// argument is.
     #[inline]
     fn recall(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Option<Next>> {
         if let Some(normal_form) = self.arena.normal_form(term, self.mode)? {

@@ -49,8 +49,8 @@ pub(crate) fn contract_primitive(arena: &mut Arena, redex: Id) -> Result<Id> {
 }
 
 impl Machine<'_> {
-    /// Turns to a redex's next operand; or links it to the same with its operands reduced; or if
-    /// they are, contracts it. Gives the next term.
+    /// Takes a primitive's redex one stage on, and gives the term to go on with. For `I 1 + 2` the
+    /// stages are to reduce the operand `I 1`, to link the redex to `1 + 2`, and to contract that.
     pub(super) fn advance_primitive(&mut self, redex: Id, dump: &mut Dump) -> Result<Id, Halt> {
         let (primitive, operands) = split_redex(self.arena, redex)?;
         let operands = &operands[..primitive.arity()];

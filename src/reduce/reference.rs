@@ -13,7 +13,7 @@ use crate::{
 /// Under rules, the reference takes one step for this many of the run's ticks. Ticks count the walk
 /// with which a run resumes too, so its share grows without end however a reduction is cut up.
 const TICKS_FOR_A_STEP: u64 = 64;
-/// Fewer steps are not worth a second store.
+/// The reference starts only once it is due this many steps, since it needs a store of its own.
 const FIRST_TURN: u64 = 1 << 10;
 
 impl Machine<'_> {
@@ -36,7 +36,8 @@ impl Machine<'_> {
     fn share(&self, reference: &Reference) -> u64 {
         match self.learn {
             Learn::Always => (self.ticks() - reference.ticks_at_start) / TICKS_FOR_A_STEP,
-            // With the lag between turns, the run stays within twice the reference's steps.
+            // A turn comes when the share has grown by half, and 3/2 × 5/4 is less than 2. So the
+            // run takes at most twice the steps that the reference needs.
             Learn::Auto if self.has_met_rules => self.statistics.steps() / 5 * 4,
             Learn::Auto | Learn::Never => 0,
         }
@@ -78,7 +79,7 @@ impl Machine<'_> {
     /// Ends a run that its reference or its step limit has stopped.
     fn finish_from(&mut self, mut reference: Reference) -> Result<Found, Halt> {
         if reference.found.is_none() && self.learn == Learn::Always {
-            // Under rules, one step limit must prove all the cycles that it does without them.
+            // A cycle that `Learn::Never` finds within the step limit must be found here too.
             self.advance(&mut reference, self.meter.budget.max_steps())?;
             reference.found.take_if(|found| matches!(found, Found::Term(_)));
         }
@@ -106,7 +107,8 @@ impl Machine<'_> {
                 }
             });
         }
-        // A crash clears a link to a node that it undoes, and would lose the link that was there.
+        // The new nodes are committed before any link points at them. Otherwise a crash would clear
+        // such a link, and the older link that it replaced would be lost as well.
         self.commit()?;
         for id in other.ids() {
             self.tick_and_poll()?;

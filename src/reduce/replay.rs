@@ -16,7 +16,8 @@ use crate::{
     term::{Builtin, Id},
 };
 
-// What lies past these bounds is not found, so they cost time and never soundness.
+// A step that lies past these bounds is not found. The caller then has to reduce the term, which is
+// slower but gives the same verdict.
 const MOST_LINKS_IN_A_ROW: usize = 8;
 const MOST_REDUCTS: usize = 32;
 const MOST_CELLS: usize = 1 << 14;
@@ -34,7 +35,7 @@ pub(crate) struct Reduct {
     pub(crate) assumes: Option<Id>,
 }
 
-/// One node of a pattern, which is spelled parent first, or of a template, children first.
+/// One node of a rule. A pattern lists its nodes parent first, and a template children first.
 #[derive(Clone, Copy)]
 enum Part {
     /// In a template, counted from the pattern's last.

@@ -1,4 +1,7 @@
 //! A stuck `if` whose operand turns out, by extensionality, to be an integer or a truth value.
+//!
+//! `if (B I 1) a b` is head normal, since `B I 1` is a function. But the strong normal form of that
+//! function is 1, so the `if` becomes `K` after all, and `b` must never be normalised.
 
 use super::{
     Counter, Halt, Machine,
@@ -7,8 +10,8 @@ use super::{
 use crate::term::{Builtin, Id};
 
 impl Machine<'_> {
-    /// A stuck `if` has turned out to be `head`, which may drop arguments. So they are not
-    /// normalised: the whole spine is reduced again.
+    /// The function of `term` has turned out to be `head`. This applies `head` to all the arguments
+    /// that wait on the dump, as they are, and reduces the result afresh.
     #[cold]
     pub(super) fn restart_spine(
         &mut self,
@@ -29,8 +32,8 @@ impl Machine<'_> {
         Ok(Next::Normalise(rebuilt))
     }
 
-    /// The stuck term with `function` for its own. If that is a new term, this is a step of `if`:
-    /// a spine can grow for ever in this way alone.
+    /// Applies `function` to the argument of `stuck`. Making a new term in this way counts as a step
+    /// of `if`, since a spine could otherwise grow for ever and never reach the step limit.
     pub(super) fn reapply(&mut self, stuck: Id, function: Id) -> Result<Id, Halt> {
         let argument = self.arena.application(stuck)?.1;
         self.count_work(1);

@@ -11,8 +11,8 @@ use crate::{
 
 /// The parts of the term that normalising takes in place of `term`, if there is one.
 ///
-/// A resumed run must choose as the first did. So a term that was started without the shortcut
-/// goes on without it, and one that took it has that in its attributes.
+/// A resumed run must choose as the first run did, or it would take further steps. So a term that
+/// was started without the shortcut goes on without it, and a term that took it is marked.
 #[inline]
 pub(crate) fn shortcut(arena: &Arena, term: Id, mode: Mode) -> Result<Option<(Id, Id)>> {
     let attributes = arena.attributes(term)?;

@@ -38,7 +38,7 @@ pub(crate) struct Builder {
     rows: Vec<Row>,
     leaves: Vec<Leaf>,
     leaf_ids: FxHashMap<Leaf, Id>,
-    /// Those that are not their younger child's `parent`.
+    /// The applications that are not found through a `parent`.
     application_ids: FxHashMap<(Id, Id), Id>,
     meter: Meter,
 }

@@ -36,7 +36,8 @@ impl From<i64> for Term {
 }
 
 impl Leaf {
-    /// Any other name would not read back when it is printed, and could command a terminal.
+    /// Refuses a name with a `"` or a control character. Such a name would not read back when it is
+    /// printed, and could command a terminal.
     pub(crate) fn checked_name(name: &str) -> Result<Leaf, BadTerm> {
         let is_barred = |letter: &char| *letter == '"' || letter.is_control() && *letter != '\t';
         name.chars()
@@ -89,7 +90,7 @@ impl Term {
         self.clone().applied(arguments)
     }
 
-    /// `\name. term`, by the same bracket abstraction that compiles text.
+    /// `\name. term`, by the bracket abstraction that compiles text for weak and strong mode.
     ///
     /// ```
     /// let body: combo::Term = "f (f x)".parse()?;

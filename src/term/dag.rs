@@ -83,7 +83,8 @@ impl Term {
         Term { nodes: vec![Node::Leaf(0)], leaves: vec![leaf] }
     }
 
-    /// Appending the nodes that each argument adds, and then the application, keeps them in order.
+    /// The term applied to `arguments`. Each argument's new nodes are appended, and then the
+    /// application, which keeps the nodes in the order that equality relies on.
     pub(super) fn applied(mut self, arguments: impl IntoIterator<Item: Borrow<Term>>) -> Term {
         let mut leaves: FxHashMap<Leaf, u32> = self.leaves.iter().cloned().zip(0..).collect();
         let mut ids: FxHashMap<Node, Id> = self.nodes.iter().copied().zip(self.ids()).collect();
@@ -160,7 +161,7 @@ impl Term {
 
     /// The number of leaves that the term has when it is written out in full.
     pub fn leaf_count(&self) -> Natural {
-        // Each count is dropped after its last use: a million of them can be a million bits long.
+        // Each count is dropped after its last use, since a million counts can each have a million bits.
         let mut last_use = vec![self.root(); self.nodes.len()];
         for id in self.ids() {
             if let View::Apply(left, right) = self.view(id) {

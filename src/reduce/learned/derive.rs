@@ -18,7 +18,8 @@ pub(crate) const MOST_ARGUMENTS: u32 = 64;
 pub(crate) const MOST_NODES: usize = 128;
 /// Simplifying arguments may make nodes that are never needed, so it stops sooner.
 const MOST_SIMPLIFIED_NODES: usize = 48;
-/// The steps allowed at the head. Each is tried if the one before ran out or made too much.
+/// The steps allowed at the head. The next smaller budget is tried if a budget runs out, or if it
+/// leads to a rule that would make too many nodes.
 const HEAD_BUDGETS: [u32; 4] = [2048, 64, 8, 1];
 const ARGUMENT_BUDGET: u32 = 2048;
 /// A part without dummies that needs more steps than this is real work, for the machine to share.
@@ -35,7 +36,8 @@ struct Spine {
     head: Ref,
     arguments: Vec<Ref>,
     steps: u32,
-    /// Where a constant came to the head, while none of the arguments past it has been taken.
+    /// The state when a constant, a part without dummies, came to the head. It is kept until a step
+    /// uses an outer argument, so that long work on the constant alone can be undone.
     constant: Option<Entered>,
 }
 
@@ -93,7 +95,7 @@ pub(super) fn derive(arena: &mut Arena, head: Id, kind: Kind) -> Result<Derivati
         if cost > MOST_NODES || outcome == Outcome::Stepped && budget == HEAD_BUDGETS[0] {
             continue;
         }
-        // An exact rule of one step still spares the matching.
+        // A general rule of one step is no better than its combinator. An exact one spares matching.
         if arity > 0 && spine.steps >= if kind == Kind::Exact { 1 } else { 2 } {
             let spare_nodes = MOST_SIMPLIFIED_NODES.saturating_sub(cost);
             let template = deriver.simplify_arguments(&mut spine, spare_nodes)?;
@@ -123,7 +125,7 @@ impl Spine {
         Spine { head, arguments: Vec::new(), steps: 0, constant: None }
     }
 
-    /// Stops here, and puts back the constant that it was working on.
+    /// Gives up. Any steps that were taken inside a constant are undone.
     fn stuck(&mut self) -> Outcome {
         if let Some(Entered { head, arguments, steps }) = self.constant.take() {
             (self.head, self.steps) = (head, steps);

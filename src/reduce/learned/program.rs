@@ -142,8 +142,8 @@ impl Program {
             has_new_value |= nodes.get(registers[usize::from(register)])?.link().is_finished();
         }
         if has_new_value {
-            // It may have been built before they had values. Built anew, it would be another
-            // term, and so would all that follows from it.
+            // The contractum may have been built before these inputs had values. If so, that term is
+            // used. One built from the values would be a new term, and its work would be redone.
             if let Some(built) = find(&self.applications, registers, lease)? {
                 return Ok(built);
             }

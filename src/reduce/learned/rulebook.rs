@@ -15,11 +15,11 @@ use crate::{
 
 /// The heat at which a head gets an exact rule. A use through a general rule adds 1.
 const HOT: u32 = 256;
-/// What a head and its first argument gain when a sample, about one step in 1,000, finds them.
+/// The heat that a rule's head with its first argument gains when a sampled step has used it.
 const SAMPLE_HEAT: u32 = HOT / 8;
 /// Most heads are used once, so their heat is forgotten when there are this many.
 const MOST_WARM_HEADS: usize = 1 << 14;
-/// Loading a store's rules must stay quick.
+/// No more rules are learned past these sizes, so that loading a store's rules stays quick.
 const MOST_RULES: usize = 1 << 16;
 const MOST_BRANCHES: usize = 1 << 21;
 const AT_HAND: usize = 1 << 12;
@@ -36,7 +36,7 @@ pub(crate) struct Rulebook {
     entries: Vec<Entry>,
     /// `None` for a head that has been tried, and has no rule.
     exact: FxHashMap<Id, Option<RuleNumber>>,
-    /// Some heads with their compiled rules, each at its id modulo the length.
+    /// A cache of `exact` for the inner loop. A head's place is its id modulo the length.
     at_hand: [(Id, RuleNumber); AT_HAND],
     /// `None` for composites that their combinator's own rule serves as well.
     general: Matcher<Option<RuleNumber>>,
