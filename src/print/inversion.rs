@@ -12,7 +12,7 @@ use super::names::{Matches, Names};
 use super::notation::Refusal;
 use crate::budget::Meter;
 use crate::term::{
-    Builder, Builtin, Dependence, HashCons, Id, Leaf, Piece, Term, TooLarge, View, abstraction_rule,
+    Builder, Builtin, Dependence, HashCons, Id, Leaf, Piece, Term, TooLarge, View, sides_for,
 };
 
 /// One node of a lambda term. The ids are indices in [`Lambdas::nodes`].
@@ -216,9 +216,8 @@ impl Inverter<'_> {
             IsVariable => (dependence, id),
             _ => (dependence, arguments.next().unwrap_or(id)),
         };
-        let pairs = Dependence::ALL.map(|left| Dependence::ALL.map(|right| [left, right]));
-        Ok(match pairs.as_flattened().iter().find(|pair| abstraction_rule(*pair) == Some(head)) {
-            Some(&[function, argument]) => (Some(side(function)), side(argument)),
+        Ok(match sides_for(head) {
+            Some([function, argument]) => (Some(side(function)), side(argument)),
             None => (None, side(if count == 0 { IsVariable } else { Free })),
         })
     }

@@ -21,8 +21,6 @@ pub(crate) enum Dependence {
 }
 
 impl Dependence {
-    pub(crate) const ALL: [Dependence; 3] = [Self::IsVariable, Self::Free, Self::HoldsVariable];
-
     /// That of `id` on the dummy numbered `dummy`. The term must hold no higher dummy.
     #[inline(always)]
     pub(crate) fn of<A: HashCons>(arena: &A, id: Id, dummy: u32) -> Result<Dependence, A::Error> {
@@ -57,6 +55,15 @@ pub(crate) fn abstraction_rule(parts: &[Dependence]) -> Option<Builtin> {
     }
 }
 
+/// The two sides of the body whose rule has this combinator. `I`, `K` and `F` have none.
+#[inline]
+pub(crate) fn sides_for(combinator: Builtin) -> Option<[Dependence; 2]> {
+    const ALL: [Dependence; 3] =
+        [Dependence::IsVariable, Dependence::Free, Dependence::HoldsVariable];
+    let mut pairs = (0..9).map(|pair| [ALL[pair / 3], ALL[pair % 3]]);
+    pairs.find(|pair| abstraction_rule(pair) == Some(combinator))
+}
+
 /// Applies the rule for `parts`, each of which is already abstracted if it holds the variable.
 /// `combinator` and `apply` make the nodes, in whatever kind of graph `graph` is.
 #[inline(always)]
@@ -66,7 +73,8 @@ pub(crate) fn abstract_parts<G, T: Copy, E, const N: usize>(
     combinator: impl Fn(&mut G, Builtin) -> Result<T, E>,
     apply: impl Fn(&mut G, T, T) -> Result<T, E>,
 ) -> Result<T, E> {
-    let Some(head) = abstraction_rule(&parts.map(|part| part.0)) else { return Ok(parts[0].1) };
+    let sides = [parts[0].0, parts[N - 1].0];
+    let Some(head) = abstraction_rule(&sides[..N]) else { return Ok(parts[0].1) };
     let mut result = combinator(graph, head)?;
     for (dependence, part) in parts {
         if dependence != Dependence::IsVariable {

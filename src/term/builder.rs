@@ -73,6 +73,7 @@ impl Builder {
         size_of_val(&*self.rows) + self.application_ids.capacity() * size_of::<[Id; 4]>() + leaves
     }
 
+    #[inline]
     pub(crate) fn view(&self, id: Id) -> View<'_> {
         match self.rows[id.index()] {
             Row { left: Id::NONE, right, .. } => View::Leaf(&self.leaves[right.index()]),

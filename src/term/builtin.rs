@@ -93,6 +93,7 @@ impl Builtin {
         TABLE.iter().map(|row| row.0)
     }
 
+    #[inline]
     pub(crate) const fn at(index: usize) -> Option<Builtin> {
         if index < Self::COUNT { Some(TABLE[index].0) } else { None }
     }
@@ -107,6 +108,7 @@ impl Builtin {
         Id(self as u32 + 1)
     }
 
+    #[inline]
     pub(crate) const fn with_id(id: Id) -> Option<Builtin> {
         Self::at((id.0 as usize).wrapping_sub(1))
     }
@@ -117,11 +119,13 @@ impl Builtin {
     }
 
     /// The arguments that make it a redex, or 0 for `true` and `false`.
+    #[inline]
     pub const fn arity(self) -> usize {
         TABLE[self as usize].2
     }
 
     /// Whether it is one of the ten combinators.
+    #[inline]
     pub const fn is_combinator(self) -> bool {
         (self as u8) < Builtin::If as u8
     }

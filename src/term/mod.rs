@@ -15,6 +15,7 @@ mod subterm;
 
 pub(crate) use abstraction::{
     Dependence, HashCons, abstract_dummy, abstract_parts, abstraction_rule, kept_eta_redex,
+    sides_for,
 };
 pub use address::{Address, AddressPrefix, BadAddress};
 pub(crate) use arithmetic::{Operated, operate, operate_on, truth};
