@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 
 use super::{
+    engines::Collected,
     links::Links,
     options::{CheckOptions, Reporter},
     plain::Plain,
@@ -15,14 +16,12 @@ use super::{
 use crate::{
     error::{ErrorKind, Result},
     reduce::{Halt, Learn, derive_rule},
-    store::{Arena, Goal, Link, Mode, Remember, RuleRecord, Run, Status, Verdict, excerpt},
+    store::{Arena, Goal, Link, Mode, RuleRecord, Run, Status, Verdict, excerpt},
     term::Id,
 };
 
 /// An attempt that fails may have walked through the whole store, so a round allows few.
 const FAILURES_IN_A_ROUND: usize = 64;
-/// Past this, a job of the collecting engine is confirmed on that engine, which keeps no steps.
-const MOST_KEPT_STEPS: u64 = 1 << 20;
 
 /// One claim of a store's. Rules and jobs come with their positions in their lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +90,7 @@ pub(crate) fn verify<'a>(
     reporter: &mut Reporter,
 ) -> Result<Verification<'a>> {
     let mut scratch = Scratch::copy_of(arena, jobs, options, reporter)?;
+    let collected = Collected::terms_in(arena, jobs)?;
     let [jobs, verdicts, marks] = claimed_results(arena, &scratch.arena, jobs)?;
     let (mut found, mut links) = (Verification::default(), Links::claimed_in(arena)?);
 
@@ -112,7 +112,7 @@ pub(crate) fn verify<'a>(
     let (confirmed, open) = links.replay_all(&mut scratch)?;
     found.confirmed += confirmed;
     let open = open.into_iter().map(|(term, link)| Fact::Link(term, link)).collect();
-    let mut judge = Judge { scratch, links, plain: Plain::default(), round: 0, found };
+    let mut judge = Judge { scratch, links, collected, plain: Plain::default(), round: 0, found };
     judge.settle([open, jobs, verdicts, marks]).map(|()| judge.found)
 }
 
@@ -160,6 +160,7 @@ fn inherits_mark(arena: &Arena, term: Id) -> Result<bool> {
 struct Judge<'a, 's, 'r> {
     scratch: Scratch<'s, 'r>,
     links: Links,
+    collected: Collected,
     plain: Plain,
     round: usize,
     found: Verification<'a>,
@@ -197,7 +198,7 @@ impl<'a> Judge<'a, '_, '_> {
             && !self.scratch.is_over()
             && let Some(fact) = open.pop_front()
         {
-            let allowance = self.scratch.refuel();
+            let allowance = self.scratch.start_attempt();
             match self.is_true(fact) {
                 Ok(true) => self.found.confirmed += 1,
                 Ok(false) => self.found.wrong.push(fact),
@@ -207,7 +208,7 @@ impl<'a> Judge<'a, '_, '_> {
                 Err(_) => {
                     // An attempt may fail without a step. It is charged too, so that the rounds
                     // end.
-                    self.scratch.spend(allowance.div_ceil(8));
+                    self.scratch.count_steps(allowance.div_ceil(8));
                     self.scratch.reporter.report();
                     failed.push(fact);
                     continue;
@@ -238,37 +239,27 @@ impl<'a> Judge<'a, '_, '_> {
 
     fn is_true_link(&mut self, term: Id, link: Link) -> Result<bool, Halt> {
         if !self.links.follows(&mut self.scratch, term)? {
-            // The machine is the faster, and often comes to the very same link.
-            if link.is_finished()
-                && let Err(Halt::Failed(error)) = self.scratch.has_head(term)
-            {
-                return Err(error.into());
+            // The engines are faster than the plain reducer, and often come to the very same link.
+            if link.is_finished() {
+                self.collected.try_on(&mut self.scratch, term, (Mode::Weak, Goal::Head))?;
+                if let Err(Halt::Failed(error)) = self.scratch.head(term) {
+                    return Err(error.into());
+                }
             }
-            self.scratch.refuel();
+            self.scratch.start_attempt();
             if !self.plain.reduces(&mut self.scratch, term, link.target())? {
                 return Ok(false);
             }
         }
-        if link.is_finished() && !self.scratch.has_head(link.target())? {
+        if link.is_finished() && self.scratch.head(link.target())?.is_none() {
             return Ok(false);
         }
         Ok(self.links.confirm(&mut self.scratch.arena, term).map(|()| true)?)
     }
 
-    fn is_true_job(
-        &mut self,
-        &Run { term, mode, goal, status, remember, .. }: &Run,
-    ) -> Result<bool, Halt> {
-        let is_open =
-            matches!(self.scratch.arena.verdict(term, mode)?, None | Some(Verdict::Suspended));
-        if (remember, goal) == (Remember::Results, Goal::Normal)
-            && is_open
-            && self.scratch.fuel > MOST_KEPT_STEPS
-        {
-            self.scratch.collect(term, mode)?;
-        }
+    fn is_true_job(&mut self, &Run { term, mode, goal, status, .. }: &Run) -> Result<bool, Halt> {
         if goal == Goal::Head {
-            let found = if self.scratch.has_head(term)? { Status::Head } else { Status::Cyclic };
+            let found = self.scratch.head(term)?.map_or(Status::Cyclic, |_| Status::Head);
             return Ok(status == found);
         }
         Ok(match self.normalise(term, mode, status != Status::Normal)? {
@@ -288,6 +279,7 @@ impl<'a> Judge<'a, '_, '_> {
     }
 
     fn normalise(&mut self, term: Id, mode: Mode, is_for_cycle: bool) -> Result<Verdict, Halt> {
+        self.collected.try_on(&mut self.scratch, term, (mode, Goal::Normal))?;
         match self.scratch.arena.verdict(term, mode)? {
             None | Some(Verdict::Suspended) => {}
             Some(known) => return Ok(known),

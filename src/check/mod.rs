@@ -5,6 +5,7 @@
 
 mod addresses;
 mod deep;
+mod engines;
 mod links;
 mod options;
 mod plain;

@@ -101,16 +101,17 @@ impl Plain {
         Ok(Step::To(rebuilt))
     }
 
-    /// The head normal form, if the fuel and `most` steps suffice.
-    fn head(&mut self, scratch: &mut Scratch, root: Id, mut most: u64) -> Result<Id, Halt> {
+    /// The head normal form, or `None` if it takes more than `most` steps.
+    fn head(&mut self, scratch: &mut Scratch, root: Id, mut most: u64) -> Result<Option<Id>, Halt> {
         let (mut dump, mut needed) = (Vec::new(), root);
         let mut reduce = || loop {
             match self.known_head(&scratch.arena, needed)? {
-                Some(head) if dump.is_empty() => return Ok(head),
+                Some(head) if dump.is_empty() => return Ok(Some(head)),
                 Some(_) => {}
+                None if most == 0 => return Ok(None),
                 None => {
-                    most = most.checked_sub(1).ok_or(Halt::Stopped(Stop::Steps))?;
-                    scratch.pay()?;
+                    most -= 1;
+                    scratch.allow_step()?;
                     self.set_head(needed, CYCLIC);
                     dump.push(needed);
                 }
@@ -145,7 +146,7 @@ impl Plain {
         loop {
             match self.search(scratch, Question { from, to, must_step: true }, for_a_guess)? {
                 Some(answer) => return Ok(answer),
-                None if for_a_guess < scratch.fuel / 4 => for_a_guess *= 4,
+                None if for_a_guess < scratch.attempt().max_steps() / 4 => for_a_guess *= 4,
                 None => return Err(Halt::Stopped(Stop::Steps)),
             }
         }
@@ -167,7 +168,7 @@ impl Plain {
                     Some(failure)
                 }
                 Move::Ask(question) => {
-                    scratch.pay()?;
+                    scratch.allow_step()?;
                     walks.push(Walk::start(&scratch.arena, question, walks.last())?);
                     None
                 }
@@ -182,7 +183,6 @@ impl Plain {
                     let most = if walk.is_guess { most } else { u64::MAX };
                     match self.walk_on(scratch, walk, answer.is_some(), most) {
                         Err(Halt::Cyclic(_)) => Move::Answer(walk.failure),
-                        Err(Halt::Stopped(_)) => Move::Answer(None),
                         next => next?,
                     }
                 }
@@ -232,13 +232,18 @@ impl Plain {
             } else if walk.length >= most {
                 return Ok(Move::Answer(None));
             }
-            scratch.pay()?;
+            scratch.allow_step()?;
             walk.at = loop {
-                match self.step(&mut scratch.arena, walk.at)? {
-                    _ if to_is_head_normal => break self.head(scratch, walk.at, most)?,
-                    Step::Needs(part) => self.head(scratch, part, most)?,
+                let needed = match self.step(&mut scratch.arena, walk.at)? {
+                    _ if to_is_head_normal => walk.at,
+                    Step::Needs(part) => part,
                     Step::To(next) => break next,
                 };
+                match self.head(scratch, needed, most)? {
+                    Some(head) if to_is_head_normal => break head,
+                    Some(_) => {}
+                    None => return Ok(Move::Answer(None)),
+                }
             };
             if walk.at == walk.landmark {
                 return Ok(Move::Answer(walk.failure));

@@ -9,6 +9,7 @@ use super::{
     stream::contradiction,
 };
 use crate::{
+    budget::Budget,
     error::Result,
     platform::Instant,
     reduce::{Halt, Machine, Options, Rulebook},
@@ -28,25 +29,27 @@ pub(super) struct Runs {
     /// runs are still behind it. A checkpoint from the stream is taken only when they have caught
     /// up.
     lead: FxHashMap<JobKey, u64>,
-    /// What is left for closing gaps. An empty store has no links of its own to be in the way.
-    budget: Options,
+    /// Whether the store had links of its own, which may be in the way of the stream's.
+    may_have_gaps: bool,
+    /// What is left for closing gaps. Its time counts from the first of them.
+    budget: Option<Budget>,
     rulebook: Option<Box<Rulebook>>,
 }
 
 impl Runs {
     pub(super) fn new(arena: &Arena) -> Result<Runs> {
-        let is_empty = arena.node_count() == Builtin::COUNT as u64;
-        let budget = Options {
-            max_steps: Some(MOST_STEPS),
-            max_growth: Some(MOST_BYTES),
-            timeout: Some(if is_empty { Duration::ZERO } else { MOST_TIME }),
-            ..Options::default()
-        };
+        let may_have_gaps = arena.node_count() > Builtin::COUNT as u64;
         let known =
             arena.logged_runs().map(|logged| logged.map(|logged| (logged.run.key(), logged.stamp)));
         let saved = arena.jobs()?.into_iter().filter(|job| job.checkpoint.is_some());
         let lead = saved.map(|job| (job.key(), job.steps)).collect();
-        Ok(Runs { known: known.collect::<Result<_>>()?, lead, budget, rulebook: None })
+        Ok(Runs {
+            known: known.collect::<Result<_>>()?,
+            lead,
+            may_have_gaps,
+            budget: None,
+            rulebook: None,
+        })
     }
 
     /// Logs a run whose ids are the store's, unless the store has it.
@@ -103,21 +106,20 @@ impl Runs {
     /// Head and rational results are read off links. Where the store has kept a link of its own,
     /// the result goes on from another term, and the machine must close the gap.
     fn close_gap(&mut self, arena: &mut Arena, run: &Run) -> Result<Status> {
-        if self.budget.timeout == Some(Duration::ZERO) {
+        let whole = || Budget::new(Some(MOST_TIME), Some(MOST_BYTES), None);
+        let budget = self.budget.get_or_insert_with(|| whole().with_max_steps(Some(MOST_STEPS)));
+        if !self.may_have_gaps || budget.check(0).is_err() {
             return Ok(Status::Suspended);
         }
-        let (started, bytes) = (Instant::now(), arena.bytes());
-        self.budget.mode = run.mode;
-        let mut machine = Machine::new(arena, &mut self.rulebook, &self.budget, None);
+        let (options, bytes) = (Options { mode: run.mode, ..Options::default() }, arena.bytes());
+        let mut machine =
+            Machine::new(arena, &mut self.rulebook, &options, None).within(budget.clone());
         let ended = match run.goal {
             Goal::Head => machine.head_normal_form(run.term).map(|_| Status::Head),
             _ => machine.unfold(run.term).map(|()| Status::Rational),
         };
         let (steps, growth) = (machine.statistics.steps(), arena.bytes().saturating_sub(bytes));
-        let budget = &mut self.budget;
-        budget.max_steps = budget.max_steps.map(|left| left.saturating_sub(steps));
-        budget.max_growth = budget.max_growth.map(|left| left.saturating_sub(growth));
-        budget.timeout = budget.timeout.map(|left| left.saturating_sub(started.elapsed()));
+        *budget = budget.less(steps, growth);
         Ok(Halt::settle(ended, Status::Cyclic)?.unwrap_or(Status::Suspended))
     }
 }

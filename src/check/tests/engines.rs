@@ -71,3 +71,17 @@ fn seeded_mixtures_of_engines_and_stops_are_confirmed() {
     }
     assert!(finished > 80 && cyclic > 20, "{finished}, {cyclic}");
 }
+
+/// The SCD machine would need several times the memory that this check is given.
+#[test]
+fn a_long_job_of_the_collecting_engine_is_confirmed_whichever_engine_ran_it_last() {
+    let sum = term("i = 0, s = 0, while (i < 400000) (i = i + 1, s = s + i, ()) s");
+    for goal in [Goal::Normal, Goal::Head] {
+        let mut store = Store::in_memory().unwrap();
+        for remember in [Remember::Results, Remember::All] {
+            let outcome = store.reduce(&sum, &Options { remember, goal, ..Options::default() });
+            assert_eq!(outcome.unwrap().outcome.term(), Some(&term("80000200000")));
+        }
+        assert_passes(&store, &format!("{goal:?}"));
+    }
+}
