@@ -30,6 +30,15 @@ fn a_suspended_job_is_resumed_elsewhere() {
 }
 
 #[test]
+fn verifying_says_that_it_drops_a_checkpoint() {
+    let sandbox = Sandbox::new();
+    sandbox.write("x.pack", include_bytes!("wrong-checkpoint.pack"));
+    let taken = sandbox.run(&["import", "--verify", "--json", "x.pack"]).exits(0);
+    assert_eq!(taken.says("warning: dropped 1 checkpoint").json()["dropped_checkpoints"], 1);
+    sandbox.run(&["reduce", "K yes no"]).exits(0).prints("yes\n");
+}
+
+#[test]
 fn a_pack_goes_through_a_pipe() {
     let sandbox = with_two_jobs();
     sandbox.shell("combo export --results -o - | combo import --store b -").exits(0).says("1 job");

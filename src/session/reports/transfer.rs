@@ -7,7 +7,10 @@ use serde::Serialize;
 use super::NOTABLE_BYTES;
 use crate::{
     Address, Imported, Job, PackSummary, PruneOptions, Pruned, Status, Store,
-    session::{Advice, FrontEnd, Message, Result, Session, text::size},
+    session::{
+        Advice, FrontEnd, Message, Result, Session,
+        text::{counted, size},
+    },
 };
 
 const MOST_HOLDERS: usize = 5;
@@ -36,6 +39,8 @@ pub struct ImportReport {
     pub verified: bool,
     pub new_nodes: u64,
     pub new_jobs: u64,
+    pub dropped_checkpoints: u64,
+    pub dropped_programs: u64,
 }
 
 impl ImportReport {
@@ -47,7 +52,22 @@ impl ImportReport {
             verified,
             new_nodes: imported.new_nodes,
             new_jobs: imported.new_jobs,
+            dropped_checkpoints: imported.dropped.checkpoints,
+            dropped_programs: imported.dropped.programs,
         }
+    }
+
+    /// What verifying has left out, and why.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let checkpoints = "a checkpoint cannot be verified, so its job starts again from its term";
+        let programs = "a program that reads and writes cannot be verified, as its input is gone";
+        [
+            (self.dropped_checkpoints, "checkpoint", checkpoints),
+            (self.dropped_programs, "job", programs),
+        ]
+        .into_iter()
+        .filter(|&(count, ..)| count > 0)
+        .map(|(count, noun, reason)| format!("dropped {}: {reason}", counted(count, noun)))
     }
 }
 

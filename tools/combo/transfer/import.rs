@@ -23,7 +23,8 @@ pub struct Arguments {
     /// - for standard input
     #[arg(value_name = "PACK", required = true, value_hint = ValueHint::AnyPath)]
     packs: Vec<PathBuf>,
-    /// Derive the packs' facts again before taking them; without this they are trusted
+    /// Derive the packs' facts again before taking them, and drop their checkpoints; without this
+    /// they are trusted
     #[arg(long)]
     verify: bool,
     /// The steps to spend on verifying each pack [default: grows with the pack]
@@ -86,6 +87,11 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<()> {
     let imported = globals.session().crash_safe_writer()?.import(packs, &arguments.options())?;
     let names = paths.iter().map(|path| path.to_string_lossy().into_owned());
     let imported = ImportReport::new(imported, names.collect(), arguments.verify);
+    for warning in imported.warnings() {
+        output::note(format_args!(
+            "warning: {warning}\n  = help: if you trust the pack, import it without --verify"
+        ));
+    }
     if globals.json {
         return output::json(&imported);
     }
