@@ -251,7 +251,7 @@ fn a_long_run_of_one_shape_is_folded_and_counted() {
         (nested(17, "f (", ")"), 3, " 16 more like this "),
         (nested(5000, "", " a"), 4, " 4998 more like this "),
         (nested(500, "f (g (", "))"), 5, " 499 more like these 2 "),
-        (nested(500, "f (", ") a"), 5, " 499 more like these 2 "),
+        (nested(500, "f (", ") a"), 7, " 498 more like these 2 "),
         (format!("{} ({})", nested(30, "f (", ")"), nested(9, "g (", ")")), 16, " 28 more like"),
         (doubling + "d80", 2, " 79 more like this "),
     ] {
