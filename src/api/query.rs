@@ -3,11 +3,12 @@
 use super::{Outcome, Store};
 use crate::{
     budget::{Budget, Stop},
+    collect::current_term,
     compile::Resolver,
     error::{Error, ErrorKind, Result},
     rational::known_rational,
     reduce::{Halt, KnownHead, copy_out, known_head, known_normal_form},
-    store::{Arena, Goal, Mode, Verdict, Wait},
+    store::{Arena, Goal, Mode, Run, Verdict, Wait},
     term::{Address, AddressPrefix, Id, Term},
 };
 
@@ -36,6 +37,43 @@ impl Store {
     ) -> Result<Result<Outcome, Stop>> {
         let Some(id) = self.arena.find(term)? else { return Ok(Ok(Outcome::Unknown)) };
         Halt::settle(self.look_up(id, mode, goal, budget), Outcome::Cyclic)
+    }
+
+    /// The term that a [suspended](Outcome::Suspended) reduction has come to, on either engine. It has
+    /// the same normal form as `term`. A [`Program`](crate::Program) has no such term, and nor has a
+    /// term that the store does not hold.
+    ///
+    /// ```
+    /// use combo::{Budget, Goal, Mode, Options, Store};
+    ///
+    /// let (mut store, term) = (Store::in_memory()?, "S K K a".parse()?);
+    /// let mut options = Options::default();
+    /// options.max_steps = Some(1);
+    /// store.reduce(&term, &options)?;
+    /// let current = store.current(&term, Mode::Strong, Goal::Normal, &Budget::default())??;
+    /// assert_eq!(current, Some("K a (K a)".parse()?));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the store is damaged. The inner error is the limit of the budget that was reached.
+    pub fn current(
+        &self,
+        term: &Term,
+        mode: Mode,
+        goal: Goal,
+        budget: &Budget,
+    ) -> Result<Result<Option<Term>, Stop>> {
+        let Some(id) = self.arena.find(term)? else { return Ok(Ok(None)) };
+        let address = term.address();
+        let jobs = self.arena.job_search()?.at(&address.into())?;
+        if jobs.iter().any(|job| job.goal == Goal::Stream) {
+            return Ok(Ok(None));
+        }
+        // A term of a census, or a part of another job, has links but no job of its own.
+        let job = jobs.into_iter().find(|job| (job.mode, job.goal) == (mode, goal));
+        let job = job.unwrap_or_else(|| Run::new(id, address, mode, goal));
+        Halt::settle(current_term(&self.arena, &job, budget).map(Some), None)
     }
 
     pub(super) fn look_up(

@@ -24,7 +24,6 @@ mod stream;
 mod tests;
 mod verify;
 
-#[allow(unused_imports)]
 pub(crate) use checkpoint::{Draft, Start, current_term, heap_as_term};
 pub(crate) use engine::{Engine, Task};
 pub(crate) use reduction::Reducing;

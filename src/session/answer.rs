@@ -84,6 +84,18 @@ pub struct Answer {
     /// The result's distinct subterms.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result_nodes: Option<usize>,
+    /// The term that a stopped reduction has come to, if [that](super::Settings::current) was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current: Option<String>,
+    /// Its leaves as a tree, in decimal digits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current_leaves: Option<String>,
+    /// Its distinct subterms.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current_nodes: Option<usize>,
+    /// The term that a cyclic reduction comes back to, if the remark names one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recurs: Option<String>,
     /// The verdict on two terms.
     #[serde(flatten)]
     pub comparison: Option<Comparison>,

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{
     Advice, Answer, Exit, Failure, FrontEnd, Message, Printer, Result, Session, Settings, Subject,
 };
-use crate::{Diagram, DotOptions, Goal, LambdaTerm, Names, Notation, Outcome};
+use crate::{Diagram, DotOptions, Goal, LambdaTerm, Names, Notation, Outcome, Term};
 
 /// Far more than a picture can show.
 const STEPS_FOR_LINKS: u64 = 10_000;
@@ -41,7 +41,9 @@ impl<F: FrontEnd> Session<F> {
             return Ok(term.map(|term| term.to_dot(&drawing)));
         }
         drawing.names = self.find_names(subject, settings)?;
-        if !of_result && !drawing.links {
+        if settings.current {
+            return Ok(self.latest(subject, settings)?.map(|term| term.to_dot(&drawing)));
+        } else if !of_result && !drawing.links {
             self.spent = Default::default();
             return Ok(Ok(subject.term.to_dot(&drawing)));
         }
@@ -97,7 +99,12 @@ impl<F: FrontEnd> Session<F> {
     ) -> Result<Found<LambdaTerm>> {
         let names: Names = self.printer(subject, settings)?.names;
         let budget = self.budget(settings);
-        if !of_result {
+        if settings.current {
+            return Ok(match self.latest(subject, settings)? {
+                Ok(term) => Ok(term.to_named_lambda_term(&names, &budget)?),
+                Err(lack) => Err(lack),
+            });
+        } else if !of_result {
             self.spent = Default::default();
             return Ok(Ok(match settings.notation {
                 Some(Notation::Names) => subject.term.to_named_lambda_term(&names, &budget)?,
@@ -111,6 +118,19 @@ impl<F: FrontEnd> Session<F> {
         let infinite = Message::from("the result is infinite, so it has no tree; leave out ");
         let result = outcome.term().ok_or_else(|| Failure::Term(infinite + Advice::Notation))?;
         Ok(Ok(result.to_named_lambda_term(&names, &budget)?))
+    }
+
+    /// The term that a stopped reduction has come to, or the result of one that has finished.
+    fn latest(&mut self, subject: &Subject, settings: &Settings) -> Result<Found<Term>> {
+        let (term, budget) = (&subject.term, &self.budget(settings));
+        self.spent = Default::default();
+        let latest =
+            self.using_store(|session| match session.known(term, settings, budget)? {
+                Outcome::Suspended => session.current(term, settings, budget),
+                outcome => Ok(outcome.term().cloned()),
+            })?;
+        let plain = Settings { details: settings.details, ..settings.aim() };
+        latest.map_or_else(|| Ok(Err(self.query(subject, &plain)?.into())), |term| Ok(Ok(term)))
     }
 
     /// The result, which the term is reduced for unless the store has it, or knows enough.
@@ -128,7 +148,7 @@ impl<F: FrontEnd> Session<F> {
             return Ok(Ok(known));
         }
         // The drawing's notation is not one that the job should keep.
-        let settings = &Settings { notation: None, trace: false, ..settings.clone() };
+        let settings = &Settings { notation: None, trace: false, ..settings.modest() };
         let printer = &Printer::new(settings);
         let run = self.using_store(|session| session.run(subject, settings, printer))?;
         Ok(match has_result(&run.reduction.outcome) {

@@ -41,6 +41,13 @@ impl Printer {
         .map_err(|error| with_prelude_advice(error, term))
     }
 
+    /// Makes the notations for values, such as numbers, give way to combinators.
+    pub(super) fn expect_unfinished(&mut self) {
+        if matches!(self.notation, Notation::Number | Notation::Bool | Notation::List) {
+            self.notation = Notation::Combinators;
+        }
+    }
+
     /// A term on the way to a result. It is no number or list yet, so those notations give way to
     /// combinators.
     pub(super) fn step(&self, term: &Term, budget: &Budget) -> String {

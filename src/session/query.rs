@@ -53,8 +53,22 @@ impl<F: FrontEnd> Session<F> {
         known.map_err(|stop| Failure::Stopped(stop, "reading the result"))
     }
 
+    /// The term that a suspended reduction has come to, if that is wanted.
+    pub(super) fn current(
+        &self,
+        term: &Term,
+        settings: &Settings,
+        budget: &Budget,
+    ) -> Result<Option<Term>> {
+        if !settings.current {
+            return Ok(None);
+        }
+        let current = self.reader()?.current(term, settings.mode, settings.goal, budget)?;
+        current.map_err(|stop| Failure::Stopped(stop, "reading the term that it has come to"))
+    }
+
     fn look_up(&mut self, subject: &Subject, settings: &Settings) -> Result<Answer> {
-        let (term, printer) = (&subject.term, self.printer(subject, settings)?);
+        let (term, mut printer) = (&subject.term, self.printer(subject, settings)?);
         let budget = &self.budget(settings);
         let outcome = self.known(term, settings, budget)?;
         let mut answer = Answer::new(outcome.status());
@@ -69,6 +83,17 @@ impl<F: FrontEnd> Session<F> {
         }
         match outcome {
             Outcome::Cyclic => answer.say_cyclic(settings.goal, ""),
+            Outcome::Suspended if let Some(current) = self.current(term, settings, budget)? => {
+                if settings.details {
+                    answer.current_leaves = Some(current.leaf_count().to_string());
+                    answer.current_nodes = Some(current.node_count());
+                }
+                printer.expect_unfinished();
+                match printer.term(&current, budget) {
+                    Ok(text) => answer.current = Some(text),
+                    Err(failure) => answer.fail(&failure, &self.front),
+                }
+            }
             Outcome::Suspended => self.say_suspended(&mut answer, term, settings)?,
             Outcome::Unknown => {
                 answer.exit = Exit::No;

@@ -118,6 +118,8 @@ impl<F: FrontEnd> Session<F> {
             let reason = met_again.map(|term| format!("; it comes back to {term:.QUOTED$}"));
             // Only traces show dummy variables.
             let reason = reason.filter(|reason| !reason.contains('#'));
+            let named = met_again.filter(|_| settings.details && reason.is_some());
+            answer.recurs = named.map(ToString::to_string);
             answer.say_cyclic(settings.goal, &reason.unwrap_or_default());
         }
         if let Some(stop) = reduction.stop {

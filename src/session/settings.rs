@@ -46,6 +46,8 @@ pub struct Settings {
     pub notation: Option<Notation>,
     /// The combinators to print a result with.
     pub basis: Option<Basis>,
+    /// Whether a query or a drawing gives the term that a stopped reduction has come to.
+    pub current: bool,
     /// Whether to trace the machine's steps, or the rules of abstraction when compiling.
     pub trace: bool,
     /// Whether an answer gets its addresses, its sizes and its trace, however large the result is.
@@ -86,6 +88,15 @@ impl Settings {
     pub(super) fn result_notation(&self) -> Notation {
         let is_lambda = self.mode == Mode::Beta && self.basis.is_none();
         self.notation.unwrap_or(if is_lambda { Notation::Lambda } else { Notation::Combinators })
+    }
+
+    /// The settings for a reduction that only serves another request, such as a drawing. Unless the
+    /// user has set a limit, a term that never ends is stopped well before it fills the disk.
+    pub(super) fn modest(&self) -> Settings {
+        const MODEST_GROWTH: u64 = 256 << 20;
+        let is_unlimited = self.max_steps.is_none() && self.timeout.is_none();
+        let max_growth = self.max_growth.or(is_unlimited.then_some(MODEST_GROWTH));
+        Settings { max_growth, ..self.clone() }
     }
 
     pub(super) fn most_bytes(&self) -> u64 {

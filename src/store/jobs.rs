@@ -78,11 +78,18 @@ impl Checkpoint {
     }
 }
 
-impl fmt::Display for Status {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Status {
+    /// Its name, in lower case.
+    pub fn name(self) -> &'static str {
         let names =
             ["normal", "head", "rational", "cyclic", "suspended", "unknown", "finished", "running"];
-        formatter.pad(names[*self as usize])
+        names[self as usize]
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
     }
 }
 

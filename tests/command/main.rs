@@ -13,6 +13,7 @@ mod examples;
 mod hints;
 mod input;
 mod lines;
+mod list;
 mod lookup;
 mod messages;
 mod overwriting;

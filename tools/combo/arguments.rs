@@ -15,7 +15,7 @@ use combo::{
 use crate::{
     bare, census, check,
     common::{Exit, Failure, Globals, TermArgument, output},
-    compile, completions, diagram, dot, equal, jobs, query, reduce, repl, resume, run, steps,
+    compile, completions, diagram, dot, equal, jobs, list, query, reduce, repl, resume, run, steps,
     transfer,
 };
 
@@ -55,6 +55,8 @@ pub enum Command {
     Resume(resume::Arguments),
     /// Say what the store knows of a term, without reducing it
     Query(query::Arguments),
+    /// List the terms that the store knows, smallest first, with their results
+    List(list::Arguments),
     /// List past reductions
     Jobs(jobs::Arguments),
     /// Say whether two terms have the same normal form

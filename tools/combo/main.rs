@@ -12,6 +12,7 @@ mod dot;
 mod equal;
 mod info;
 mod jobs;
+mod list;
 mod query;
 mod reduce;
 mod repl;
@@ -40,6 +41,7 @@ fn run(command: Option<Command>, bare: bare::Arguments, globals: &Globals) -> Re
         Command::Run(arguments) => run::run(&arguments, globals),
         Command::Resume(arguments) => resume::run(&arguments, globals),
         Command::Query(arguments) => query::run(arguments, globals),
+        Command::List(arguments) => list::run(&arguments, globals),
         Command::Jobs(arguments) => jobs::run(&arguments, globals),
         Command::Equal(arguments) => equal::run(&arguments, globals),
         Command::Repl(arguments) => repl::run(&arguments, globals),

@@ -13,6 +13,9 @@ use crate::{
 pub struct Arguments {
     #[command(flatten)]
     terms: Terms,
+    /// For a stopped reduction, print the term that it has come to
+    #[arg(long)]
+    current: bool,
     #[command(flatten)]
     aim: Aim,
     #[command(flatten)]
@@ -22,8 +25,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, globals: &Globals) -> Result<Exit> {
-    let Arguments { mut terms, aim, printing, limits } = arguments;
-    let settings = &globals.settings(&[&terms.input.scope, &aim, &printing, &limits]);
+    let Arguments { mut terms, current, aim, printing, limits } = arguments;
+    let settings = &mut globals.settings(&[&terms.input.scope, &aim, &printing, &limits]);
+    settings.current = current;
     let session = &mut globals.session();
     session.expected_reader()?;
     let word = terms.input.term.as_ref().and_then(|term| term.as_os_str().to_str());

@@ -16,7 +16,6 @@ use crate::{
 };
 
 /// The term that a job has come to. It has the normal form of the job's own. The store is only read.
-#[allow(dead_code)]
 pub(crate) fn current_term(arena: &Arena, job: &Run, budget: &Budget) -> Result<Term, Halt> {
     let meter = &mut budget.meter();
     let reached = job.checkpoint.unwrap_or(Checkpoint::Term(job.term));

@@ -61,6 +61,10 @@ pub enum Reply {
     Reduced(Box<Answer>),
     /// A few steps of the machine, as the answer's trace, and the result if they reach it.
     Stepped(Box<Answer>),
+    /// What the store knows of a term.
+    Queried(Box<Answer>),
+    /// Terms that the store knows, and whether the limit has left any out.
+    Listed(Vec<super::ListEntry>, bool),
     /// The answer for two terms.
     Compared(Box<Answer>),
     /// Beta steps, which are yet to be taken.

@@ -8,8 +8,11 @@ use super::{
     operands, switches,
 };
 use crate::{
-    DotOptions, Learn, Notation, Source,
-    session::{Failure, FrontEnd, Place, Quiet, Result, Session, Settings, Subject},
+    DotOptions, Learn, Notation, Source, Status,
+    session::{
+        Failure, FrontEnd, ListFilter, Place, Quiet, Result, Session, Settings, Subject,
+        text::named,
+    },
 };
 
 impl Dialogue {
@@ -35,6 +38,12 @@ impl Dialogue {
                 let subject = self.subject(session, "")?;
                 Reply::Reduced(session.reduce(&subject, &self.settings)?.into())
             }
+            Verb::Current => {
+                let subject = self.subject(session, operands)?;
+                let settings = Settings { current: true, ..self.settings.clone() };
+                Reply::Queried(session.query(&subject, &settings)?.into())
+            }
+            Verb::List => self.list(session, operands)?,
             Verb::Step => self.step(session, operands)?,
             Verb::Steps => {
                 let subject = self.subject(session, operands)?;
@@ -50,6 +59,16 @@ impl Dialogue {
             }
             Verb::Dot => {
                 let (file, text) = operands::take_output(operands)?;
+                if let Some(text) = text.trim().strip_prefix("--current") {
+                    let subject = self.subject(session, text.trim())?;
+                    let settings = Settings { current: true, ..self.settings.aim() };
+                    return Ok(
+                        match session.draw(&subject, false, DotOptions::default(), &settings)? {
+                            Ok(dot) => Reply::Dot(dot, file),
+                            Err(lack) => Reply::Queried(lack),
+                        },
+                    );
+                }
                 let subject = self.subject(session, text.trim())?;
                 let mut drawing = DotOptions::default().with_links(true);
                 drawing.mode = self.settings.mode;
@@ -89,6 +108,40 @@ impl Dialogue {
             (self.last, self.stepping) = (Some(Arc::new(again)), None);
         }
         self.last.clone().ok_or_else(|| Failure::new("no term has been entered yet"))
+    }
+
+    /// It takes the options of the command `list`. A term runs up to the next option.
+    fn list(&mut self, session: &mut Session<impl FrontEnd>, operands: &str) -> Result<Reply> {
+        let mut filter = ListFilter { limit: Some(ListFilter::SCREENFUL), ..ListFilter::default() };
+        for (name, value) in operands::options(operands) {
+            let mut subject = || session.read(self.source(value), &self.settings).map(Some);
+            let bad = |cause: String| Failure::new(format!("bad value for --{name}: {cause}"));
+            match (name, value.is_empty()) {
+                ("all", true) => filter.all = true,
+                ("result", false) => filter.result = subject()?,
+                ("containing", false) => filter.containing = subject()?,
+                ("status", false) => {
+                    filter.status =
+                        Some(named(ListFilter::STATUSES, Status::name, value).map_err(bad)?);
+                }
+                ("limit", false) => {
+                    filter.limit =
+                        Some(value.parse().map_err(|_| bad("expected a number".into()))?);
+                }
+                _ => {
+                    return Err(Failure::new(
+                        ":list takes --all, --result TERM, --containing TERM, --status STATUS and \
+                         --limit N",
+                    ));
+                }
+            }
+        }
+        let mut entries = Vec::new();
+        let has_more = session.list(&filter, &self.settings, |entry| {
+            entries.push(entry);
+            Ok(())
+        })?;
+        Ok(Reply::Listed(entries, has_more))
     }
 
     fn step(&mut self, session: &mut Session<impl FrontEnd>, operands: &str) -> Result<Reply> {

@@ -23,6 +23,25 @@ pub fn take_output(text: &str) -> Result<(Option<PathBuf>, String)> {
     Ok((Some(path), [before, rest].concat()))
 }
 
+/// The name and the value of each option, such as `--limit 5`. Text before the first has no name.
+pub fn options(text: &str) -> Vec<(&str, &str)> {
+    let is_option = |&at: &usize| {
+        let before = &text[..at];
+        before.chars().next_back().is_none_or(char::is_whitespace)
+            && before.matches('"').count().is_multiple_of(2)
+    };
+    let starts = text.match_indices("--").map(|(at, _)| at).filter(is_option);
+    let mut edges = Vec::from_iter([0].into_iter().chain(starts).chain([text.len()]));
+    edges.dedup();
+    let option = |edges: &[usize]| {
+        let piece = &text[edges[0]..edges[1]];
+        let Some(option) = piece.strip_prefix("--") else { return ("", piece) };
+        let (name, value) = option.split_once([' ', '\t', '=']).unwrap_or((option, ""));
+        (name, value.trim())
+    };
+    edges.windows(2).map(option).collect()
+}
+
 /// The path that `text` starts with, quoted as in a shell, and what follows it.
 pub fn first_path(text: &str) -> (PathBuf, &str) {
     let text = text.trim_start();

@@ -21,6 +21,10 @@ pub enum Command {
 }
 
 #[derive(Args)]
+#[command(mut_arg("max_growth", |flag| flag.help(
+    "Stop, resumably, when this run has grown the store by so much [default: 256MiB, or 2GiB with \
+     --max-steps or --timeout]"
+)))]
 pub struct Arguments {
     /// Draw the graph of combinators, or the lambda term's tree [default: combinators]
     #[arg(long = "as", value_name = "NOTATION")]
@@ -32,6 +36,9 @@ pub struct Arguments {
     /// Draw the normal form
     #[arg(long)]
     result: bool,
+    /// Draw the term that a stopped reduction has come to
+    #[arg(long, conflicts_with_all = ["links", "result", "all"])]
+    current: bool,
     /// Draw the whole store
     #[arg(long, conflicts_with_all = ["term", "file", "result", "head", "rational"])]
     all: bool,
@@ -61,7 +68,7 @@ pub fn run(Command::Dot(arguments): Command, globals: &Globals) -> Result<Exit> 
         return Err(Failure::Usage(message.into()));
     }
     let mut settings = globals.settings(&[&input.scope, &arguments.aim, &arguments.limits]);
-    settings.notation = notation;
+    (settings.notation, settings.current) = (notation, arguments.current);
     let drawing = DotOptions::default().with_links(links).with_mode(settings.mode);
     let drawing = drawing.with_depth(depth).with_max_nodes(max_nodes);
     let session = &mut globals.session();

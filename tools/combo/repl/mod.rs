@@ -12,7 +12,9 @@ use crate::{
     common::{Exit, Failure, Globals, Reducing, Result, Scope, output, signals},
     diagram,
     dot::Destination,
-    equal, steps,
+    equal,
+    list::{Layout, remark_on},
+    steps,
     terminal::{Session, Style, finish},
 };
 use keyboard::{Keyboard, unreadable};
@@ -77,6 +79,11 @@ fn show(session: &mut Session, reply: Reply, settings: &Settings) -> Result<()> 
         Reply::Text(text) => session.front.print(text),
         Reply::Reduced(answer) => _ = session.front.reduction(*answer, settings)?,
         Reply::Stepped(answer) => _ = session.front.stepped(*answer)?,
+        Reply::Queried(answer) => _ = session.front.answer(*answer)?,
+        Reply::Listed(entries, has_more) => {
+            Layout::of(session).print(&entries)?;
+            remark_on(entries.len(), has_more, settings);
+        }
         Reply::Compared(answer) => _ = equal::show(session, *answer, settings)?,
         Reply::Steps(stepper) => _ = steps::show(session, *stepper, settings)?,
         Reply::Dot(dot, file) => match destination(file, Destination::new)? {

@@ -16,7 +16,7 @@ impl Terminal {
     pub fn answer(&mut self, mut answer: Answer) -> Result<Exit> {
         if self.globals.json {
             self.print(output::to_json(&answer)?);
-        } else if let Some(result) = answer.result.take() {
+        } else if let Some(result) = answer.result.take().or(answer.current.take()) {
             self.print(result);
         } else if self.line.is_some() {
             // A comment keeps each result on the line of its term.
