@@ -177,3 +177,30 @@ fn an_error_keeps_its_source() {
         assert_eq!(source.map(io::Error::kind), Some(kind), "{error}");
     }
 }
+
+#[test]
+fn a_session_lets_other_writers_in_and_can_move_to_another_thread() {
+    use combo::session::{Advice, Dialogue, Exit, Place, Quiet, Session, Settings, Subject};
+
+    let folder = tempfile::tempdir().unwrap();
+    let place = || Place::Folder(folder.path().to_owned());
+    let (mut first, mut second) = (Session::new(place(), Quiet), Session::new(place(), Quiet));
+    second.waits = false;
+    let subject = |text: &str| Subject::from(text.parse::<Term>().unwrap());
+    let settings = &Settings::default();
+
+    assert_eq!(first.query(&subject("K a b"), settings).unwrap().exit, Exit::No);
+    let cyclic = first.reduce(&subject("D D"), settings).unwrap();
+    assert!(cyclic.remark.unwrap().advice().any(|advice| matches!(advice, Advice::Rational)));
+    second.reduce(&subject("K a b"), settings).unwrap();
+    let mut dialogue = Dialogue::new(settings.clone());
+    let known = std::thread::scope(|scope| {
+        let ask = || {
+            dialogue.push(&first, ":step I a");
+            dialogue.next_entry(&mut first).unwrap().reply.unwrap();
+            first.query(&subject("K a b"), settings)
+        };
+        scope.spawn(ask).join().unwrap()
+    });
+    assert_eq!(known.unwrap().outcome, Some(Outcome::Normal("a".parse().unwrap())));
+}

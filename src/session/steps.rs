@@ -101,8 +101,9 @@ impl Stepper {
         }
         loop {
             self.budget.check(0).map_err(|stop| Cutoff::of(stop, None))?;
-            // A step copies the term, and writing it out takes as much again.
-            see_room_to_double(2 * self.reduction.term().bytes())
+            // A step may well double the term. The new one is built in a growing vector, copied
+            // into place, and written out, each of which takes its size.
+            see_room_to_double(2 * 3 * self.reduction.term().bytes())
                 .map_err(|stop| Cutoff::of(stop, Some(Advice::MoreMemory.into())))?;
             match self.reduction.advance() {
                 Ok(Some(Contraction::Unfolding)) if !self.settings.unfold => {}

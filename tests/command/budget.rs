@@ -203,3 +203,11 @@ fn only_a_store_in_memory_that_lasts_gets_a_checkpoint() {
     let lasting = Sandbox::new().feed(&[&["repl"][..], &limits].concat(), GROWING).exits(0);
     assert!(lasting.json()["new_nodes"].as_u64().unwrap() > 1000, "{}", lasting.out);
 }
+
+#[test]
+fn steps_that_outgrow_memory_are_still_printed() {
+    let doubling = r"'(\r. r r a) (\r x. r r (x x))'";
+    let ran = Sandbox::new().shell(&format!("ulimit -d 40000; combo steps {doubling}")).exits(4);
+    let steps = ran.out.lines().count() - 1;
+    ran.says(&format!("lack of memory (see ulimit -v and -d) after {steps} steps"));
+}
