@@ -14,14 +14,15 @@ use crate::{
     term::{Mode, Term},
 };
 
-/// Many definitions, such as a recursive function, have no normal form. So that those do not use up
-/// all the work, each gets a few steps before any gets the rest.
+/// Many definitions, such as a recursive function, have no normal form, and would use up the work
+/// that is allowed for all. So a first round gives each definition a few steps, and only a second
+/// round gives more to those that are not finished.
 const FIRST_STEPS: u64 = 100;
 const LATER_STEPS: u64 = 4_900;
 const BYTES_FOR_EACH: u64 = 8 << 20;
 /// Only steps on huge integers take this long.
 const TIME_FOR_EACH: Duration = Duration::from_secs(1);
-/// In nodes that are read or made.
+/// The work on all definitions together, counted in nodes that are read or made.
 const WORK_FOR_ALL: u64 = 2_000_000;
 
 /// Finds [`Names`], and remembers the normal forms that it has worked out for them.

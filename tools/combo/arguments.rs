@@ -130,7 +130,8 @@ fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, c
     Ok(arguments)
 }
 
-/// A word too many comes of a misspelt command, or of a term without quotes.
+/// Adds a tip to the error for a word too many. The likely cause is a misspelt command, as in
+/// `combo redcue a`, or a term without quotes, as in `combo reduce S K K`.
 fn explain(error: clap::Error, grammar: &clap::Command, words: &[OsString]) -> clap::Error {
     let refused = |error: &clap::Error| match error.kind() {
         ErrorKind::UnknownArgument => error.get(ContextKind::InvalidArg).map(ToString::to_string),
@@ -168,7 +169,8 @@ fn misspelt_command(words: &[OsString]) -> Option<clap::Error> {
     WithCommand::try_parse_from(words).err().filter(|e| e.kind() == ErrorKind::InvalidSubcommand)
 }
 
-/// Bare `combo` takes options that would do nothing in front of a command.
+/// The complaint about an option of bare `combo` that stands before a command, where it would do
+/// nothing: `combo --weak reduce a`.
 fn misplaced(grammar: &clap::Command, matches: &ArgMatches) -> Option<String> {
     let command = matches.subcommand_name()?;
     let is_given = |id: &str| {
@@ -180,7 +182,8 @@ fn misplaced(grammar: &clap::Command, matches: &ArgMatches) -> Option<String> {
     Some(format!("'{option}' cannot come before the command '{command}'"))
 }
 
-/// clap knows conflicts between options, but not between their values.
+/// The complaint about `--basis` beside `--as lambda` or the like. clap can refuse two options
+/// together, but not for only some of their values.
 fn idle_basis(matches: &ArgMatches) -> Option<String> {
     let matches = matches.subcommand().map_or(matches, |command| command.1);
     matches.try_get_one::<Basis>("basis").ok()??;

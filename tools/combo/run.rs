@@ -139,7 +139,7 @@ pub fn go_on(session: &mut Session, mut program: Program, settings: &Settings) -
     }
 }
 
-/// Says how to go on.
+/// Saves the program as a job, and gives the words that say how to go on with it.
 fn save(session: &mut Session, program: &mut Program, settings: &Settings) -> Result<String> {
     // The signal that stopped the run must not also end the wait for the store.
     let _ = signals::lower();
@@ -159,7 +159,7 @@ impl Observer for Warnings {
     }
 }
 
-/// Unbuffered, as a stopped program must have all that has been read.
+/// It has no buffer, since bytes that waited in one would be lost when the program is stopped.
 struct StandardInput;
 
 impl Read for StandardInput {

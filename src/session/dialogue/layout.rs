@@ -17,7 +17,8 @@ impl Definitions {
         indent(line) > indent(&self.text)
     }
 
-    /// After `name = value`, a line that means something by itself keeps that meaning.
+    /// Whether `line` continues these definitions. After a whole `name = value`, an indented line does
+    /// so only if it would be an error by itself.
     pub fn go_on_with(&self, line: &str, is_wrong_alone: impl FnOnce() -> bool) -> bool {
         match self.has_layout {
             _ if is_command(line) => false,
@@ -60,7 +61,7 @@ fn indent(line: &str) -> usize {
     blanks.map(|blank| if blank == '\t' { 8 } else { 1 }).sum()
 }
 
-/// With a space after it, a colon is rather the rest of a conditional.
+/// `:as` is a command, but a line that starts with `: b` is the rest of a conditional `c ? a : b`.
 fn is_command(line: &str) -> bool {
     line.trim_start().strip_prefix(':').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
 }

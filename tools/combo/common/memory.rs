@@ -27,7 +27,7 @@ use crate::terminal::Terminal;
 static WAS_REFUSED: AtomicBool = AtomicBool::new(false);
 static STREAMS: OnceLock<Streams> = OnceLock::new();
 
-/// What standard error can stand for.
+/// The two places that standard error is pointed at: where it really goes, and `/dev/null`.
 struct Streams {
     real: OwnedFd,
     silent: OwnedFd,
@@ -48,7 +48,8 @@ fn noted(block: *mut u8) -> *mut u8 {
     block
 }
 
-/// Ends the silence after a refusal that its caller has lived with.
+/// Ends the silence. Some callers, such as `try_reserve`, go on after a request is refused, and
+/// what the command then has to say must be seen.
 pub fn give_standard_error_back() {
     if WAS_REFUSED.swap(false, Relaxed) {
         STREAMS.get().iter().for_each(|streams| point_standard_error_at(&streams.real));
@@ -96,7 +97,7 @@ pub fn stop_when_refused(globals: &Globals) -> io::Result<()> {
         give_standard_error_back();
         usual_hook(panic);
     }));
-    // Nothing can be allocated once these are needed.
+    // The messages are made now, as nothing can be allocated when they are needed.
     let terminal = Terminal::new(globals);
     let cause = Message::of_stop(Stop::Memory).spell(&terminal);
     let mut report = Failure::new(&cause).report(&terminal);

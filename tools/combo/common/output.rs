@@ -17,7 +17,7 @@ use serde::Serialize;
 
 use super::{Failure, Result, memory, signals};
 
-/// A pipe that can take anything can take this much.
+/// Once a pipe is ready for writing, a write of this many bytes does not block.
 pub const SURE_TO_FIT: usize = 4096;
 const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 /// How long a slow reader may hold us up after a signal.

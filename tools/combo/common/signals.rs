@@ -99,12 +99,13 @@ pub fn is_raised() -> bool {
     FLAGS.raised.load(SeqCst)
 }
 
-/// Whether a signal would break a call that blocks, and none has been put off.
+/// Whether a call may block. That is so if a signal would end the process at once, and none has
+/// come yet.
 pub fn may_block() -> bool {
     FLAGS.exits_at_once.load(SeqCst) && !FLAGS.is_dialogue.load(SeqCst) && !is_raised()
 }
 
-/// Fails if a signal has been put off.
+/// Fails if a signal has raised the flag, so that the caller saves its work and ends.
 pub fn check() -> Result<()> {
     if is_raised() { Err(Failure::Interrupted) } else { Ok(()) }
 }

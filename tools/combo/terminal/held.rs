@@ -1,4 +1,5 @@
-//! Output that waits for a commit.
+//! Output that is held back until the store has committed the work behind it, so that no crash can
+//! lose a result that has been printed.
 
 use std::time::{Duration, Instant};
 
