@@ -1,15 +1,17 @@
 //! The plain term that the focus stands for: each template with its captures in its holes.
 //!
-//! No term is cyclic, so the objects on a cycle become the parts of one fixed point.
+//! No term is cyclic, so each cycle of objects becomes a fixed point.
 
 use petgraph::{
+    Direction::Incoming,
     algo::kosaraju_scc,
     graph::{DiGraph, NodeIndex},
+    visit::DfsPostOrder,
 };
 use rustc_hash::FxHashMap;
 
 use super::{
-    copy::{Copier, Draft},
+    copy::{Copier, Draft, Terms},
     latest::{self, Made, Reductions, Use, latest},
     marks::malformed,
 };
@@ -50,17 +52,22 @@ pub(in crate::collect) fn close(
         normal_forms: Copier::default(),
         closed: FxHashMap::default(),
     };
+    let ranks = ranks(&graph);
     // Each component comes after those that it refers to.
-    for component in kosaraju_scc(&graph) {
+    for mut component in kosaraju_scc(&graph) {
         meter.spend(component.len(), closer.terms.bytes())?;
-        let objects: Vec<Pointer> = component.iter().map(|&node| graph[node]).collect();
-        match component[..] {
-            [node] if !graph.contains_edge(node, node) => {
-                let term = closer.term(graph[node])?;
-                closer.closed.insert(graph[node], term);
-            }
-            _ if goal == Goal::Head => return Ok(None),
-            _ => closer.tie(&objects)?,
+        component.sort_unstable_by_key(|node| ranks[node.index()]);
+        let is_named = |&&node: &&NodeIndex| {
+            let mut users = graph.neighbors_directed(node, Incoming);
+            users.any(|user| ranks[user.index()] <= ranks[node.index()])
+        };
+        let (named, others): (Vec<&NodeIndex>, _) = component.iter().partition(is_named);
+        let [named, others] =
+            [named, others].map(|it| Vec::from_iter(it.iter().map(|&&it| graph[it])));
+        match named.is_empty() {
+            true => closer.close_in_turn(&others)?,
+            false if goal == Goal::Head => return Ok(None),
+            false => closer.tie(&named, &others)?,
         }
     }
     // Templates name a constant by its first term. Its value is put there, or the SCD machine would
@@ -84,8 +91,12 @@ struct Constants {
 }
 
 impl Reductions for Constants {
+    fn terms(&self) -> &impl Terms {
+        &self.terms
+    }
+
     fn made(&self, (term, how): latest::Goal) -> Result<Made> {
-        match self.values.get(&term).filter(|_| how != Use::Parts) {
+        match self.values.get(&term) {
             Some(&value) => Ok(Made::Reduct((value, how))),
             None => Made::of(&self.terms, term, Use::Head),
         }
@@ -117,6 +128,19 @@ fn live_objects(
     Ok(graph)
 }
 
+/// Numbers the objects so that each comes after its parts, but for the few that close a cycle.
+fn ranks(graph: &DiGraph<Pointer, ()>) -> Vec<u32> {
+    let (mut ranks, mut count) = (vec![0; graph.node_count()], 0);
+    let mut search = DfsPostOrder::empty(graph);
+    for start in graph.node_indices() {
+        search.move_to(start);
+        while let Some(node) = search.next(graph) {
+            (ranks[node.index()], count) = (count, count + 1);
+        }
+    }
+    ranks
+}
+
 struct Closer<'a> {
     evaluator: &'a mut Evaluator,
     results: &'a Builder,
@@ -129,12 +153,22 @@ struct Closer<'a> {
 }
 
 impl Closer<'_> {
-    /// The fixed point is a balanced tree of pairs, with one of `objects` at each leaf.
-    fn tie(&mut self, objects: &[Pointer]) -> Result<()> {
+    fn close_in_turn(&mut self, objects: &[Pointer]) -> Result<()> {
+        for &object in objects {
+            let term = self.term(object)?;
+            self.closed.insert(object, term);
+        }
+        Ok(())
+    }
+
+    /// Every cycle among these objects goes through one of `named`, which is mostly a single object.
+    /// The fixed point is a balanced tree of pairs, with one of those at each leaf.
+    fn tie(&mut self, named: &[Pointer], others: &[Pointer]) -> Result<()> {
         let itself = self.terms.leaf(&Leaf::Dummy(ITSELF))?;
-        self.select(objects, itself)?;
-        let mut level: Vec<Id> = objects.iter().map(|&it| self.term(it)).collect::<Result<_>>()?;
-        level.resize(objects.len().next_power_of_two(), Builtin::I.id());
+        self.select(named, itself)?;
+        self.close_in_turn(others)?;
+        let mut level: Vec<Id> = named.iter().map(|&it| self.term(it)).collect::<Result<_>>()?;
+        level.resize(named.len().next_power_of_two(), Builtin::I.id());
         while level.len() > 1 {
             let pair = |&[first, second]: &[Id; 2]| {
                 let first = self.call(Builtin::T.id(), &[first])?;
@@ -146,7 +180,8 @@ impl Closer<'_> {
         let function = abstract_dummy(&mut self.terms, ITSELF, level[0], self.mode)?;
         let half = self.call(Builtin::B.id(), &[function, Builtin::D.id()])?;
         let fixed_point = self.call(Builtin::D.id(), &[half])?;
-        self.select(objects, fixed_point)
+        self.select(named, fixed_point)?;
+        self.close_in_turn(others)
     }
 
     /// Gives each of `objects` the term that takes its leaf from `tree`.

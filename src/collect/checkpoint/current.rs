@@ -2,7 +2,7 @@
 
 use super::{
     close::close,
-    copy::Draft,
+    copy::{Draft, Terms},
     latest::{self, Made, Reductions, Use, latest},
     load::Start,
 };
@@ -58,6 +58,10 @@ struct Links<'a> {
 }
 
 impl Reductions for Links<'_> {
+    fn terms(&self) -> &impl Terms {
+        self.arena
+    }
+
     fn made(&self, (term, how): latest::Goal) -> Result<Made> {
         let Links { arena, mode } = *self;
         if how == Use::Normal
@@ -65,7 +69,7 @@ impl Reductions for Links<'_> {
         {
             return Ok(Made::Reduct((normal_form, Use::Head)));
         }
-        if let Some(link) = arena.link(term)?.filter(|_| how != Use::Parts) {
+        if let Some(link) = arena.link(term)? {
             return Ok(Made::Reduct((link.target(), how)));
         }
         let attributes = arena.attributes(term)?;

@@ -20,8 +20,8 @@ pub(super) enum Use {
     Normal,
     /// What it reduces to at its head.
     Head,
-    /// Only what its function and its argument reduce to.
-    Parts,
+    /// Nothing: the term stays as it is.
+    Nothing,
 }
 
 pub(super) type Goal = (Id, Use);
@@ -46,6 +46,9 @@ impl Made {
 
 /// Terms, and what some of them reduce to.
 pub(super) trait Reductions {
+    fn terms(&self) -> &impl Terms;
+
+    /// Is asked only for [`Use::Normal`] and [`Use::Head`].
     fn made(&self, goal: Goal) -> Result<Made>;
 
     /// Whether a term's head reduction is under way. It may hold all of a job's work, so that is
@@ -56,6 +59,8 @@ pub(super) trait Reductions {
 /// In place of a goal's result, while its parts are being found.
 const OPEN: Id = Id(u32::MAX - 1);
 
+const CREDIT_FOR_A_RESULT: usize = 16;
+
 /// `end` is more than the id of any term of `known`.
 pub(super) fn latest(
     known: &impl Reductions,
@@ -63,7 +68,8 @@ pub(super) fn latest(
     mode: Mode,
     meter: &mut Meter,
 ) -> Result<Draft, Halt> {
-    let mut walk = Walk { known, results: Default::default(), end, frames: Vec::new() };
+    let mut walk =
+        Walk { known, results: Default::default(), end, frames: Vec::new(), credit: 1 << 16 };
     let mut terms = Builder::default();
     walk.open(root);
     while let Some(&frame) = walk.frames.last() {
@@ -86,6 +92,7 @@ pub(super) fn latest(
         };
         walk.frames.pop();
         walk.set(frame.goal, result);
+        walk.credit += CREDIT_FOR_A_RESULT;
     }
     Ok(Draft { root: walk.get(root), terms })
 }
@@ -103,6 +110,9 @@ struct Walk<'a, R> {
     results: [IdMap; 3],
     end: Id,
     frames: Vec<Frame>,
+    /// The frames that may yet be searched or given up. Each result earns a few, which keeps the
+    /// time linear however the cycles are tangled.
+    credit: usize,
 }
 
 impl<R: Reductions> Walk<'_, R> {
@@ -120,31 +130,48 @@ impl<R: Reductions> Walk<'_, R> {
     }
 
     fn made(&self, Frame { goal, is_recursive }: Frame) -> Result<Made> {
-        self.known.made(if is_recursive { (goal.0, Use::Parts) } else { goal })
+        match goal.1 {
+            Use::Nothing => Made::of(self.known.terms(), goal.0, Use::Nothing),
+            _ if is_recursive => Made::of(self.known.terms(), goal.0, Use::Head),
+            Use::Normal | Use::Head => self.known.made(goal),
+        }
     }
 
     /// The result for a part of the top frame. If there is none yet, the frames have changed.
     fn need(&mut self, mut part: Goal) -> Result<Option<Id>> {
-        if self.get(part) == OPEN && self.known.is_under_way(part.0)? {
-            part.1 = Use::Parts;
+        if self.get(part) == OPEN {
+            let as_it_is = (part.0, Use::Nothing);
+            if self.get(as_it_is) == Id::NONE && self.break_cycle(part)? {
+                return Ok(None);
+            }
+            part = as_it_is;
         }
-        match self.get(part) {
-            Id::NONE => self.open(part),
-            OPEN => self.take_back_last_reduction()?,
-            result => return Ok(Some(result)),
+        if self.get(part) == Id::NONE {
+            self.open(part);
+            return Ok(None);
         }
-        Ok(None)
+        Ok(Some(self.get(part)))
     }
 
-    /// No term is its own part, so the way back to an open term has gone through a reduction.
-    fn take_back_last_reduction(&mut self) -> Result<()> {
-        while let Some(frame) = self.frames.pop() {
-            if !matches!(self.made(frame)?, Made::Application(..)) {
-                self.frames.push(Frame { is_recursive: true, ..frame });
-                break;
+    /// The frames from `goal` up are a cycle. No term is its own part, so one of them is a reduction.
+    /// Takes back the first that is not under way, and says whether there was one.
+    fn break_cycle(&mut self, goal: Goal) -> Result<bool> {
+        let found = self.frames.iter().rev().take(self.credit).position(|it| it.goal == goal);
+        self.credit -= found.map_or(self.credit, |above| above + 1);
+        let Some(above) = found else { return Ok(false) };
+        for at in self.frames.len() - 1 - above..self.frames.len() {
+            let frame = self.frames[at];
+            if matches!(self.made(frame)?, Made::Application(..))
+                || self.known.is_under_way(frame.goal.0)?
+            {
+                continue;
             }
-            self.set(frame.goal, Id::NONE);
+            for given_up in self.frames.split_off(at + 1) {
+                self.set(given_up.goal, Id::NONE);
+            }
+            self.frames[at].is_recursive = true;
+            return Ok(true);
         }
-        Ok(())
+        Ok(false)
     }
 }
