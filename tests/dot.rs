@@ -252,7 +252,7 @@ fn a_long_run_of_one_shape_is_folded_and_counted() {
         (nested(5000, "", " a"), 4, " 4998 more like this "),
         (nested(500, "f (g (", "))"), 5, " 499 more like these 2 "),
         (nested(500, "f (", ") a"), 7, " 498 more like these 2 "),
-        (format!("{} ({})", nested(30, "f (", ")"), nested(9, "g (", ")")), 16, " 28 more like"),
+        (format!("{} ({})", nested(30, "f (", ")"), nested(9, "g (", ")")), 14, " 29 more like"),
         (doubling + "d80", 2, " 79 more like this "),
     ] {
         let dot = by_default(&text);

@@ -11,7 +11,6 @@ use super::{
 use crate::{
     budget::Budget,
     error::Result,
-    platform::Instant,
     reduce::{Halt, Machine, Options, Rulebook},
     store::{Arena, Goal, JobKey, LoggedRun, Run, Status, Verdict},
     term::Builtin,
