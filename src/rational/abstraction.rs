@@ -1,9 +1,10 @@
 //! Bracket abstraction on a graph with cycles.
 //!
-//! A dummy is free only in lambdas that bind a higher one. So the lambdas are removed from the
-//! highest dummy down, and when `x` has its turn, "x occurs in n" is "n reaches x" in a graph of
-//! applications. The nodes that reach `x` are found backwards from it, are each abstracted once,
-//! and are then out of use: the time is linear in the size of the result.
+//! The dummies that are free in a lambda are all lower than the one that it binds. So the lambdas
+//! are removed from the highest dummy down. When the dummy `x` has its turn, every lambda that
+//! could hold it has become applications, and "x occurs in n" just means that the node n reaches
+//! `x`. Those nodes are found by walking backwards from `x`. Each is abstracted once and is never
+//! used again, so the time is linear in the size of the result.
 
 use std::cmp::Reverse;
 
@@ -20,7 +21,8 @@ pub(super) struct Graph {
 }
 
 const NONE: u32 = u32::MAX;
-/// The cell, its entries as a parent, and its share of the graph that is made from the cells.
+/// An estimate of the memory for one cell, with its entries in `Solver::parents` and its node in
+/// the resulting [`Graph`].
 const BYTES_FOR_A_CELL: usize = size_of::<Cell>() + 40;
 
 #[derive(Clone, Copy)]
@@ -36,9 +38,9 @@ enum Shape {
 #[derive(Clone, Copy)]
 struct Cell {
     shape: Shape,
-    /// The head of its list in `Solver::parents`.
+    /// Where the list of this cell's parents starts in `Solver::parents`.
     first_parent: u32,
-    /// The highest dummy that occurs in it, once that has had its turn.
+    /// The highest dummy that occurs in this cell, or `NONE` until that dummy is abstracted.
     dummy: u32,
     abstracted: u32,
 }
@@ -154,7 +156,8 @@ impl Solver {
         end
     }
 
-    /// How a cell depends on `dummy`, and the cell, or its abstraction if it holds the dummy.
+    /// Says how `cell` depends on `dummy`. With that comes the cell's abstraction if it is an
+    /// application that holds the dummy, and otherwise the cell itself.
     fn side(&mut self, cell: u32, dummy: u32) -> (Dependence, u32) {
         let cell = self.resolve(cell);
         match *self.cell(cell) {
@@ -171,7 +174,7 @@ impl Solver {
         self.cell(cell).shape
     }
 
-    /// Whether it is a combinator that lacks arguments.
+    /// Whether `cell` is a combinator that lacks arguments.
     fn is_function(&mut self, mut cell: u32) -> bool {
         for given in 0..3 {
             match self.shape(cell) {

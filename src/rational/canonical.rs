@@ -1,4 +1,5 @@
-//! Numbers the nodes of a smallest graph by a walk that depends on its tree alone.
+//! Numbers the nodes of a minimised graph in an order that depends only on the tree that it unfolds
+//! to, so that equal terms can be compared with `==`.
 
 use super::abstraction::Graph;
 use super::{Node, RationalTerm};

@@ -1,7 +1,7 @@
-//! Finds the parts of a system that have no head, and makes them all bottom.
+//! Finds the equations that have no head normal form, and makes them all bottom.
 //!
-//! What is left is the Böhm tree, which equal terms have in common. Parts with no head need not
-//! look alike: `Y I` is bottom, and `Y (B I)` is a lambda around itself.
+//! What is left is the Böhm tree, which equal terms have in common. Without this step, terms with
+//! no head need not look alike: `Y I` is bottom, but `Y (B I)` is a lambda whose body is itself.
 
 use super::Equation;
 use crate::budget::{Meter, Stop};
@@ -10,14 +10,16 @@ use crate::term::{Builtin, Leaf};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Head {
     Unseen,
-    /// Also while it is being sought, so that a search that comes back to it finds none.
+    /// There is no head. An equation also has this mark while its head is being sought, so a search
+    /// that comes back to it finds none.
     Missing,
     /// A primitive that lacks so many strict operands.
     Strict(usize),
     Other,
 }
 
-/// A primitive with an operand that has no head counts as having none: `\x. ⊥` is bottom too.
+/// A primitive has no head if one of its operands has none, and a lambda has none if its body has
+/// none: `⊥ + 1` and `\x. ⊥` both become bottom.
 pub(crate) fn erase_headless(equations: &mut [Equation], meter: &mut Meter) -> Result<(), Stop> {
     let mut heads = vec![Head::Unseen; equations.len()];
     let mut path = Vec::new();
@@ -40,7 +42,7 @@ pub(crate) fn erase_headless(equations: &mut [Equation], meter: &mut Meter) -> R
     Ok(())
 }
 
-/// The error is the unknown whose head must be sought first.
+/// The head of an equation, or as `Err` the number of another whose head must be found first.
 fn head_of(equation: &Equation, heads: &[Head]) -> Result<Head, usize> {
     let seen = |unknown: u32| match heads.get(unknown as usize) {
         Some(Head::Unseen) => Err(unknown as usize),

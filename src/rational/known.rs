@@ -9,7 +9,7 @@ use crate::{
     term::{Id, TooLarge},
 };
 
-/// That of `root`, if all of it has been unfolded.
+/// The infinite normal form of `root`, if the machine has reduced every part of it.
 pub(crate) fn known_rational(
     arena: &Arena,
     root: Id,
@@ -20,7 +20,7 @@ pub(crate) fn known_rational(
     equations.map(|equations| solve(&equations, budget)).transpose()
 }
 
-/// The same, with bottom for each part that has no head.
+/// As [`known_rational`], but with bottom for each part that has no head.
 pub(crate) fn known_boehm_tree(
     arena: &Arena,
     root: Id,

@@ -99,7 +99,8 @@ impl Syntax for Labelled<'_> {
 }
 
 impl RationalTerm {
-    /// Which infinite nodes need labels, and each use of a finite node from outside the finite part.
+    /// Finds which infinite nodes need labels, and lists the finite nodes that the infinite part
+    /// refers to, once for each reference.
     fn count_uses(&self) -> (Vec<Label>, Vec<Id>) {
         let mut labels = vec![Label::Unused; self.nodes.len()];
         let mut finite_uses = Vec::new();

@@ -6,8 +6,8 @@ use super::Node;
 use crate::budget::{Meter, Stop};
 use crate::term::Id;
 
-/// A number for each node, the same for two nodes when their trees are. All are below the count
-/// of nodes.
+/// Gives each node a class number, below `nodes.len()`. Two nodes get the same number exactly when
+/// they unfold to the same tree.
 pub(super) fn classes(nodes: &[Node], meter: &mut Meter) -> Result<Vec<u32>, Stop> {
     let sides = [Parents::new(nodes, |left, _| left), Parents::new(nodes, |_, right| right)];
     let mut partition = Partition::by_label(nodes);

@@ -1,4 +1,4 @@
-//! What a term needs next, for those who walk a store without reducing it.
+//! Which terms the machine turns to when it reduces a term, for code that only reads a store.
 //!
 //! This follows the choices of [`super::head`] and [`super::normal`], among the terms that are
 //! stored. Packs, pruning and the search for cycles ask here, and know no strategy of their own.
@@ -42,7 +42,7 @@ pub(crate) fn operands(arena: &Arena, term: Id) -> Result<Option<Vec<Id>>> {
     Ok((!head.is_combinator()).then(|| arguments[..head.arity()].to_vec()))
 }
 
-/// The terms whose head normal forms that of `term` rests on.
+/// The terms whose head normal forms are needed to find the head normal form of `term`.
 pub(crate) fn head_dependencies(arena: &Arena, term: Id) -> Result<Vec<Id>> {
     Ok(match arena.link(term)? {
         Some(link) => vec![link.target()],
@@ -51,8 +51,9 @@ pub(crate) fn head_dependencies(arena: &Arena, term: Id) -> Result<Vec<Id>> {
     })
 }
 
-/// The terms whose normal forms that of `term` rests on, in the order in which the machine turns to
-/// them. An infinite normal form also shows the parts of a term that has no head normal form.
+/// The terms whose normal forms are needed to find the normal form of `term`, in the order in which
+/// the machine turns to them. The parts of a term with no head normal form are included, since an
+/// infinite normal form shows them.
 pub(crate) fn dependencies(
     arena: &Arena,
     term: Id,
@@ -82,12 +83,12 @@ pub(crate) fn dependencies(
     Ok(all.into_iter().flatten().filter(move |&next| next != term))
 }
 
-/// A stuck primitive may have a strong normal form that takes arguments, as `K` does. Each spine
-/// that it heads then restarts from that form, with the same arguments.
+/// Finds the terms that [restarted](super::restart) spines became. `if (B I 1)` is stuck, but its
+/// strong normal form is `K`, so the machine goes on from `if (B I 1) a b` with `K a b`.
 #[derive(Default)]
 pub(crate) struct Restarts {
-    /// By id, for each stuck term whose spine was walked: 1 if it does not restart, and otherwise one
-    /// more than the id of the term that it restarts as.
+    /// Indexed by a stuck term's id: 0 if its spine has not been walked, 1 if it does not restart,
+    /// and otherwise one more than the id of the term that it restarts as.
     known: Words,
 }
 

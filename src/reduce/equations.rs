@@ -13,10 +13,11 @@ use crate::{
     term::{Id, Leaf, Piece},
 };
 
-/// With its entries in the tables of a [`System`].
+/// An estimate of the memory for one equation, with its entries in the tables of a [`System`].
 const BYTES_FOR_AN_EQUATION: usize = 80;
 
-/// One unknown of a system. The numbers are indices in the system, and may form cycles.
+/// Defines one unknown of a system in terms of others, which it names by their indices. These may
+/// form cycles: `[Apply(1, 0), Leaf(f)]` says that x₀ = x₁ x₀ and x₁ = f, so x₀ is `f (f (f …))`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Equation {
     Leaf(Leaf),
@@ -57,8 +58,8 @@ pub(super) fn unstuck(arena: &Arena, redex: Id) -> Result<Option<Id>> {
     Ok((arena.attributes(normal_form)?.arity() != Arity::Stuck).then_some(normal_form))
 }
 
-/// The equations of the infinite normal form of `root`, whose own is the first, if all of it has
-/// been [unfolded](super::unfold).
+/// The equations of the infinite normal form of `root`, starting with the equation of `root`
+/// itself. `None` if some part has not been [unfolded](super::unfold) yet.
 pub(crate) fn known_equations(
     arena: &Arena,
     root: Id,
@@ -87,8 +88,8 @@ pub(crate) fn known_equations(
 pub(super) enum Meaning {
     /// The normal form of a term.
     Reduced(Id),
-    /// The normal form of a stuck term's function. Its head is known to stay stuck, so the spine is
-    /// not searched again.
+    /// The normal form of the function part of a stuck application. The primitive at its head, if
+    /// any, is already known to stay stuck, so the spine is not searched for it again.
     Stuck(Id),
     /// A part of a finite normal form, taken as it is. Its own verdict is not asked for, since a
     /// power loss may have lost that.

@@ -12,7 +12,8 @@ impl Machine<'_> {
         let is_cyclic =
             goal != Goal::Head && self.arena.verdict(root, self.mode)? == Some(Verdict::Cyclic);
         match goal {
-            // The cycle may have been found by steps that this run would not take.
+            // The store says that the term is cyclic. Only links are followed to find where, since
+            // the steps that found the cycle may not be the ones that this run would take.
             Goal::Normal if is_cyclic => {
                 return Ok(self.reach_without_steps(root, goal)?.unwrap_or(Found::Cyclic(None)));
             }
@@ -36,7 +37,8 @@ impl Machine<'_> {
         })
     }
 
-    /// An infinite normal form is left as a cycle in the links, with all its parts reduced.
+    /// Reduces `root` to `goal`. For an infinite normal form this gives `Found::Cyclic(None)`,
+    /// having reduced all its parts, so that its equations can be read off the links.
     pub(super) fn reach(&mut self, root: Id, goal: Goal) -> Result<Found, Halt> {
         let ended = match goal {
             Goal::Head => self.head_normal_form(root),
@@ -54,7 +56,7 @@ impl Machine<'_> {
         }
     }
 
-    /// What the links alone lead to, if anything.
+    /// As `reach`, but only following links. `None` if a step would be needed.
     fn reach_without_steps(&mut self, root: Id, goal: Goal) -> Result<Option<Found>, Halt> {
         let learn = std::mem::replace(&mut self.learn, Learn::Never);
         let found = self.for_steps(0, |machine| machine.reach(root, goal));

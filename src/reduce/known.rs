@@ -31,8 +31,8 @@ pub(super) fn finished_head(arena: &Arena, mut term: Id) -> Result<Option<Id>> {
     Err(Error::damaged(format_args!("the finished links from node {} never end", term.0)))
 }
 
-/// The term whose head normal form that of `term` waits for: its link's target, or else its
-/// function, or its first operand that has none yet.
+/// The term that must be head-reduced before `term` can be: the target of its link, or else its
+/// function, or its first operand that has no head normal form yet.
 pub(crate) fn awaited(arena: &Arena, term: Id) -> Result<Option<Id>> {
     awaited_given(arena, term, arena.link(term)?)
 }
@@ -98,7 +98,8 @@ pub(crate) fn copy_out(arena: &Arena, root: Id, budget: &Budget) -> Result<Term,
     })
 }
 
-/// The term's own verdict, or else what follows from its head link.
+/// What the store knows of the normal form of `term`: its own verdict, or else what follows from
+/// its head link.
 pub(crate) fn known_normal_form(arena: &Arena, term: Id, mode: Mode) -> Result<Option<Verdict>> {
     let own = arena.verdict(term, mode)?;
     let value = arena.link(term)?.filter(|link| link.is_finished()).map(|link| link.target());

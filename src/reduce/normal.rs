@@ -9,7 +9,8 @@ use crate::{
     term::{HashCons, Id, abstract_dummy},
 };
 
-/// A term that is being normalised, and what it waits for.
+/// A term that is being normalised, and the normal form that it waits for. The numbers on the kinds
+/// of `Wait` are the paper's for its frames.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub(super) term: Id,
@@ -43,7 +44,7 @@ pub(super) enum Next {
 }
 
 impl Machine<'_> {
-    /// The normal form. A cycle is recorded for each term that waited on it.
+    /// The normal form of `term`. If a cycle is found, each term on the dump is recorded as cyclic.
     pub(crate) fn normal_form(&mut self, term: Id) -> Result<Id, Halt> {
         let mut dump = Vec::new();
         let result = self.normalise(term, &mut dump);
@@ -102,7 +103,7 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    /// The start state.
+    /// The paper's start state `s`: begins to normalise `term`.
     #[inline]
     fn enter(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Next, Halt> {
         if let Some(known) = self.recall(term, dump)? {

@@ -1,8 +1,9 @@
-//! The paper's machine on an empty store, beside a run that learned rules may lead astray.
+//! The *reference*: a second run of the same term, with no learned rules and on an empty store.
 //!
-//! A rule skips terms, so work that the paper's machine would meet again may not be, and a cycle
-//! may never close. Links that rules left earlier have the same effect. So such a run takes turns
-//! with this reference, and if the reference ends first, the store takes over its links.
+//! A learned rule skips the terms between its redex and its result. Where the paper's machine would
+//! meet one of those again and reuse its link, a run with rules repeats the work, and it may never
+//! notice a cycle. Following links that rules left earlier has the same effect. So such a run takes
+//! turns with the reference, and if the reference ends first, its links are copied into the store.
 
 use super::{Found, Halt, Learn, Machine, Options, Stop, machine::Reference};
 use crate::{
@@ -10,8 +11,9 @@ use crate::{
     term::{Id, Piece},
 };
 
-/// Under rules, the reference takes one step for this many of the run's ticks. Ticks count the walk
-/// with which a run resumes too, so its share grows without end however a reduction is cut up.
+/// Under `Learn::Always`, the reference takes one step for this many of the run's ticks. Ticks also
+/// count the links that a resumed run follows, so the reference's share keeps growing even when a
+/// reduction is cut into many short runs.
 const TICKS_FOR_A_STEP: u64 = 64;
 /// The reference starts only once it is due this many steps, since it needs a store of its own.
 const FIRST_TURN: u64 = 1 << 10;
@@ -46,7 +48,8 @@ impl Machine<'_> {
     /// Gives the reference its turn, if that is due. Halts the run if the reference has ended.
     pub(super) fn poll_reference(&mut self) -> Result<(), Halt> {
         let share = self.reference.as_ref().map_or(0, |reference| self.share(reference));
-        // Each turn starts with a walk along the links, so the turns grow.
+        // Each turn first follows the links back to where the last one stopped. The turns grow by
+        // half each time, to keep that cost in proportion.
         let is_due = |reference: &mut Reference| share >= FIRST_TURN.max(reference.steps / 2 * 3);
         let Some(mut reference) = self.reference.take_if(is_due) else { return Ok(()) };
         self.advance(&mut reference, share)?;

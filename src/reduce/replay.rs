@@ -1,9 +1,10 @@
 //! Finding the stored terms that one step may have made of a term.
 //!
-//! The machine builds with the values that it knows at the time, and nothing says which those
-//! were. But all that it built is stored. So each part of a redex and of its contractum is tried
-//! as it is and as its value. A rule is read as no more than its pattern and its template, so it
-//! does not matter how the machine chose it.
+//! This lets a stored link be confirmed without reducing anything. The machine builds a contractum
+//! from the values that it knows at the time: `B f g x` may give `f (g x)`, or `f v` if `g x` was
+//! already known to reduce to `v`. Nothing records which it was, but every term that was built is
+//! stored. So each part of a redex and of its contractum is tried both as it is and as its value. A
+//! learned rule is matched by its pattern and template alone, however the machine chose it.
 
 use std::{collections::BTreeSet, convert::Infallible, iter::successors, ops::Range};
 
@@ -31,17 +32,18 @@ const END: usize = usize::MAX;
 #[derive(Clone, Copy)]
 pub(crate) struct Reduct {
     pub(crate) term: Id,
-    /// One of the terms whose links this rests on, if any of those is still in doubt.
+    /// If this reduct was reached through links that are not confirmed yet, the term of one of
+    /// them.
     pub(crate) assumes: Option<Id>,
 }
 
 /// One node of a rule. A pattern lists its nodes parent first, and a template children first.
 #[derive(Clone, Copy)]
 enum Part {
-    /// In a template, counted from the pattern's last.
+    /// A hole. In a template, the number says which of the pattern's holes, counted from its last.
     Hole(usize),
     Constant(Id),
-    /// In a template, of two earlier parts.
+    /// An application. In a template, the numbers are the positions of its two parts.
     Apply(usize, usize),
 }
 
@@ -54,13 +56,14 @@ struct Branch {
     templates: Vec<Vec<Part>>,
 }
 
-/// Knows the builtins' rules, and the learned ones that are added.
+/// Replays steps by the builtins' rules, and by any learned rules that have been added.
 pub(crate) struct Replay {
     trie: Vec<Branch>,
     // The rest is kept from one search to the next to spare allocations.
     /// Linked lists of terms, each cell with the position of the next.
     cells: Vec<(Id, usize)>,
-    /// Each a branch, the lists of unmatched terms and of holes, and what it assumes.
+    /// The matches that are still to be tried. Each has a branch of the trie, the lists in `cells`
+    /// of the terms still to match and of those that fill holes, and its `Reduct::assumes`.
     choices: Vec<(usize, usize, usize, Option<Id>)>,
     reducts: Vec<Reduct>,
     parts: Vec<Range<usize>>,
@@ -152,8 +155,8 @@ impl Replay {
         Ok(arena.attributes(term)?.is_head_normal() || self.next_match(arena, &|_| None)?.is_some())
     }
 
-    /// The first wanted term that `term` becomes by a step at its head and by finished links.
-    /// `value` gives the target of such a link.
+    /// The first term that `is_wanted` accepts among those that `term` becomes by one step at its
+    /// head and by finished links. `value` gives the target of a term's finished link.
     pub(crate) fn find_step(
         &mut self,
         arena: &Arena,

@@ -1,7 +1,8 @@
 //! Using an argument's normal form where the paper's machine would have built with it.
 //!
-//! That machine builds a term from its parts' normal forms, if it knows them. Head links here are
-//! weak, so that all modes share them, and the argument is replaced as the term is normalised.
+//! That machine builds `f a` from the normal form of `a`, if it knows it. Here all modes share the
+//! head links, so head reduction may use only weak results. Instead, when `f a` is about to be
+//! normalised and `a` has the known normal form `n`, the *shortcut* normalises `f n` in its place.
 
 use crate::{
     error::Result,
@@ -9,7 +10,7 @@ use crate::{
     term::Id,
 };
 
-/// The parts of the term that normalising takes in place of `term`, if there is one.
+/// The function and argument of the term to normalise in place of `term`, if the shortcut applies.
 ///
 /// A resumed run must choose as the first run did, or it would take further steps. So a term that
 /// was started without the shortcut goes on without it, and a term that took it is marked.

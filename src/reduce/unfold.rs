@@ -22,7 +22,8 @@ impl Machine<'_> {
             if self.arena.normal_form(term, self.mode)?.is_some() {
                 continue;
             }
-            // Going round a cycle again for each of its terms would take quadratic time.
+            // A term that waits for one with no head normal form has none either. Going round the
+            // cycle again for each of its terms would take quadratic time.
             let next = awaited(self.arena, term)?;
             if next.is_some_and(|next| headless.contains(&next)) {
                 headless.insert(term);

@@ -8,16 +8,16 @@ const MOST_STEPS: usize = 48;
 /// No template is taller, so that taking one apart a level at a time has a bounded cost.
 pub(super) const TALLEST: u16 = 1024;
 
-/// What a template comes to.
+/// What a template reduces to: a head applied to arguments.
 pub(super) struct Call {
     pub(super) head: Id,
     /// The first argument is last.
     pub(super) arguments: Vec<Id>,
-    /// The unknown arguments that were used. They are the holes after the template's own.
+    /// How many unknown arguments were used. They are numbered as holes, after the template's own.
     pub(super) takes: u32,
 }
 
-/// Reduces `template`, which has `holes`, on up to `offered` arguments.
+/// Reduces `template`, whose number of holes is `holes`, on up to `offered` unknown arguments.
 pub(super) fn derive(
     simplifier: &mut Simplifier,
     template: Id,
@@ -38,7 +38,8 @@ pub(super) fn derive(
         let Derivation { simplifier, call, .. } = &mut derivation;
         let static_end = simplifier.static_end();
         if steps >= if simplifier.code.len() < static_end { static_end } else { MOST_STEPS } {
-            // What is left becomes a thunk, whose own rule goes on with the same static arguments.
+            // The rule has used up its steps. The rest of the call becomes one thunk, whose own
+            // rule will go on with the same closed arguments built in.
             while let Some(argument) = call.arguments.pop() {
                 call.head = simplifier.code.apply(call.head, argument)?;
             }
@@ -64,7 +65,8 @@ struct Derivation<'a> {
 }
 
 impl Derivation<'_> {
-    /// Goes down the head's functions. Says whether it came to one that has an argument to take.
+    /// Walks down the spine of the call's head, moving the arguments to the call. Says whether a
+    /// step can follow: the head is now a function, and there is an argument for it.
     fn unwind(&mut self, mut is_function_part: bool) -> Result<bool> {
         loop {
             let (head, code) = (self.call.head, &self.simplifier.code);
@@ -89,7 +91,8 @@ impl Derivation<'_> {
         }
     }
 
-    /// A large function is called and not copied, unless this defines a recursive one.
+    /// Whether to inline the function `value` into the rule. A large one is called instead, unless
+    /// it is being applied to itself or to some `g g`, which is how a recursive function is made.
     fn is_worth_opening(&self, value: Id) -> bool {
         let code = &self.simplifier.code;
         let defines = |&argument: &Id| {
@@ -99,7 +102,8 @@ impl Derivation<'_> {
         self.simplifier.is_small(value) || self.call.arguments.last().is_some_and(defines)
     }
 
-    /// Whether reducing an application here takes its result from no other user.
+    /// Whether nothing else refers to the application `term`, so that reducing it inside this rule
+    /// loses no sharing.
     fn is_unshared(&mut self, term: Id, is_function_part: bool) -> bool {
         let code = &self.simplifier.code;
         let attributes = code.attributes(term);

@@ -1,4 +1,4 @@
-//! Finding, with a few steps on unknowns, the function that a term is.
+//! Partial evaluation: finding out, in a few steps, whether a term reduces to a function.
 
 use rustc_hash::FxHashMap;
 
@@ -9,7 +9,7 @@ use crate::{error::Result, term::Id};
 const SMALL: u16 = 48;
 /// The most steps that simplifying one term takes.
 const MOST_STEPS: u32 = 24;
-/// Undoing the abstraction of a program's definitions makes a few nodes for each that it has.
+/// Substituting a program's definitions into it makes about this many nodes for each of its own.
 const STATIC_NODES_PER_NODE: usize = 4;
 /// Past this many nodes for each of the program's, no new template refers to a closed argument.
 const SPECIALISED_NODES_PER_NODE: usize = 256;
@@ -19,7 +19,7 @@ const FEWEST_NODES: usize = 64;
 pub(super) struct Simplifier {
     pub(super) code: Code,
     values: FxHashMap<Id, Option<Id>>,
-    /// The nodes that the program has, which say how far it is worth specialising.
+    /// The size of the program. It limits *specialising*: building closed arguments into templates.
     program_nodes: usize,
 }
 
@@ -28,13 +28,13 @@ impl Simplifier {
         Ok(Simplifier { code: Code::new()?, values: FxHashMap::default(), program_nodes: 0 })
     }
 
-    /// Takes all the code so far for the program.
+    /// Records that the terms made so far are the whole program.
     pub(super) fn end_program(&mut self) {
         self.program_nodes = self.code.len().max(FEWEST_NODES);
     }
 
-    /// The closed terms below this id are the program and its definitions. Later ones are the data
-    /// of a run, of which there is no end, so they are captured and make no new templates.
+    /// The closed terms below this id are *static*: they are the program and its definitions. Later
+    /// ones are data, which a run may make without end, so they are captured and make no templates.
     pub(super) fn static_end(&self) -> usize {
         self.program_nodes * STATIC_NODES_PER_NODE
     }

@@ -36,8 +36,9 @@ struct Spine {
     head: Ref,
     arguments: Vec<Ref>,
     steps: u32,
-    /// The state when a constant, a part without dummies, came to the head. It is kept until a step
-    /// uses an outer argument, so that long work on the constant alone can be undone.
+    /// The state at the moment when a *constant*, a part without dummies, came to the head. It is
+    /// kept until a step uses an argument from outside the constant. If the constant alone takes
+    /// too many steps, `stuck` goes back to this state.
     constant: Option<Entered>,
 }
 
@@ -58,7 +59,7 @@ enum Outcome {
 pub(super) struct Derivation {
     /// `None` if the head takes no step, or only its combinator's.
     pub(super) rule: Option<RuleRecord>,
-    /// The looks that deriving took at the parts of a general rule's head.
+    /// Which parts of a general rule's head deriving looked at, and what it saw in each.
     pub(super) probes: Vec<Probe>,
     /// The steps that deriving took, kept or not.
     pub(super) work: u64,
@@ -95,7 +96,8 @@ pub(super) fn derive(arena: &mut Arena, head: Id, kind: Kind) -> Result<Derivati
         if cost > MOST_NODES || outcome == Outcome::Stepped && budget == HEAD_BUDGETS[0] {
             continue;
         }
-        // A general rule of one step is no better than its combinator. An exact one spares matching.
+        // A general rule of one step is no better than the combinator's own. An exact rule of one
+        // step still helps, since it is found without matching.
         if arity > 0 && spine.steps >= if kind == Kind::Exact { 1 } else { 2 } {
             let spare_nodes = MOST_SIMPLIFIED_NODES.saturating_sub(cost);
             let template = deriver.simplify_arguments(&mut spine, spare_nodes)?;
@@ -116,7 +118,7 @@ pub(super) fn derive(arena: &mut Arena, head: Id, kind: Kind) -> Result<Derivati
 struct Deriver<'a> {
     scratch: Scratch<'a>,
     work: u64,
-    /// What is left for simplifying arguments.
+    /// The steps that are left for simplifying arguments.
     spare_steps: u32,
 }
 
@@ -136,7 +138,8 @@ impl Spine {
 }
 
 impl Deriver<'_> {
-    /// Gives the term that is reached, the dummies that it took, and why it went no further.
+    /// Reduces `head`, adding a dummy argument whenever one is lacking. Gives the term that is
+    /// reached, the number of dummies, and why it went no further.
     fn reduce_on_dummies(&mut self, head: Ref, budget: u32) -> Result<(Spine, u32, Outcome)> {
         let (mut spine, mut arity) = (Spine::new(head), 0);
         while spine.steps < budget || spine.constant.is_some() {
@@ -211,9 +214,9 @@ impl Deriver<'_> {
 
     /// What `term` reduces to, if that is a dummy applied to cases that need no work.
     ///
-    /// Any other form would lose sharing. A term is built around what is known of its dummies
-    /// at that time: built early, `f (n - 1)` holds n and not its value, and is a new term for
-    /// each way of writing n.
+    /// Simplifying to any other form would lose sharing. The machine builds a term from the values
+    /// that its parts have at that time. If `f (n - 1)` is built before n is reduced, it holds the
+    /// unreduced n, and so is a different node for each way of writing the same number.
     fn as_choice(&mut self, term: Ref) -> Result<Option<Ref>> {
         if !self.scratch.varies(term) {
             return Ok(None);

@@ -1,4 +1,8 @@
-//! Finding a composite's general rule, by the looks at its parts that deriving the rule took.
+//! Finding the general rule for a composite, by inspecting the same parts that deriving inspected.
+//!
+//! The parts are numbered as they are met, and these numbers are called *positions*. `C (T h) t` is
+//! itself position 0. Looking at it finds `C` with two arguments, and makes `T h` position 1 and
+//! `t` position 2.
 
 use crate::{
     error::Result,
@@ -12,7 +16,8 @@ pub(super) const MOST_POSITIONS: usize = 1024;
 /// What [`look`] gives for a part that is no combinator with too few arguments.
 pub(super) const OPAQUE: u8 = 0;
 
-/// Looks at one of a composite's `positions`. A combinator's arguments become further positions.
+/// Looks at one of a composite's `positions`, and encodes in a byte which combinator heads it and
+/// with how many arguments. Those arguments become further positions.
 #[inline]
 pub(super) fn look(arena: &Arena, positions: &mut Vec<Id>, position: u16) -> Result<u8> {
     let Some(&part) = positions.get(usize::from(position)) else { return Ok(OPAQUE) };
@@ -67,7 +72,7 @@ impl<T: Copy> Matcher<T> {
             if let Branch::Unfinished = self.branches[at] {
                 self.branches[at] = Branch::Look { position: probe.position, outcomes: Vec::new() };
             }
-            // A rule that was derived in another way cannot share the tree.
+            // A stored rule whose probes disagree with the tree is left out of it.
             let Branch::Look { position, outcomes } = &mut self.branches[at] else { return };
             if *position != probe.position {
                 return;

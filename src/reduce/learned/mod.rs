@@ -1,7 +1,9 @@
 //! Learned rules: the paper's section 8.1.
 //!
-//! A rule says what a composite combinator becomes once it has enough arguments. `B C T`, the
-//! pair, needs three: `B C T #0 #1 #2 → #2 #0 #1`. Until then `B C T h t` is left as it is.
+//! A *composite* is a term made of combinators that acts as a larger combinator. A rule says what
+//! one becomes once it has enough arguments. `B C T`, the pair, needs three:
+//! `B C T #0 #1 #2 → #2 #0 #1`. Until then `B C T h t` is left as it is. The composite is the
+//! rule's *head*, the left side is its *pattern*, and the right side is its *template*.
 //!
 //! - A *general* rule has holes for the parts of the composite that deriving it never looked
 //!   into, so `C (T h) t` has one rule for every h and t. [`matcher`] finds it.

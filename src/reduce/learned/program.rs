@@ -36,18 +36,19 @@ impl RuleRecord {
     }
 }
 
-/// A rule's contractum. Its inputs are sorted by kind, so that running it takes no decisions.
+/// The code that builds a rule's contractum. Each kind of input has its own list, so that loading
+/// the inputs needs no test of their kind.
 pub(super) struct Program {
     pub(super) arity: usize,
     pub(super) counter: Counter,
-    /// The constants stay in theirs from one run to the next.
+    /// A register for each node of the contractum. Those of constants are filled once, and stay.
     registers: Vec<Id>,
-    /// Each a register, and how far below the last argument's frame its own is.
+    /// For each argument: its register, and the index of its frame, where the last argument's is 0.
     arguments: Vec<(u16, u16)>,
-    /// Each a register, and which part of a general rule's head it takes.
+    /// For each hole of a general rule: its register, and the position in the head that fills it.
     positions: Vec<(u16, u16)>,
-    /// Each a register, and those of its function and argument. The last is the contractum; if
-    /// there is none, that is in register 0.
+    /// For each application to build: its register, and those of its function and argument. The
+    /// last is the contractum. If there are none, the contractum is in register 0.
     applications: Vec<(u16, u16, u16)>,
 }
 
@@ -112,7 +113,8 @@ impl Program {
         Ok(program)
     }
 
-    /// The constants that it applies to something. It must not have run yet.
+    /// The constants that the program applies to something. Call this only before its first run,
+    /// while the other registers are still empty.
     pub(super) fn constant_functions(&self) -> impl Iterator<Item = Id> {
         let functions = self.applications.iter().map(|each| self.registers[usize::from(each.1)]);
         functions.filter(|&function| function != Id::NONE)

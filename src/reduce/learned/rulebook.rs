@@ -13,11 +13,13 @@ use crate::{
     term::{Builtin, Id},
 };
 
-/// The heat at which a head gets an exact rule. A use through a general rule adds 1.
+/// A head's *heat* estimates how often it is used: each use through a general rule adds 1. At this
+/// heat the head gets an exact rule.
 const HOT: u32 = 256;
 /// The heat that a rule's head with its first argument gains when a sampled step has used it.
 const SAMPLE_HEAT: u32 = HOT / 8;
-/// Most heads are used once, so their heat is forgotten when there are this many.
+/// Most heads are used only once. When this many have heat, every heat is halved and the coldest
+/// heads are forgotten.
 const MOST_WARM_HEADS: usize = 1 << 14;
 /// No more rules are learned past these sizes, so that loading a store's rules stays quick.
 const MOST_RULES: usize = 1 << 16;
@@ -111,7 +113,7 @@ impl Rulebook {
         }
     }
 
-    /// The rule for a head that is marked as having one, if it is recent.
+    /// The exact rule for a head that is marked as having one, if the rule is in the cache.
     #[inline(always)]
     pub(super) fn at_hand(&self, head: Id) -> Option<RuleNumber> {
         let (held, number) = self.at_hand[head.index() % AT_HAND];
@@ -161,7 +163,7 @@ impl Rulebook {
         self.warm(arena, partial, SAMPLE_HEAT).map(drop)
     }
 
-    /// Says whether this has made the head hot.
+    /// Adds to the heat of `head`. If that makes it hot, marks it as having a rule and gives true.
     fn warm(&mut self, arena: &Arena, head: Id, more: u32) -> Result<bool> {
         if Builtin::with_id(head).is_some() || arena.attributes(head)?.dummy_bound() > 0 {
             return Ok(false);

@@ -26,7 +26,7 @@ pub(super) enum Cell {
 
 pub(super) struct Scratch<'a> {
     arena: &'a mut Arena,
-    /// Each with whether it differs from one use of the rule to the next.
+    /// Each cell, and whether it *varies*: differs from one use of the rule to the next.
     cells: Vec<(Cell, bool)>,
     refs: FxHashMap<Cell, Ref>,
     positions: Vec<Id>,
@@ -101,7 +101,8 @@ impl<'a> Scratch<'a> {
         }))
     }
 
-    /// A position as a combinator applied to further positions, which makes it part of the pattern.
+    /// Looks inside a position, and gives it as a combinator applied to further positions, if it is
+    /// one. From then on the rule's pattern requires that shape there.
     pub(super) fn open_position(&mut self, position: u16) -> Result<Option<Ref>> {
         if let Some(&opened) = self.opened.get(&position) {
             return Ok(opened);

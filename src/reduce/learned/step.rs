@@ -16,7 +16,8 @@ use crate::{
     term::{Builtin, Id},
 };
 
-/// One step in so many is shown to the rulebook. It is prime, so that it keeps time with no loop.
+/// One step in this many is reported to the rulebook as a sample. The number is prime, so that the
+/// samples do not keep falling on the same step of a loop.
 const STEPS_FOR_A_SAMPLE: u64 = 1021;
 
 impl<const WATCHED: bool> Configuration<'_, WATCHED> {
