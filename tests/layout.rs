@@ -58,3 +58,53 @@ fn imports_are_found_in_each_form() {
                   // crate::f::F\nfn g() {\n    h::i(crate::j::J);\n}\n";
     assert_eq!(imports(source), ["a", "b", "c", "d", "j"]);
 }
+
+/// What a file's code, outside comments and tests, names of a system.
+fn system_names(source: &str) -> Vec<String> {
+    const ANYWHERE: [&str; 11] = [
+        "rustix",
+        "memmap2",
+        "libc::",
+        "tempfile",
+        "web_time",
+        "target_os",
+        "target_arch",
+        "target_family",
+        "target_vendor",
+        "(unix)",
+        "(windows)",
+    ];
+    const IN_STD: [&str; 9] =
+        ["arch", "env", "fs", "net", "os", "process", "thread", "Instant", "SystemTime"];
+    let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let code: String = code.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+    let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+    // A `use` ends at its semicolon, and any other path at the first character that no path has.
+    let uses = code.split("use std::").skip(1).filter_map(|rest| rest.split(';').next());
+    let paths = (code.split("std::").skip(1))
+        .filter_map(|rest| rest.split(|c| !is_in_name(c) && c != ':').next());
+    let in_std = uses.chain(paths).flat_map(|path| path.split(|c| !is_in_name(c)));
+    let mut names: Vec<String> = (in_std.filter(|name| IN_STD.contains(name)))
+        .chain(ANYWHERE.into_iter().filter(|name| code.contains(name)))
+        .map(str::to_owned)
+        .collect();
+    names.sort();
+    names.dedup();
+    names
+}
+
+#[test]
+fn only_the_platform_names_a_system() {
+    let library = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let files = entries(&library).filter(|path| !path.ends_with("platform")).flat_map(sources);
+    let named = files.map(|file| (system_names(&fs::read_to_string(&file).unwrap()), file));
+    let named: Vec<_> = named.filter(|(names, _)| !names.is_empty()).collect();
+    assert!(named.is_empty(), "these must go through src/platform: {named:#?}");
+}
+
+#[test]
+fn a_system_is_found_in_each_form() {
+    let source = "use std::{\n    fs::File,\n    time::{Duration, Instant},\n};\n// std::env\n\
+                  #[cfg(unix)]\nfn f() { std::thread::yield_now(); std::mem::take(process) }\n";
+    assert_eq!(system_names(source), ["(unix)", "Instant", "fs", "thread"]);
+}
