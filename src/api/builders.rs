@@ -44,6 +44,7 @@ setters!(Options {
     with_notation(notation: String);
     with_address_result(address_result: bool);
     with_defer_commit(defer_commit: bool);
+    with_take_turns(take_turns: bool);
 });
 
 setters!(CheckOptions {

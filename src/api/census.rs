@@ -31,12 +31,34 @@ impl Store {
         &mut self,
         census: &Census,
         options: &Options,
+        progress: impl FnMut(u64, &Progress),
+    ) -> Result<Tally> {
+        self.census_observed(census, options, progress, |_| {})
+    }
+
+    /// As [`Store::census`], with a function that is told what a census that
+    /// [takes turns](Options::take_turns) is [waiting](crate::Observer::waiting) for.
+    ///
+    /// # Errors
+    /// As [`Store::reduce`].
+    pub fn census_observed(
+        &mut self,
+        census: &Census,
+        options: &Options,
         mut progress: impl FnMut(u64, &Progress),
+        mut waiting: impl FnMut(&str),
     ) -> Result<Tally> {
         let max_steps = options.max_steps.or(Some(Census::DEFAULT_MAX_STEPS));
         let options = Options { max_steps, ..options.clone() };
         self.write(options.defer_commit, |store| {
-            sweep(&mut store.arena, &mut store.rulebook, census, &options, &mut progress)
+            sweep(
+                &mut store.arena,
+                &mut store.rulebook,
+                census,
+                &options,
+                &mut progress,
+                &mut waiting,
+            )
         })
     }
 }

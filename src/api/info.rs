@@ -69,6 +69,12 @@ impl Store {
         self.arena.bytes()
     }
 
+    /// The same, without what other writers added or pruned while its runs
+    /// [took turns](crate::Options::take_turns). It shows how much those runs have grown the store.
+    pub fn own_bytes(&self) -> u64 {
+        self.arena.own_bytes()
+    }
+
     /// Where those bytes are: in which kinds of file, and in which jobs. This reads the whole list
     /// of jobs, which [`Store::info`] and [`Store::bytes_of_job`] do not.
     ///

@@ -29,9 +29,10 @@ pub use rewrites::Rewrites;
 pub use rules::Rule;
 
 use crate::{
+    budget::Budget,
     error::Result,
     reduce::Rulebook,
-    store::{Arena, Folder, Wait},
+    store::{Arena, Folder, Ticket, Wait, Waiting},
 };
 
 /// Terms, and all that reducing them has found. It is a folder on disk, or is in memory.
@@ -72,6 +73,20 @@ impl Store {
         Arena::open_writer(&Folder::new(folder.as_ref()), Wait::No).map(Store::new)
     }
 
+    /// As [`Store::open`], but the wait answers to a budget. If the wait is not short, `waiting` is
+    /// told once which process has the store, and for which job.
+    ///
+    /// # Errors
+    /// Also [`ErrorKind::Stopped`](crate::ErrorKind::Stopped), if the budget runs out first.
+    pub fn open_within(
+        folder: impl AsRef<Path>,
+        budget: &Budget,
+        mut waiting: impl FnMut(&str),
+    ) -> Result<Store> {
+        let waiting = Waiting { budget, has_grace: false, tell: &mut waiting };
+        Ticket::new(&Folder::new(folder.as_ref())).wait(waiting, || Store::try_open(&folder))
+    }
+
     /// Opens a store to read what its last commit holds. This never waits, and needs no
     /// permission to write.
     ///
@@ -85,6 +100,18 @@ impl Store {
     /// Its folder, unless it is in memory.
     pub fn path(&self) -> Option<&Path> {
         self.arena.path()
+    }
+
+    /// Whether it can be written. A writer becomes a reader only if a run that
+    /// [takes turns](crate::Options::take_turns) ends while another process has the store.
+    pub fn is_writer(&self) -> bool {
+        self.arena.is_writable()
+    }
+
+    /// The name of the network file system that it is on, such as `NFS` or `Lustre`. Writing to a
+    /// store there is safe only from one machine at a time, so a user should be warned.
+    pub fn network_file_system(&self) -> Option<&'static str> {
+        self.arena.folder()?.network_file_system()
     }
 
     /// Saves the runs that [deferred](crate::Options::defer_commit) their commit. Dropping the

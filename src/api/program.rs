@@ -15,7 +15,7 @@ use crate::{
     job::{RunLog, Schedule, time_to_load},
     platform::{Instant, SystemTime, process_id},
     reduce::{Halt, Observer, Options, Statistics},
-    store::{Goal, Remember, Run, Status},
+    store::{Folder, Goal, Remember, Run, Status},
     term::{Address, Builder, HashCons, Id, Leaf, Term},
 };
 
@@ -127,8 +127,8 @@ impl Program {
         if !program.schedule.can_begin(bytes, &budget) {
             return Err(too_slow(None));
         }
-        let job = &mut program.job;
-        job.log = Some(RunLog::new(&job.term, &job.options, job.started));
+        let (name, job) = (job.name.clone(), &mut program.job);
+        job.log.insert(RunLog::new(&job.term, &job.options, job.started)).former_name = name;
         (job.saved_at, program.first_budget) = (Some(place(&program.engine)), Some(budget));
         Ok(program)
     }
@@ -149,7 +149,8 @@ impl Program {
     }
 
     /// Has a long run save [checkpoints](Options::checkpoint_every) in the store at `folder`. It
-    /// never waits for that store: while it has another writer, the checkpoint is put off.
+    /// never waits for that store: it asks any other writer for a turn, and runs on until it has one.
+    /// If none comes within a few seconds, its observer is [warned](Observer::warning).
     pub fn checkpoint_in(&mut self, folder: impl AsRef<Path>) {
         self.job.folder = Some(folder.as_ref().to_owned());
     }
@@ -194,14 +195,19 @@ impl Program {
         let ended = engine.run((&mut input, &mut output), limits, &mut |engine| {
             job.announce()?;
             let save = (job.folder.clone()).map(|folder| {
-                |engine: &mut Engine<Stream>| {
-                    job.save(engine, &mut Store::try_open(folder)?).map(drop)
+                let job = &mut *job;
+                move |engine: &mut Engine<Stream>| {
+                    let (log, _) = job.log()?;
+                    let mut store =
+                        log.attempt(&Folder::new(&folder), || Store::try_open(&folder))?;
+                    job.save(engine, &mut store).map(drop)
                 }
             });
             schedule.attend(engine, limits, save)?.inspect(|warning| observer.warning(warning));
             Ok(())
         });
         self.statistics.count_learned(engine.steps - steps_before);
+        job.log.iter_mut().for_each(RunLog::leave_queue);
         let ended = ended.map(|end| match end {
             End::Finished(code) => Ending::Finished(code),
             End::Closed => Ending::Closed,
@@ -287,6 +293,7 @@ impl ProgramJob {
         let has_moved = self.saved_at != Some(place(engine));
         let (log, term) = self.log()?;
         let address = store.write(false, |Store { arena, rulebook, .. }| {
+            arena.state_purpose(|| log.run.title());
             log.enter(arena, term)?;
             log.recall_checkpoint(arena)?;
             if status == Status::Suspended && (has_moved || log.run.checkpoint.is_none()) {

@@ -40,6 +40,31 @@ impl Store {
         self.run(term, options, Some(observer))
     }
 
+    /// What [`Store::reduce`] would give, if the store knows that already. A reader can ask this. No
+    /// job is logged.
+    pub(crate) fn recall(&self, term: &Term, options: &Options) -> Result<Option<Reduction>> {
+        let (started, budget) = (Instant::now(), options.budget());
+        let outcome = match self.query_within(term, options.mode, options.goal, &budget)? {
+            // Its infinite normal form may be yet to be found.
+            Ok(Outcome::Cyclic) if options.goal == Goal::Rational => return Ok(None),
+            Ok(Outcome::Unknown | Outcome::Suspended) | Err(_) => return Ok(None),
+            Ok(outcome) => outcome,
+        };
+        let is_addressed = |it: &&Term| options.address_result || it.node_count() <= SMALL_RESULT;
+        Ok(Some(Reduction {
+            address: term.address(),
+            result_address: outcome.term().filter(is_addressed).map(Term::address),
+            outcome,
+            stop: None,
+            unsaved_steps: 0,
+            time_to_resume: None,
+            met_again: None,
+            statistics: Default::default(),
+            new_nodes: 0,
+            elapsed: started.elapsed(),
+        }))
+    }
+
     fn run(
         &mut self,
         term: &Term,
@@ -61,6 +86,7 @@ impl Store {
     ) -> Result<T> {
         self.arena.begin()?;
         let changed = change(self);
+        self.arena.end_purpose();
         match &changed {
             Ok(_) if defer_commit => {}
             Ok(_) => self.arena.commit()?,
@@ -78,7 +104,7 @@ impl Store {
         options: &Options,
         observer: Option<&mut dyn Observer>,
     ) -> Result<Reduction> {
-        let (started, nodes_at_start) = (Instant::now(), self.arena.node_count());
+        let (started, nodes_at_start) = (Instant::now(), self.arena.own_node_count());
         let observer = observer.map(|observer| observer as &mut dyn Observer);
         let mut work = Work::new(&mut self.arena, &mut self.rulebook, term, options, observer)?;
         let found = work.pursue();
@@ -101,11 +127,15 @@ impl Store {
             time_to_resume,
             met_again: None,
             statistics,
-            new_nodes: self.arena.node_count().saturating_sub(nodes_at_start),
+            new_nodes: self.arena.own_node_count().saturating_sub(nodes_at_start),
             elapsed: started.elapsed(),
         };
         let reported = found.and_then(|it| self.report(it, options, &budget, &mut reduction));
         let reported = Halt::settle(reported, ()).map(|ended| reduction.stop = ended.err());
+        // A run that has not got the store back has logged all that it saved.
+        if !self.is_writer() {
+            return reported.map(|()| reduction);
+        }
         let status = reduction.outcome.status();
         let steps = reduction.statistics.steps() - unsaved_steps;
         let logged = log.append(&mut self.arena, status, steps);

@@ -10,7 +10,8 @@ use super::{
 use crate::{
     error::Result,
     reduce::{
-        Found, Halt, Machine, Observer, Options, Progress, Rulebook, Stop, known_normal_form,
+        Found, Halt, Machine, Observer, Options, Progress, Rulebook, Statistics, Stop,
+        known_normal_form,
     },
     store::{Arena, Goal, Mode, Verdict},
     term::Id,
@@ -25,16 +26,23 @@ pub(crate) fn sweep(
     census: &Census,
     options: &Options,
     progress: &mut dyn FnMut(u64, &Progress),
+    waiting: &mut dyn FnMut(&str),
 ) -> Result<Tally> {
-    let (mode, nodes_at_start) = (options.mode, arena.node_count());
+    let (mode, nodes_at_start) = (options.mode, arena.own_node_count());
     let done = Cell::new(Done::default());
-    let mut relay = Relay { done: &done, progress };
+    let mut relay = Relay { done: &done, progress, waiting };
+    let mut name_itself = |arena: &mut Arena, _: bool, _: &Statistics| {
+        arena.state_purpose(|| format!("a census of size {}", census.family.size()));
+        Ok(())
+    };
     let mut machine = Machine::new(arena, rulebook, options, Some(&mut relay));
+    machine.on_progress = Some(&mut name_itself);
     let (mut inserter, mut counter) = (Inserter::new(&census.family), Counter::default());
-    let mut stopped = Vec::new();
-    for position in 0..census.terms() {
+    let member = |index| Member { size: census.family.size(), index };
+    let (mut stopped, mut position) = (Vec::new(), 0);
+    while position < census.terms() {
         let index = census.shard.index(position);
-        let term = inserter.insert(machine.arena, Member { size: census.family.size(), index })?;
+        let term = inserter.insert(machine.arena, member(index))?;
         machine.arena.record_in_census(term)?;
         let verdict = decide(&mut machine, term, mode, position < census.resume_at)?;
         if machine.statistics.steps() > 0 {
@@ -42,14 +50,24 @@ pub(crate) fn sweep(
             counter.tally.statistics += &std::mem::take(&mut machine.statistics);
         }
         match verdict {
-            Ok(Verdict::Suspended) => stopped.push((index, term)),
-            Ok(verdict) => counter.count(machine.arena, index, verdict)?,
+            Ok(Some(Verdict::Suspended)) => stopped.push((index, term)),
+            Ok(Some(verdict)) => counter.count(machine.arena, index, verdict)?,
+            Ok(None) => {
+                // A prune may have given the terms other ids. This term has its steps afresh.
+                (inserter, counter.leaves) =
+                    (Inserter::new(&census.family), LeafCounter::default());
+                for (index, term) in &mut stopped {
+                    *term = inserter.insert(machine.arena, member(*index))?;
+                }
+                continue;
+            }
             Err(stop) => {
                 counter.tally.stop = Some(stop);
                 break;
             }
         }
-        done.set(Done { terms: position + 1, steps: counter.tally.statistics.steps() });
+        position += 1;
+        done.set(Done { terms: position, steps: counter.tally.statistics.steps() });
     }
     // A later term may have finished the work of an earlier one.
     for (index, term) in stopped {
@@ -57,30 +75,38 @@ pub(crate) fn sweep(
         counter.count(machine.arena, index, verdict)?;
     }
     counter.tally.cyclic_terms.sort_unstable();
-    Ok(Tally { new_nodes: machine.arena.node_count() - nodes_at_start, ..counter.tally })
+    Ok(Tally {
+        new_nodes: machine.arena.own_node_count().saturating_sub(nodes_at_start),
+        ..counter.tally
+    })
 }
 
 /// Reduces one term up to the step limit, unless an earlier run of the census has done so. Any
-/// other limit gives the inner error, and ends the whole census.
+/// other limit gives the inner error, and ends the whole census. There is no verdict if the machine
+/// was [displaced](Halt::Displaced), and has taken a new turn.
 #[inline]
 fn decide(
     machine: &mut Machine<'_>,
     term: Id,
     mode: Mode,
     has_had_steps: bool,
-) -> Result<Result<Verdict, Stop>> {
+) -> Result<Result<Option<Verdict>, Stop>> {
     match machine.arena.verdict(term, mode)? {
-        Some(Verdict::Cyclic) => return Ok(Ok(Verdict::Cyclic)),
-        Some(Verdict::Suspended) if has_had_steps => return Ok(Ok(Verdict::Suspended)),
+        Some(Verdict::Cyclic) => return Ok(Ok(Some(Verdict::Cyclic))),
+        Some(Verdict::Suspended) if has_had_steps => return Ok(Ok(Some(Verdict::Suspended))),
         // A known normal form also goes through the machine, which watches for interrupts.
         _ => {}
     }
-    match Halt::settle(machine.pursue(term, Goal::Normal), Found::Cyclic(None))? {
-        Ok(Found::Term(normal_form)) => Ok(Ok(Verdict::Normal(normal_form))),
-        Ok(_) => Ok(Ok(Verdict::Cyclic)),
+    let ended = machine.pursue(term, Goal::Normal);
+    if let Err(Halt::Displaced) = ended {
+        return Ok(machine.start_again()?.map(|()| None));
+    }
+    match Halt::settle(ended, Found::Cyclic(None))? {
+        Ok(Found::Term(normal_form)) => Ok(Ok(Some(Verdict::Normal(normal_form)))),
+        Ok(_) => Ok(Ok(Some(Verdict::Cyclic))),
         Err(stop) => {
             machine.arena.record_verdict(term, mode, Verdict::Suspended)?;
-            Ok(if stop == Stop::Steps { Ok(Verdict::Suspended) } else { Err(stop) })
+            Ok(if stop == Stop::Steps { Ok(Some(Verdict::Suspended)) } else { Err(stop) })
         }
     }
 }
@@ -162,9 +188,14 @@ struct Done {
 struct Relay<'a> {
     done: &'a Cell<Done>,
     progress: &'a mut dyn FnMut(u64, &Progress),
+    waiting: &'a mut dyn FnMut(&str),
 }
 
 impl Observer for Relay<'_> {
+    fn waiting(&mut self, message: &str) {
+        (self.waiting)(message);
+    }
+
     fn progress(&mut self, progress: &Progress) {
         let Done { terms, steps } = self.done.get();
         (self.progress)(terms, &Progress { steps: steps + progress.steps, ..*progress });

@@ -7,7 +7,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     platform::Plain,
     store::{
-        Arena, Folder, Node, Wait,
+        Arena, Folder, Node,
         column::{Column, Home},
         header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
         index::checksum,
@@ -33,13 +33,13 @@ impl Remains {
         let mut kept = None;
         if Findings::new(0).note(confirm_header(folder))?.is_none() {
             let lock = folder.create(LOCK, false)?;
-            lock_file(folder, &lock, Wait::No)?;
+            lock_file(folder, &lock)?;
             // The first look took no lock, and may have seen a writer that was swapping files.
             if damage.note(confirm_header(folder))?.is_none() {
                 kept = Some(replace_header(folder)?);
             }
         }
-        let (writer, header) = take_lock(folder, Wait::No)?;
+        let (writer, header) = take_lock(folder)?;
         Ok(Remains { folder: folder.clone(), header, writer: Some(writer), kept })
     }
 

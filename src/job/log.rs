@@ -5,16 +5,21 @@ use std::{path::Path, time::Duration};
 use crate::{
     budget::Budget,
     collect::{Engine, Task},
-    error::Result,
+    error::{Error, ErrorKind, Result},
     platform::{Instant, SystemTime},
     prune::drop_old_checkpoints,
     reduce::{Options, Rulebook},
-    store::{Arena, Checkpoint, Goal, Run, Running, Status, Verdict},
+    store::{
+        Arena, Checkpoint, Folder, Goal, Run, Running, Status, Ticket, Verdict, who_is_writing,
+    },
     term::{Id, Term},
 };
 
 /// The longest that copying a store is likely to take for each of its nodes.
 const COPYING_A_NODE: Duration = Duration::from_nanos(300);
+
+/// A checkpoint that has waited this long for the store counts as failed, so that the user is warned.
+const LONGEST_PUT_OFF: Duration = Duration::from_secs(3);
 
 pub(crate) struct RunLog {
     /// Its ids hold until the store is pruned.
@@ -23,6 +28,10 @@ pub(crate) struct RunLog {
     steps_logged: u64,
     last_logged: Instant,
     running: Option<Running>,
+    /// Its place in the queue for the store, while a checkpoint is put off, and since when.
+    ticket: Option<(Ticket, Instant)>,
+    /// The name that the job had when this run took it up.
+    pub(crate) former_name: Option<String>,
 }
 
 impl RunLog {
@@ -36,7 +45,14 @@ impl RunLog {
             label: options.label.as_ref().map_or_else(|| term.clipped(Run::LABEL_CHARACTERS), clip),
             ..Run::new(Id(1), term.address(), options.mode, options.goal)
         };
-        RunLog { run, steps_logged: 0, last_logged: started, running: None }
+        RunLog {
+            run,
+            steps_logged: 0,
+            last_logged: started,
+            running: None,
+            ticket: None,
+            former_name: None,
+        }
     }
 
     /// Stores the job's term. Says whether an earlier run may have left it unfinished.
@@ -48,6 +64,14 @@ impl RunLog {
             _ => arena.verdict(root, self.run.mode)? == Some(Verdict::Suspended),
         };
         self.run.term = root;
+        // A prune may have dropped the job, and its name with it, just as this run took it up.
+        if let Some(name) = self.former_name.as_ref().filter(|_| self.run.name.is_empty())
+            && let jobs = arena.job_search()?
+            && jobs.job_of(&self.run)?.is_none()
+            && jobs.named(name)?.is_none()
+        {
+            self.run.name.clone_from(name);
+        }
         arena.enter_job(&self.run).map(|()| was_started)
     }
 
@@ -63,6 +87,35 @@ impl RunLog {
         let Some(folder) = folder.filter(|_| self.running.is_none()) else { return true };
         self.run.ended = seconds_now();
         Running::announce(folder, &self.run).map(|running| self.running = running).is_ok()
+    }
+
+    /// The same for a run that may have the store's lock. Those that wait for that can then name it.
+    pub(crate) fn announce_as_writer(&mut self, arena: &mut Arena) {
+        self.announce(arena.path());
+        arena.state_purpose(|| self.run.title());
+    }
+
+    /// Calls `take`, which tries the store's lock, if it is this run's turn. Otherwise it gives
+    /// [`ErrorKind::Busy`] and keeps its place, or once that has gone on too long, another error.
+    pub(crate) fn attempt<T>(
+        &mut self,
+        folder: &Folder,
+        take: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let (mut ticket, since) =
+            self.ticket.take().unwrap_or_else(|| (Ticket::new(folder), Instant::now()));
+        match ticket.attempt(take) {
+            Err(error) if error.kind() != ErrorKind::Busy => Err(error),
+            Err(_) if since.elapsed() >= LONGEST_PUT_OFF => {
+                Err(Error::new(ErrorKind::Io, who_is_writing(folder)))
+            }
+            attempted => attempted.inspect_err(|_| self.ticket = Some((ticket, since))),
+        }
+    }
+
+    /// Gives up any place in the queue for the store, which would stand in the way of its own run.
+    pub(crate) fn leave_queue(&mut self) {
+        self.ticket = None;
     }
 
     /// Saves the engine's heap as the job's checkpoint, and logs the `steps` that led to it.

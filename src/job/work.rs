@@ -1,5 +1,7 @@
 //! Giving a job to one engine or the other, from wherever either has left it.
 
+mod turns;
+
 use std::time::Duration;
 
 use super::{RunLog, Schedule, schedule::time_to_walk, time_to_load};
@@ -33,6 +35,8 @@ pub(crate) struct Work<'a> {
     /// As [`Reduction::time_to_resume`](crate::Reduction::time_to_resume).
     pub(crate) time_to_resume: Option<Duration>,
     was_started: bool,
+    /// The bytes by which the SCD machine has grown the store so far.
+    growth: u64,
 }
 
 impl<'a> Work<'a> {
@@ -61,10 +65,27 @@ impl<'a> Work<'a> {
             unsaved_steps: 0,
             time_to_resume: None,
             was_started,
+            growth: 0,
         })
     }
 
     pub(crate) fn pursue(&mut self) -> Result<Found, Halt> {
+        if self.options.take_turns && self.was_started {
+            self.wait_for_twin()?;
+        }
+        loop {
+            match self.go_on() {
+                Err(Halt::Displaced) => {
+                    self.take_turn(false)?;
+                    self.was_started = true;
+                }
+                ended => return ended,
+            }
+        }
+    }
+
+    /// Goes on from wherever the store says that the job has come to.
+    fn go_on(&mut self) -> Result<Found, Halt> {
         let Options { remember, goal, mode, .. } = *self.options;
         let (arena, root) = (&mut *self.arena, self.log.run.term);
         // An infinite normal form is read off links, which the SCD machine alone makes.
@@ -106,16 +127,17 @@ impl<'a> Work<'a> {
         let (root, term) = (log.run.term, log.run.checkpoint.map(Checkpoint::term));
         let steps_before = self.statistics.steps();
         let mut attend = |arena: &mut Arena, commits: bool, statistics: &Statistics| {
-            log.announce(arena.path());
+            log.announce_as_writer(arena);
             let steps = steps_before + statistics.steps();
             if commits { log.append(arena, Status::Suspended, steps) } else { Ok(()) }
         };
         let observer = self.observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
         let mut machine = Machine::new(arena, self.rulebook, options, observer)
-            .within(self.budget.less(steps_before, 0));
+            .within(self.budget.less(steps_before, self.growth));
         machine.on_progress = Some(&mut attend);
         let found = machine.for_steps(steps, |it| it.pursue(term.unwrap_or(root), options.goal));
         self.statistics += &machine.statistics;
+        self.growth += machine.growth();
         let (ticks, is_idle) =
             (machine.ticks(), machine.statistics.steps() + machine.growth() == 0);
         if matches!(found, Err(Halt::Stopped(Stop::Timeout))) && self.was_started && is_idle {
@@ -130,7 +152,7 @@ impl<'a> Work<'a> {
 
     /// The job's work and its checkpoint are among these nodes.
     fn nodes_since_term(&self) -> u64 {
-        (self.arena.end() - self.log.run.term.0).into()
+        self.arena.end().saturating_sub(self.log.run.term.0).into()
     }
 
     /// Reads the job's earlier work in. If time runs out meanwhile, notes how much would be enough.
@@ -166,7 +188,10 @@ impl<'a> Work<'a> {
         let steps_since_save = engine.steps - schedule.saved_steps;
         let result = match result {
             Ok(result) => result,
-            Err(Halt::Cyclic(_)) => return self.record(Found::Cyclic(None)),
+            Err(Halt::Cyclic(_)) => {
+                self.take_turn(true).inspect_err(|_| self.unsaved_steps = steps_since_save)?;
+                return self.record(Found::Cyclic(None));
+            }
             // With no step taken since its last checkpoint, the job is where that says.
             Err(Halt::Stopped(stop)) if steps_since_save > 0 || !self.was_started => {
                 self.unsaved_steps = steps_since_save;
@@ -178,6 +203,7 @@ impl<'a> Work<'a> {
             }
         };
         drop(engine);
+        self.take_turn(true).inspect_err(|_| self.unsaved_steps = steps_since_save)?;
         let stored = result.map(|result| result.store_result(self.arena)).transpose();
         let result = stored.inspect_err(|_| self.unsaved_steps = steps_since_save)?;
         let Some(result) = result.filter(|_| goal != Goal::Head) else {
@@ -202,7 +228,7 @@ impl<'a> Work<'a> {
         let mut is_listed = false;
         let result = engine.reduce((&budget, saved), &mut |engine| {
             let steps = steps_before + engine.steps;
-            self.log.announce(self.arena.path());
+            self.log.announce_as_writer(self.arena);
             if let Some(observer) = &mut self.observer {
                 let (nodes, bytes) =
                     (self.arena.node_count(), self.arena.bytes() + engine.live_bytes());
@@ -213,13 +239,16 @@ impl<'a> Work<'a> {
                     bytes,
                 });
             }
-            // The job itself is committed early, so that one that is killed can be resumed.
-            if self.arena.is_commit_due() && !std::mem::replace(&mut is_listed, true) {
+            // The job itself is committed early, so that one that is killed can be resumed. A run
+            // that takes turns does so at once, as it has no more need of the store until it saves.
+            let is_due = self.arena.is_commit_due() || self.options.take_turns && is_on_disk;
+            if is_due && !std::mem::replace(&mut is_listed, true) {
                 let steps = steps_before + schedule.saved_steps;
                 self.log.append(self.arena, Status::Suspended, steps)?;
                 self.commit()?;
             }
             let save = |engine: &mut Engine<Reducing>| {
+                self.try_turn()?;
                 self.save(engine, steps)?;
                 self.commit()?;
                 self.log.tidy((self.arena, self.rulebook), self.term, &self.budget)
@@ -227,6 +256,9 @@ impl<'a> Work<'a> {
             let warning = schedule.attend(engine, (&budget, saved), is_on_disk.then_some(save))?;
             if let Some((observer, warning)) = self.observer.as_mut().zip(warning) {
                 observer.warning(warning);
+            }
+            if self.options.take_turns {
+                self.arena.pause()?;
             }
             Ok(())
         });
@@ -250,12 +282,14 @@ impl<'a> Work<'a> {
         if !self.options.save_when_stopped {
             return stop.into();
         }
-        match self.save(engine, self.statistics.steps()) {
+        match self.take_turn(true).and_then(|()| self.save(engine, self.statistics.steps())) {
             Ok(()) => {
                 self.unsaved_steps = 0;
                 stop.into()
             }
             Err(error) if error.is_out_of_memory() => Stop::Memory.into(),
+            // The observer has been told who had the store.
+            Err(error) if error.stop().is_some() => stop.into(),
             Err(error) => {
                 let lost =
                     format!("{stop}, and the last {} steps could not be saved", self.unsaved_steps);

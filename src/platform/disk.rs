@@ -5,6 +5,7 @@ use std::{
     io::{self, Read},
     path::{Path, PathBuf},
     sync::Arc,
+    time::Duration,
 };
 
 use super::system::files;
@@ -258,15 +259,26 @@ impl DiskFile {
         self.call(Call::Lock, |file| was_free(file.try_lock_shared())).map(|is_free| !is_free)
     }
 
-    pub(crate) fn lock(&self) -> Result<()> {
-        self.call(Call::Lock, |file| {
-            loop {
-                match file.lock() {
-                    Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                    locked => return locked,
-                }
-            }
-        })
+    /// The process that holds its lock, in words, if the system tells.
+    pub(crate) fn lock_holder(&self) -> Option<String> {
+        files::lock_holder(&self.file)
+    }
+
+    /// Whether both are open on one file, whatever its name is now.
+    pub(crate) fn is_same_as(&self, other: &DiskFile) -> bool {
+        let identity = |it: &DiskFile| it.file.metadata().ok().map(|it| files::identity(&it));
+        identity(self).is_some_and(|own| Some(own) == identity(other))
+    }
+
+    /// Marks it as changed just now.
+    pub(crate) fn touch(&self) -> Result<()> {
+        self.call(Call::Write, files::touch)
+    }
+
+    /// The time since it was changed. If that lies ahead, the clock has been set back by as much.
+    pub(crate) fn age(&self) -> Result<Duration> {
+        let changed = self.call(Call::Read, |file| file.metadata()?.modified())?;
+        Ok(changed.elapsed().unwrap_or_else(|ahead| ahead.duration()))
     }
 
     /// The file's first bytes, at most `most` of them.

@@ -4,6 +4,7 @@ pub(crate) use std::thread::{JoinHandle, panicking};
 use std::time::Duration;
 
 /// Starts a thread, or gives `None` if the system has none to give.
+#[cfg_attr(not(unix), allow(dead_code))]
 pub(crate) fn spawn<T: Send + 'static>(
     name: &str,
     work: impl FnOnce() -> T + Send + 'static,

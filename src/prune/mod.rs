@@ -10,7 +10,7 @@ pub use self::space::Space;
 use crate::{
     error::{Error, ErrorKind, Result},
     pack::{Needs, Selection, census_terms, copy},
-    store::{Arena, Goal, JobKey, Run},
+    store::{Arena, Goal, JobKey, Run, Running},
     term::{Address, AddressPrefix},
 };
 
@@ -20,7 +20,8 @@ use crate::{
 pub struct PruneOptions {
     /// The terms whose jobs are to be forgotten, in every mode and to every goal.
     pub forget: Vec<AddressPrefix>,
-    /// Whether to drop the work of suspended jobs. They stay in the list, and start over.
+    /// Whether to drop the work of suspended jobs. They stay in the list, and start over. A job
+    /// that is running keeps its work.
     pub drop_suspended: bool,
     /// Whether to drop what [censuses](crate::Store::census) have found.
     pub drop_census: bool,
@@ -61,13 +62,15 @@ pub(crate) fn prune(arena: &mut Arena, options: &PruneOptions) -> Result<Pruned>
     let before = holdings(arena, &jobs);
     let forgotten = options.forget.iter().map(|prefix| address_of_job(&jobs, prefix));
     let forgotten: FxHashSet<Address> = forgotten.collect::<Result<_>>()?;
+    let running = arena.path().map(Running::all).unwrap_or_default();
     // A program cannot start over.
-    let is_dropped =
-        |job: &Run| options.drop_suspended && job.goal == Goal::Stream && job.checkpoint.is_some();
+    let is_dropped = |job: &Run| {
+        loses_work(job, options, &running) && job.goal == Goal::Stream && job.checkpoint.is_some()
+    };
     jobs.retain(|job| !forgotten.contains(&job.address) && !is_dropped(job));
     let mut pruned = Pruned { before, after: before, census_terms: 0, dropped_verdicts: 0 };
     if options.dry_run {
-        let nodes = select(arena, &jobs, options, &mut pruned)?.terms().count() as u64;
+        let nodes = select(arena, (&jobs, &running), options, &mut pruned)?.terms().count() as u64;
         let space = Space::by_file(arena);
         let bytes = Arena::in_memory()?.bytes() + space.logs + space.of_nodes(nodes);
         pruned.after = Holdings { nodes, bytes: bytes.min(before.bytes), jobs: jobs.len() as u64 };
@@ -75,13 +78,18 @@ pub(crate) fn prune(arena: &mut Arena, options: &PruneOptions) -> Result<Pruned>
     }
     let keys: FxHashSet<JobKey> = jobs.iter().map(Run::key).collect();
     let copied = arena.rebuild(|old, new| {
-        copy(&select(old, &jobs, options, &mut pruned)?, |key| keys.contains(&key), new)
+        copy(&select(old, (&jobs, &running), options, &mut pruned)?, |key| keys.contains(&key), new)
     });
     match copied {
         // What would be a bad pack is damage when it comes from the store itself.
         Err(error) if error.kind() == ErrorKind::BadPack => Err(Error::damaged(error.detail())),
         copied => copied.map(|()| Pruned { after: holdings(arena, &jobs), ..pruned }),
     }
+}
+
+/// The log says of a running job that it is suspended, but its work is not to be dropped.
+fn loses_work(job: &Run, options: &PruneOptions, running: &[Run]) -> bool {
+    options.drop_suspended && !running.iter().any(|running| running.is_same_job(job))
 }
 
 fn holdings(arena: &Arena, jobs: &[Run]) -> Holdings {
@@ -107,7 +115,7 @@ fn address_of_job(jobs: &[Run], prefix: &AddressPrefix) -> Result<Address> {
 /// Also fills in the report's counts of verdicts.
 fn select<'a>(
     arena: &'a Arena,
-    jobs: &[Run],
+    (jobs, running): (&[Run], &[Run]),
     options: &PruneOptions,
     report: &mut Pruned,
 ) -> Result<Selection<'a>> {
@@ -115,6 +123,12 @@ fn select<'a>(
     let mut needs = Needs::new(arena);
     needs.keep_builtins()?;
     needs.keep_jobs(jobs, !options.drop_suspended)?;
+    let spared =
+        jobs.iter().filter(|job| options.drop_suspended && !loses_work(job, options, running));
+    let spared: Vec<Run> = spared.cloned().collect();
+    if !spared.is_empty() {
+        needs.keep_jobs(&spared, true)?;
+    }
     report.census_terms = if options.drop_census {
         census_terms(arena).count() as u64
     } else {

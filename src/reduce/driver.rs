@@ -120,6 +120,9 @@ impl Machine<'_> {
     #[cold]
     fn poll_head(&mut self, dump: &[HeadFrame], watch: &mut CycleWatch) -> Result<(), Halt> {
         let polled = self.poll();
+        if let Err(Halt::Displaced) = polled {
+            return polled;
+        }
         watch.find(dump, |frame| frame.term).map_or(polled, |term| Err(Halt::Cyclic(term)))
     }
 }

@@ -1,6 +1,10 @@
 //! How either engine ends when it gives no result.
 
-use crate::{budget::Stop, error::Error, term::Id};
+use crate::{
+    budget::Stop,
+    error::{Error, ErrorKind},
+    term::Id,
+};
 
 /// Why an engine gives no result.
 #[derive(Debug)]
@@ -12,6 +16,10 @@ pub(crate) enum Halt {
     Stopped(Stop),
     /// Another run on the same term has ended first, and has the answer.
     Overtaken,
+    /// The run gave way to another writer, and cannot go on from its dump: the store was replaced,
+    /// or the lock was not had again. Its work is committed. Nothing may be written until the caller
+    /// has taken a new turn, and then it must look its term up again.
+    Displaced,
     Failed(Error),
 }
 
@@ -23,6 +31,10 @@ impl Halt {
             Err(Halt::Cyclic(_)) => Ok(Ok(cyclic)),
             Err(Halt::Stopped(stop)) => Ok(Err(stop)),
             Err(Halt::Overtaken) => Ok(Err(Stop::Interrupt)),
+            // This is no stop, after which the caller might go on writing.
+            Err(Halt::Displaced) => {
+                Err(Error::new(ErrorKind::Busy, "another writer has the store"))
+            }
             Err(Halt::Failed(error)) => Err(error),
         }
     }
@@ -30,7 +42,8 @@ impl Halt {
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Halt {
-        if error.is_out_of_memory() { Halt::Stopped(Stop::Memory) } else { Halt::Failed(error) }
+        let stop = error.stop().or(error.is_out_of_memory().then_some(Stop::Memory));
+        stop.map_or(Halt::Failed(error), Halt::Stopped)
     }
 }
 

@@ -159,6 +159,13 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
             }
         } else if argument < HeadFrame::BOTTOM {
             // 2d:   e, C : 3 : (T U) : D  →  t, (C link(U)) : 1 : (T U) : D
+            let node = lease.nodes().get(waiting)?;
+            let attributes = node.attributes();
+            if node.link() != Link::NONE && !attributes.is_head_normal() && !attributes.has_rule() {
+                // Another writer has taken this step between our turns, so we go its way.
+                self.term = waiting;
+                return Ok(None);
+            }
             let argument = self.follow(argument, lease)?;
             let rebuilt = lease.apply(self.term, argument)?;
             lease.record_step(waiting, rebuilt)?;

@@ -44,6 +44,9 @@ pub(crate) struct Machine<'a> {
     pub(super) bytes_at_commit: u64,
     /// What the same run has added to its reference's store.
     pub(super) bytes_elsewhere: u64,
+    pub(super) takes_turns: bool,
+    pub(super) always_gives_way: bool,
+    pub(super) polls: u32,
     pub(super) is_tracing: bool,
     /// While tracing, the nodes below this id are from earlier runs, until one's link is used.
     pub(super) remembered_end: u32,
@@ -85,9 +88,12 @@ impl<'a> Machine<'a> {
         Machine {
             meter: Meter::new(options.budget(), TICKS_BETWEEN_POLLS),
             started_at: Instant::now(),
-            bytes_at_start: arena.bytes(),
-            bytes_at_commit: arena.bytes(),
+            bytes_at_start: arena.own_bytes(),
+            bytes_at_commit: arena.own_bytes(),
             bytes_elsewhere: 0,
+            takes_turns: options.take_turns,
+            always_gives_way: options.tuning.always_gives_way,
+            polls: 0,
             remembered_end: if is_tracing { arena.end() } else { 0 },
             arena,
             statistics: Statistics::default(),

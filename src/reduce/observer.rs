@@ -50,6 +50,10 @@ pub trait Observer {
     /// Is called when something has failed that the run can do without, such as a checkpoint.
     fn warning(&mut self, _message: &str) {}
 
+    /// Is called when a run that [takes turns](crate::Options::take_turns) has been kept waiting. The
+    /// message names the process and the job that it waits for.
+    fn waiting(&mut self, _message: &str) {}
+
     /// Is called about ten times a second.
     fn progress(&mut self, _progress: &Progress) {}
 }

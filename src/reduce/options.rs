@@ -63,6 +63,11 @@ pub struct Options {
     /// Whether to leave the commit to a later run or to [`Store::commit`](crate::Store::commit).
     /// This is much faster for many small terms, but a crash before then loses them.
     pub defer_commit: bool,
+    /// Whether a long run lets other writers into the store meanwhile. By default it does not.
+    ///
+    /// If a limit ends the run while another has the store, its work is saved, and the
+    /// [`Store`](crate::Store) is [no longer a writer](crate::Store::is_writer).
+    pub take_turns: bool,
     pub(crate) tuning: Tuning,
 }
 
@@ -92,12 +97,13 @@ impl Default for Options {
             notation: None,
             address_result: false,
             defer_commit: false,
+            take_turns: false,
             tuning: Tuning::default(),
         }
     }
 }
 
-/// The settings of the collecting engine that tests push to their ends.
+/// The settings of the engines that tests push to their ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
     /// The fewest free words after a collection.
@@ -109,6 +115,8 @@ pub(crate) struct Tuning {
     pub(crate) waits_for_code: bool,
     /// The steps that the SCD machine is given first, to find a head normal form.
     pub(crate) head_steps: u64,
+    /// Whether the SCD machine gives way at every poll, whether or not another writer waits.
+    pub(crate) always_gives_way: bool,
 }
 
 impl Default for Tuning {
@@ -119,6 +127,7 @@ impl Default for Tuning {
             cold_uses: 1 << 10,
             waits_for_code: false,
             head_steps: 1 << 16,
+            always_gives_way: false,
         }
     }
 }

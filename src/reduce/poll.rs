@@ -2,8 +2,16 @@
 
 use std::time::Duration;
 
-use super::{Halt, Machine, Progress, Stop};
+use super::{Halt, Learn, Machine, Progress, Stop};
+use crate::{
+    error::Error,
+    platform::room,
+    store::{Ticket, Waiting},
+};
 
+/// Between two looks at the room in its cgroup, the machine touches less than [`LEAST_ROOM`].
+const POLLS_BETWEEN_ROOMS: u32 = 128;
+const LEAST_ROOM: u64 = 16 << 20;
 /// The bytes that even a hard disk writes in a millisecond.
 const SLOW_DISK: u64 = 100_000;
 
@@ -59,26 +67,68 @@ impl Machine<'_> {
 
     /// The bytes by which this run has grown its stores.
     pub(crate) fn growth(&self) -> u64 {
-        self.arena.bytes().saturating_sub(self.bytes_at_start) + self.bytes_elsewhere
+        self.arena.own_bytes().saturating_sub(self.bytes_at_start) + self.bytes_elsewhere
     }
 
     #[cold]
     pub(super) fn poll(&mut self) -> Result<(), Halt> {
         self.meter.check(self.growth())?;
+        self.polls = self.polls.wrapping_add(1);
+        // A cgroup refuses no memory to the dump or to a store on a tmpfs, and kills instead.
+        let is_full = || room().to_touch.is_some_and(|room| room < LEAST_ROOM);
+        if self.polls.is_multiple_of(POLLS_BETWEEN_ROOMS) && is_full() {
+            return Err(Stop::Memory.into());
+        }
         self.poll_reference()?;
         if !self.meter.is_report_due() {
-            return Ok(());
+            return if self.always_gives_way { self.give_way() } else { Ok(()) };
         }
         if let Some(observer) = &mut self.observer {
             let (steps, elapsed) = (self.statistics.steps(), self.started_at.elapsed());
             let (nodes, bytes) = (self.arena.node_count(), self.arena.bytes());
             observer.progress(&Progress { steps, elapsed, nodes, bytes });
         }
+        if self.takes_turns && self.arena.is_wanted() {
+            return self.give_way();
+        }
         // Near the deadline, commits come sooner, so that the last has little to write.
-        let unsaved = self.arena.bytes().saturating_sub(self.bytes_at_commit);
+        let unsaved = self.arena.own_bytes().saturating_sub(self.bytes_at_commit);
         let is_late = !self.meter.budget.has_time_for(Duration::from_millis(unsaved / SLOW_DISK));
         let is_due = self.arena.is_commit_due() || is_late && self.arena.path().is_some();
         if is_due { self.commit() } else { self.tell_of_progress(false) }
+    }
+
+    /// Commits, lets the writers that wait have their turns, and goes on with the same dump.
+    fn give_way(&mut self) -> Result<(), Halt> {
+        self.tell_of_progress(true)?;
+        self.arena.pause()?;
+        self.observer.iter_mut().for_each(|observer| observer.committed());
+        let (rules, observer) = (self.arena.rules.words.len(), &mut self.observer);
+        let tell = &mut |cause: &str| observer.iter_mut().for_each(|it| it.waiting(cause));
+        let waiting = Waiting { budget: &self.meter.budget, has_grace: false, tell };
+        let ticket = self.arena.folder().map(Ticket::after_a_turn).ok_or(Halt::Displaced)?;
+        // Whatever has gone wrong, the caller meets it again when it asks for a turn.
+        let mut can_go_on = ticket.wait(waiting, || self.arena.try_go_on()).unwrap_or(false);
+        if self.arena.rules.words.len() != rules {
+            // Our rulebook lacks the new rules, and a run that uses it cannot change it for another.
+            *self.rulebook = None;
+            can_go_on &= self.learn != Learn::Always;
+        }
+        self.bytes_at_commit = self.arena.own_bytes();
+        if can_go_on { Ok(()) } else { Err(Halt::Displaced) }
+    }
+
+    /// Takes a new turn after [`Halt::Displaced`]. Every id from before is then out of date.
+    pub(crate) fn start_again(&mut self) -> Result<Result<(), Stop>, Error> {
+        (*self.rulebook, self.restarts, self.started) = Default::default();
+        let observer = &mut self.observer;
+        let tell = &mut |cause: &str| observer.iter_mut().for_each(|it| it.waiting(cause));
+        let taken = self.arena.wait_for_turn(Waiting {
+            budget: &self.meter.budget,
+            has_grace: false,
+            tell,
+        });
+        Halt::settle(taken.map_err(Halt::from), ())
     }
 
     fn tell_of_progress(&mut self, commits: bool) -> Result<(), Halt> {
@@ -89,7 +139,7 @@ impl Machine<'_> {
     pub(super) fn commit(&mut self) -> Result<(), Halt> {
         self.tell_of_progress(true)?;
         self.arena.commit_and_continue()?;
-        self.bytes_at_commit = self.arena.bytes();
+        self.bytes_at_commit = self.arena.own_bytes();
         self.observer.iter_mut().for_each(|observer| observer.committed());
         Ok(())
     }

@@ -3,14 +3,16 @@
 use std::{
     cell::OnceCell,
     path::{Path, PathBuf},
-    sync::atomic::Ordering::SeqCst,
-    time::Duration,
 };
 
-use super::{Failure, FrontEnd, Result, Session, text::file_name};
-use crate::{AddressPrefix, ErrorKind, Resolver, Store, Term, platform::thread};
-
-const BETWEEN_TRIES: Duration = Duration::from_millis(20);
+use super::{
+    Failure, FrontEnd, Result, Session,
+    text::{file_name, printable},
+};
+use crate::{
+    AddressPrefix, Budget, ErrorKind, Resolver, Stop, Store, Term,
+    store::{Folder, Ticket, Waiting, who_is_writing},
+};
 
 /// Where a session's store is.
 #[derive(Clone, Debug)]
@@ -31,11 +33,18 @@ pub(super) struct LazyStore {
     writer: Option<Store>,
     /// The front end's words for why a store in memory lacks a term.
     in_memory: String,
+    has_seen_file_system: bool,
 }
 
 impl LazyStore {
     pub(super) fn new(place: Place, in_memory: String) -> LazyStore {
-        LazyStore { place, reader: OnceCell::new(), writer: None, in_memory }
+        LazyStore {
+            place,
+            reader: OnceCell::new(),
+            writer: None,
+            in_memory,
+            has_seen_file_system: false,
+        }
     }
 
     fn folder(&self) -> Result<Option<&Path>> {
@@ -116,7 +125,12 @@ impl<F: FrontEnd> Session<F> {
 
     /// The store, to write. It is made if need be, and stays open until [`close`](Self::close).
     pub fn writer(&mut self) -> Result<&mut Store> {
-        self.crash_safe_writer()?;
+        self.writer_within(&self.unlimited())
+    }
+
+    /// As [`writer`](Self::writer), but any wait for another writer answers to a budget.
+    pub fn writer_within(&mut self, budget: &Budget) -> Result<&mut Store> {
+        self.open_writer(budget)?;
         self.front.writing(true);
         self.store.opened()
     }
@@ -124,14 +138,75 @@ impl<F: FrontEnd> Session<F> {
     /// As [`writer`](Self::writer), for a change that is made whole or not at all, such as an import.
     /// The front end is not told, as it may end the process at any moment.
     pub fn crash_safe_writer(&mut self) -> Result<&mut Store> {
+        self.open_writer(&self.unlimited())?;
+        self.store.opened()
+    }
+
+    /// A budget that only an interrupt ends.
+    fn unlimited(&self) -> Budget {
+        Budget::new(None, None, Some(self.interrupt.clone()))
+    }
+
+    fn open_writer(&mut self, budget: &Budget) -> Result<()> {
+        if self.try_writer()? {
+            return Ok(());
+        }
+        let Some(folder) = self.folder()?.map(Folder::new) else { return Ok(()) };
+        let open = || Store::try_open(&folder.path);
+        let store = self.wait(&folder, Ticket::new(&folder), (budget, false), open)?;
+        self.keep_writer(store);
+        Ok(())
+    }
+
+    /// Opens the writer if that needs no wait, and says whether it is open.
+    pub(super) fn try_writer(&mut self) -> Result<bool> {
+        // A run that ended while another process had the store has left a reader.
+        self.store.writer.take_if(|store| !store.is_writer());
         self.store.reader.take();
         if self.store.writer.is_none() {
-            self.store.writer = Some(match self.folder()?.map(Path::to_owned) {
-                Some(folder) => self.when_free(|| Store::try_open(&folder))?,
-                None => Store::in_memory()?,
-            });
+            let opened = match self.folder()? {
+                Some(path) => Ticket::new(&Folder::new(path)).try_once(|| Store::try_open(path))?,
+                None => Some(Store::in_memory()?),
+            };
+            opened.into_iter().for_each(|store| self.keep_writer(store));
         }
-        self.store.opened()
+        Ok(self.store.writer.is_some())
+    }
+
+    fn keep_writer(&mut self, store: Store) {
+        if !std::mem::replace(&mut self.store.has_seen_file_system, true)
+            && let Some((path, system)) = store.path().zip(store.network_file_system())
+        {
+            let warning = format!(
+                "warning: the store {} is on {system}, where writers on two machines can damage it; \
+                 use it from one machine at a time, or keep a store on each local disk and merge packs",
+                file_name(path)
+            );
+            self.front.note(&warning.into());
+        }
+        self.store.writer = Some(store);
+    }
+
+    /// Between the requests of a batch, lets any writer that waits have its turn. The wait for the
+    /// store to come back may pass the budget by a little, since those turns are short.
+    pub(super) fn give_way(&mut self, budget: &Budget) -> Result<()> {
+        let is_wanted = self.store.writer.as_mut().is_some_and(|store| store.arena.is_wanted());
+        let Some(folder) = self.folder()?.filter(|_| is_wanted).map(Folder::new) else {
+            return Ok(());
+        };
+        self.close()?;
+        self.front.committed()?;
+        let open = || Store::try_open(&folder.path);
+        // A session that would not wait at its start has no choice now.
+        let waits = std::mem::replace(&mut self.waits, true);
+        let store = self.wait(
+            &folder,
+            Ticket::after_a_turn(&folder),
+            (budget, budget.time_left().is_some()),
+            open,
+        );
+        self.waits = waits;
+        store.map(|store| self.keep_writer(store))
     }
 
     /// Tries again for as long as the store has another writer, if the session waits.
@@ -139,21 +214,25 @@ impl<F: FrontEnd> Session<F> {
         &mut self,
         mut attempt: impl FnMut() -> Result<T, crate::Error>,
     ) -> Result<T> {
-        let mut has_said = false;
-        loop {
-            match attempt() {
-                Err(error) if error.kind() == ErrorKind::Busy && self.waits => {
-                    if !std::mem::replace(&mut has_said, true) {
-                        self.front
-                            .note(&(Failure::from(error).message() + "; waiting for it to finish"));
-                    }
-                }
-                done => return Ok(done?),
+        let Some(folder) = self.folder()?.map(Folder::new) else { return Ok(attempt()?) };
+        self.wait(&folder, Ticket::new(&folder), (&self.unlimited(), false), attempt)
+    }
+
+    fn wait<T>(
+        &mut self,
+        folder: &Folder,
+        ticket: Ticket,
+        (budget, has_grace): (&Budget, bool),
+        mut attempt: impl FnMut() -> Result<T, crate::Error>,
+    ) -> Result<T> {
+        let tell = &mut |cause: &str| self.front.note(&printable(cause).into());
+        let waiting = Waiting { budget, has_grace, tell };
+        match if self.waits { ticket.wait(waiting, attempt) } else { attempt() } {
+            Err(error) if error.stop() == Some(Stop::Interrupt) => Err(Failure::Interrupted),
+            Err(error) if error.kind() == ErrorKind::Busy => {
+                Err(Failure::new(printable(&who_is_writing(folder))))
             }
-            thread::sleep(BETWEEN_TRIES);
-            if self.interrupt.load(SeqCst) {
-                return Err(Failure::Interrupted);
-            }
+            done => Ok(done?),
         }
     }
 

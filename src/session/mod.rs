@@ -114,6 +114,7 @@ impl<F: FrontEnd> Session<F> {
     pub fn options(&self, settings: &Settings) -> Options {
         let mut options = settings.options().with_interrupt(Arc::clone(&self.interrupt));
         options.timeout = options.timeout.map(|most| most.saturating_sub(self.spent));
+        options.take_turns = true;
         options.save_when_stopped = !(self.is_single_use && self.store.is_in_memory());
         options
     }

@@ -55,8 +55,26 @@ impl<F: FrontEnd> Session<F> {
             self.commit()?;
             self.front.committed()?;
         }
-        let bytes_before = self.writer()?.bytes();
+        self.give_way(&options.budget())?;
         let budget = options.budget();
+        // A known answer needs no lock. To name its job, or to trace it, does.
+        if !self.try_writer()?
+            && options.name.is_none()
+            && !settings.trace
+            && let Some(reduction) =
+                self.reader().ok().and_then(|it| it.recall(&subject.term, &options).ok()?)
+        {
+            return Ok(Run {
+                reduction,
+                budget,
+                disk_taken: 0,
+                time_to_read,
+                trace: None,
+                trace_cut: None,
+            });
+        }
+        let bytes_before = self.writer_within(&budget)?.own_bytes();
+        options.timeout = budget.time_left();
         options.max_growth = options.max_growth.map(|most| most.saturating_sub(self.grown));
         let trace = settings.trace.then(|| Trace {
             printer,
@@ -81,7 +99,7 @@ impl<F: FrontEnd> Session<F> {
         };
         let reduction = store.reduce_observed(&subject.term, &options, &mut watcher);
         watcher.front.running(false);
-        let growth = store.bytes().saturating_sub(bytes_before);
+        let growth = store.own_bytes().saturating_sub(bytes_before);
         self.grown += growth;
         if let Some(failure) = watcher.failure {
             interrupt.store(false, SeqCst);

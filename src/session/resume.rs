@@ -29,9 +29,15 @@ impl<F: FrontEnd> Session<F> {
             if job.goal == Goal::Stream {
                 return Ok(Resumed::Program(Box::new(session.take_up(&job, &settings)?)));
             }
-            // A job that has just begun is not committed until its writer is.
+            if job.status == Status::Running && !session.waits {
+                return Err(Failure::new(format!(
+                    "another process is running job @{:.16}",
+                    job.address
+                )));
+            }
+            // A job that has just begun is not committed until its writer gives way.
             if job.status == Status::Running {
-                session.writer()?;
+                session.writer_within(&session.budget(&settings))?;
             }
             let term = session.reader()?.find(&job.address.into())?;
             let subject = Subject { label: Some(job.label), ..term.into() };

@@ -78,6 +78,10 @@ impl<F: FrontEnd> Observer for Watcher<'_, F> {
         self.front.progress(progress);
     }
 
+    fn waiting(&mut self, message: &str) {
+        self.front.note(&printable(message).into());
+    }
+
     fn warning(&mut self, message: &str) {
         self.front.note(&format!("warning: {}", printable(message)).into());
         self.warnings.push(message.to_owned());

@@ -78,7 +78,7 @@ impl Arena {
     }
 
     /// Gives each column the size that it has in `header`, and cuts off the rest of its file.
-    fn return_to(&mut self, header: Header) -> Result<()> {
+    pub(super) fn return_to(&mut self, header: Header) -> Result<()> {
         self.nodes.return_to(header.nodes)?;
         self.addresses.return_to(header.addresses)?;
         for (column, len) in self.normal_links.iter_mut().zip(header.normal_links) {
@@ -163,7 +163,7 @@ impl Arena {
     }
 
     /// Gives back the blocks that were allocated ahead.
-    fn trim(&mut self) -> Result<()> {
+    pub(super) fn trim(&mut self) -> Result<()> {
         self.nodes.trim()?;
         self.addresses.trim()?;
         self.job_index.get_mut().map_or(Ok(()), |index| index.entries.trim())?;

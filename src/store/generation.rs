@@ -79,7 +79,7 @@ impl Arena {
         let replaced = start(self).and_then(|mut next| {
             let made = build(self, &mut next)?;
             next.succeed(&self.committed, &mut self.writer)?;
-            *self = next;
+            self.become_successor(next);
             Ok(made)
         });
         // After a failed write of the header, the disk may name either generation.

@@ -139,6 +139,12 @@ impl Run {
         }
     }
 
+    /// How a message names its job.
+    pub(crate) fn title(&self) -> String {
+        let name = if self.name.is_empty() { String::new() } else { format!("[{}] ", self.name) };
+        format!("job @{:.16} {name}{}", self.address, self.label)
+    }
+
     /// Unlike their [keys](Self::key), this holds for runs of different stores.
     pub(crate) fn is_same_job(&self, other: &Run) -> bool {
         (self.address, self.mode, self.goal) == (other.address, other.mode, other.goal)

@@ -89,10 +89,12 @@ impl<'a> Lease<'a> {
         Ok(id)
     }
 
-    /// As [`Nodes::record_step`].
+    /// As [`Nodes::record_step`], but a finished link stays. Another writer may have finished it
+    /// while the term waited on this one's dump.
     #[inline(always)]
     pub(crate) fn record_step(&self, id: Id, contractum: Id) -> Result<()> {
-        self.nodes.record_step(id, contractum)
+        let is_finished = self.nodes.get(id)?.link().is_finished();
+        if is_finished { Ok(()) } else { self.nodes.record_step(id, contractum) }
     }
 
     /// As [`Arena::record_value`], but for a committed link, which may call for a commit first.

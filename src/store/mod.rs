@@ -21,7 +21,9 @@ mod links;
 pub(crate) mod log;
 pub(crate) mod node;
 mod nodes;
+mod notice;
 pub(crate) mod open;
+mod queue;
 mod rules;
 pub(crate) mod run_record;
 mod running;
@@ -29,6 +31,7 @@ mod table;
 mod terms;
 #[cfg(test)]
 pub(crate) mod tests;
+mod turns;
 mod words;
 
 use std::sync::{
@@ -46,6 +49,7 @@ pub(crate) use links::Verdict;
 pub(crate) use node::{Arity, Attributes, Link, MAX_NODES, Node};
 pub(crate) use nodes::Nodes;
 pub(crate) use open::Wait;
+pub(crate) use queue::{Ticket, Waiting, who_is_writing};
 pub(crate) use rules::{Probe, RuleRecord};
 pub(crate) use running::Running;
 pub(crate) use words::Words;
@@ -90,6 +94,7 @@ pub(crate) struct Arena {
     /// Committed links that were shortened to nodes which a crash would undo.
     links_at_risk: u64,
     writer: Option<Writer>,
+    turns: turns::Turns,
 }
 
 impl Arena {

@@ -9,14 +9,16 @@ pub(crate) use self::claim::{
     HEADER, LOCK, Writer, header_file, lock_file, read_header, take_lock,
 };
 use super::{
-    Arena, Folder, MAX_NODES,
+    Arena, Folder, MAX_NODES, Running, Ticket, Waiting,
     column::{Column, Home},
     header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
     job_index::{JOB_INDEX, JobIndex, RUNS},
     log::Log,
+    queue::is_writing,
     table::Table,
 };
 use crate::{
+    budget::Budget,
     error::{Error, ErrorKind, Result},
     platform::Instant,
     term::Builtin,
@@ -77,6 +79,7 @@ impl Arena {
             committed_at: Instant::now(),
             links_at_risk: 0,
             writer: None,
+            turns: Default::default(),
         };
         arena.push_builtins()?;
         Ok(arena)
@@ -110,12 +113,25 @@ impl Arena {
             committed_at: Instant::now(),
             links_at_risk: 0,
             writer: None,
+            turns: Default::default(),
         })
     }
 
     /// Opens the store as its one writer. It is made if need be, and recovered after a crash.
     pub(crate) fn open_writer(folder: &Folder, wait: Wait) -> Result<Arena> {
-        let (writer, header) = take_lock(folder, wait)?;
+        let open = || {
+            take_lock(folder).and_then(|(lock, header)| Arena::with_writer(folder, lock, header))
+        };
+        let for_ever = Waiting { budget: &Budget::default(), has_grace: false, tell: &mut |_| {} };
+        if wait == Wait::Yes { Ticket::new(folder).wait(for_ever, open) } else { open() }
+    }
+
+    /// The same for a process that has taken the lock, and found this header.
+    pub(super) fn with_writer(folder: &Folder, writer: Writer, header: Header) -> Result<Arena> {
+        // An older release runs a program with no lock, and could not save it in an upgraded store.
+        if header.is_of_older_format() && Running::by_older_release(folder).is_some() {
+            return Err(Error::new(ErrorKind::Busy, is_writing(folder)));
+        }
         let mut arena = Arena::at_commit(folder, header, true)?;
         arena.remove_strays(folder)?;
         for name in arena.file_names() {

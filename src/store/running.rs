@@ -1,67 +1,62 @@
-//! Telling that a live process works on a job: it holds a lock on a file that describes the job.
-//!
-//! These files are no part of the store's state, so a failure here is no error.
+//! Telling that a live process works on a job: it posts a [`Notice`] that describes the job.
 
 use std::path::Path;
 
-use super::{LoggedRun, Run, log::Record, open::HEADER, run_record::RunRecord};
-use crate::platform::disk::{DiskFile, Folder};
+use super::{
+    FORMAT_VERSION, Folder, LoggedRun, Run,
+    log::Record,
+    notice::{Notice, Taken},
+    run_record::RunRecord,
+};
+use crate::platform::disk::DiskFile;
 
 const PREFIX: &str = "running-";
 
 /// Says that a job is running, until it is dropped or the process dies.
 pub(crate) struct Running {
-    folder: Folder,
-    name: String,
-    _lock: DiskFile,
+    _notice: Notice,
 }
-
-/// Another process is running the job.
-pub(crate) struct Taken;
 
 impl Running {
     pub(crate) fn announce(folder: &Path, run: &Run) -> Result<Option<Running>, Taken> {
         let folder = Folder::new(folder);
-        // A folder that is not a store yet could not become one with this file in it.
-        if !matches!(folder.open(HEADER, false), Ok(Some(_))) {
-            return Ok(None);
-        }
-        for (name, _lock) in
-            files(&folder).filter(|(_, file)| matches!(file.is_locked(), Ok(false)))
-        {
-            // Its process was killed.
-            let _ = folder.remove(&name);
-        }
-        let Run { address, mode, goal, .. } = run;
-        let name = format!("{PREFIX}{address:.16}-{}{}", *mode as u8, *goal as u8);
-        let logged = LoggedRun { run: run.clone(), stamp: 0, nodes_end: 0, is_imported: false };
+        Notice::clear_dead(&folder, PREFIX);
+        // Older releases put 0 in place of the stamp.
+        let logged =
+            LoggedRun { run: run.clone(), stamp: FORMAT_VERSION, nodes_end: 0, is_imported: false };
         let Ok(record) = RunRecord::of(logged).encode() else { return Ok(None) };
-        // It is locked before it has its name, so it is never taken for a dead process's.
-        match folder.publish(&name, &record, HEADER) {
-            Ok(Some(file)) => Ok(Some(Running { folder, name, _lock: file })),
-            Ok(None) => Err(Taken),
-            Err(_) => Ok(None),
-        }
+        Ok(Notice::post(&folder, &name(run), &record)?.map(|_notice| Running { _notice }))
+    }
+
+    /// The process that is running the job of this run, in words, if there is one.
+    pub(crate) fn process_of(
+        folder: &Folder,
+        run: &Run,
+    ) -> Option<impl FnOnce() -> String + use<>> {
+        let file = Notice::find(folder, &name(run))?;
+        Some(move || file.lock_holder().unwrap_or_else(|| "another process".into()))
     }
 
     /// The running jobs, as they were announced. Their ids mean nothing.
     pub(crate) fn all(folder: &Path) -> Vec<Run> {
-        let read = |(_, file): (String, DiskFile)| {
-            file.is_locked().ok()?.then_some(())?;
-            Some(RunRecord::decode(&file.read_start(usize::MAX).ok()?).ok()?.checked(u32::MAX)?.run)
-        };
-        files(&Folder::new(folder)).filter_map(read).collect()
+        announced(&Folder::new(folder)).map(|(logged, _)| logged.run).collect()
+    }
+
+    /// A job that a release from before format 3 is running, with its process, in words.
+    pub(super) fn by_older_release(folder: &Folder) -> Option<String> {
+        let (logged, file) = announced(folder).find(|(logged, _)| logged.stamp == 0)?;
+        let process = file.lock_holder().unwrap_or_else(|| "a process".into());
+        Some(format!("{process} of an older release, on {}", logged.run.title()))
     }
 }
 
-fn files(folder: &Folder) -> impl Iterator<Item = (String, DiskFile)> {
-    let names = folder.names().ok().flatten().unwrap_or_default().into_iter();
-    let open = |name: String| folder.open(&name, false).ok()?.map(|file| (name, file));
-    names.filter(|name| name.starts_with(PREFIX)).filter_map(open)
+fn announced(folder: &Folder) -> impl Iterator<Item = (LoggedRun, DiskFile)> {
+    Notice::all(folder, PREFIX).filter_map(|(_, file)| {
+        let record = RunRecord::decode(&file.read_start(usize::MAX).ok()?).ok()?;
+        Some((record.checked(u32::MAX)?, file))
+    })
 }
 
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.folder.remove(&self.name);
-    }
+fn name(Run { address, mode, goal, .. }: &Run) -> String {
+    format!("{PREFIX}{address:.16}-{}{}", *mode as u8, *goal as u8)
 }

@@ -3,18 +3,18 @@
 use std::{
     io::Write,
     os::unix::process::ExitStatusExt,
-    path::{Path, PathBuf},
+    path::PathBuf,
     process::Stdio,
     thread,
     time::{Duration, Instant},
 };
 
-use combo::{Address, ErrorKind, Goal, Store, Term};
+use combo::{ErrorKind, Goal, Store, Term};
 use fastrand::Rng;
 use rustix::process::Signal;
 use tempfile::TempDir;
 
-use crate::support::{Ended, Process, Sum, combo, node_bytes, run, wait_until};
+use crate::support::{Ended, Process, Sum, combo, node_bytes, run, saved_steps, wait_until};
 
 /// Each store is killed this often, so that kills also fall in the recovery from others.
 const KILLS_A_STORE: u64 = 5;
@@ -23,14 +23,6 @@ const BETWEEN_COMMITS: Duration = Duration::from_millis(3100);
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
-fn saved_steps(store: &Path, address: Address) -> u64 {
-    let jobs = match Store::open_reader(store) {
-        Err(error) if error.kind() == ErrorKind::Missing => return 0,
-        reader => reader.unwrap().jobs().unwrap(),
-    };
-    jobs.iter().find(|job| job.address == address).map_or(0, |job| job.steps)
 }
 
 struct Victim {
@@ -210,6 +202,33 @@ impl Victim {
         self.examine(&Ended { output: String::new(), ..ended }, &[sum][..usize::from(is_import)]);
     }
 
+    /// Two or three writers take turns, with a prune among them. One is killed, and the others must
+    /// finish rightly.
+    fn one_of_several(&mut self) {
+        Sum { first: 1, count: 1 }.is_given_by(&self.store, "reduce");
+        let sums: Vec<Sum> = (0..self.rng.u8(2..=3)).map(|_| self.sum(12_000)).collect();
+        let start = |sum: &Sum| {
+            let arguments = ["reduce", self.engine(), "--checkpoint-every=0", &sum.text()];
+            Process::start(&mut combo(&self.store, &arguments))
+        };
+        let mut processes: Vec<Process> = sums.iter().map(start).collect();
+        // A frozen writer keeps the others in the queue, and gives way as soon as it goes on.
+        thread::sleep(self.window.mul_f64(self.rng.f64()));
+        processes.iter_mut().for_each(|process| process.signal(Signal::STOP));
+        processes.push(Process::start(&mut combo(&self.store, &["prune"])));
+        thread::sleep(Duration::from_millis(150));
+        processes.iter_mut().for_each(|process| process.signal(Signal::CONT));
+        thread::sleep(self.window.mul_f64(2.0 * self.rng.f64()));
+        self.rng.choice(&mut processes).unwrap().signal(Signal::KILL);
+        let ended: Vec<Ended> = processes.into_iter().map(Process::finish).collect();
+        for (number, ended) in ended.into_iter().enumerate() {
+            // What a prune prints is no answer.
+            self.examine(&ended, sums.get(number..=number).unwrap_or_default());
+        }
+        // Those that were not killed say nothing of how long the window should be.
+        self.window = self.window.div_f64(0.7_f64.powi(sums.len() as i32));
+    }
+
     /// Every term can still be finished, and every link is right.
     fn finish(&self) {
         let input = self.store.with_file_name("asked");
@@ -268,4 +287,9 @@ fn about_a_checkpoint() {
 #[test]
 fn of_a_prune_or_an_import() {
     kill(20, 2, Victim::swap);
+}
+
+#[test]
+fn of_one_of_several_writers() {
+    kill(4, 2, Victim::one_of_several);
 }

@@ -9,3 +9,4 @@ mod released;
 mod skip;
 mod small_disk;
 mod support;
+mod writers;

@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use combo::{Goal, Mode, Outcome, Store, Term};
+use combo::{Address, ErrorKind, Goal, Mode, Outcome, Store, Term};
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::NamedTempFile;
 
@@ -117,6 +117,14 @@ impl Ended {
 
 pub fn run(store: &Path, arguments: &[&str]) -> Ended {
     Process::start(&mut combo(store, arguments)).finish()
+}
+
+pub fn saved_steps(store: &Path, address: Address) -> u64 {
+    let jobs = match Store::open_reader(store) {
+        Err(error) if error.kind() == ErrorKind::Missing => return 0,
+        reader => reader.unwrap().jobs().unwrap(),
+    };
+    jobs.iter().find(|job| job.address == address).map_or(0, |job| job.steps)
 }
 
 pub fn node_bytes(store: &Path) -> u64 {

@@ -24,6 +24,9 @@ use crate::{
 /// How long a read or write may wait before the limits are looked at.
 const PATIENCE: Duration = Duration::from_millis(50);
 
+/// Under a time limit, a stopped program waits this long for the store, or a fifth of the limit.
+const LEAST_WAIT_TO_SAVE: Duration = Duration::from_secs(2);
+
 #[derive(Args)]
 #[command(after_help = "Bit 0 is K, bit 1 is K I, a list cell is \\z. z head tail, and the empty \
                         list is K I.")]
@@ -143,7 +146,11 @@ pub fn go_on(session: &mut Session, mut program: Program, settings: &Settings) -
 fn save(session: &mut Session, program: &mut Program, settings: &Settings) -> Result<String> {
     // The signal that stopped the run must not also end the wait for the store.
     let _ = signals::lower();
-    let saved = program.save(session.writer()?);
+    // Nor must the time limit that stopped it, as the writer that has the store will give way.
+    let limit = settings.timeout.map(|limit| (limit / 5).max(LEAST_WAIT_TO_SAVE));
+    let mut options = session.options(settings);
+    options.timeout = limit;
+    let saved = program.save(session.writer_within(&options.budget())?);
     session.close()?;
     let mut lasting = Settings::default();
     (lasting.learn, lasting.max_growth) = (settings.learn, settings.max_growth);

@@ -20,6 +20,7 @@ const INTERPRETED: Tuning = Tuning {
     cold_uses: 0,
     waits_for_code: true,
     head_steps: 0,
+    always_gives_way: false,
 };
 const COMPILED: Tuning = Tuning { cold_uses: 1, ..INTERPRETED };
 /// It collects at almost every step.

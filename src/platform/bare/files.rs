@@ -22,6 +22,18 @@ pub(crate) fn space(file: &Metadata) -> u64 {
     file.len()
 }
 
+pub(crate) fn identity(_file: &Metadata) -> (u64, u64) {
+    (0, 0)
+}
+
+pub(crate) fn touch(_file: &File) -> io::Result<()> {
+    Err(Unsupported.into())
+}
+
+pub(crate) fn lock_holder(_file: &File) -> Option<String> {
+    None
+}
+
 pub(crate) fn allocate(_file: &File, _start: u64, _end: u64) -> io::Result<()> {
     Err(Unsupported.into())
 }

@@ -43,6 +43,40 @@ pub(crate) fn space(file: &Metadata) -> u64 {
     512 * file.blocks()
 }
 
+/// What tells a file from all others, for as long as it exists.
+pub(crate) fn identity(file: &Metadata) -> (u64, u64) {
+    (file.dev(), file.ino())
+}
+
+pub(crate) fn touch(file: &File) -> io::Result<()> {
+    file.set_modified(std::time::SystemTime::now())
+}
+
+/// Linux lists each lock in a line like `1: FLOCK ADVISORY WRITE 4242 08:01:1310 0 EOF`, which has
+/// the process and then the file's device and inode. Other systems do not tell.
+pub(crate) fn lock_holder(file: &File) -> Option<String> {
+    const MOST_CHARACTERS: usize = 60;
+    let (device, inode) = identity(&file.metadata().ok()?);
+    let device = device as rustix::fs::Dev;
+    let (major, minor) = (rustix::fs::major(device), rustix::fs::minor(device));
+    let place = format!("{major:02x}:{minor:02x}:{inode}");
+    let locks = fs::read_to_string("/proc/locks").ok()?;
+    let process =
+        locks.lines().find_map(|line| match Vec::from_iter(line.split_whitespace())[..] {
+            [_, "FLOCK", _, "WRITE", process, file, ..] if file == place => Some(process),
+            _ => None,
+        })?;
+    let words = fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default();
+    let words = String::from_utf8_lossy(&words);
+    // The program's folder would leave no room for its arguments.
+    let start = words.split('\0').next()?.rfind('/').map_or(0, |slash| slash + 1);
+    let command: String = words[start..].replace('\0', " ").chars().take(MOST_CHARACTERS).collect();
+    Some(match command.trim_end() {
+        "" => format!("process {process}"),
+        command => format!("process {process} ({command})"),
+    })
+}
+
 /// Gives the bytes from `start` to `end` their blocks, and lengthens the file to `end` if need be.
 #[cfg(not(target_vendor = "apple"))]
 pub(crate) fn allocate(file: &File, start: u64, end: u64) -> io::Result<()> {
@@ -121,7 +155,10 @@ pub(crate) fn free_tmpfs_pages(folder: &Path) -> io::Result<Option<(u64, u64)>> 
 /// The name of the file system that `folder` is on, if it is one that we treat apart, or else "".
 #[cfg(target_os = "linux")]
 pub(crate) fn file_system(folder: &Path) -> io::Result<&'static str> {
-    Ok(match rustix::fs::statfs(folder)?.f_type as u32 {
+    // Tests cannot mount such a file system, so they give its number, in hex.
+    let pretended = std::env::var("COMBO_FILE_SYSTEM").ok();
+    let pretended = pretended.and_then(|number| u32::from_str_radix(&number, 16).ok());
+    Ok(match pretended.unwrap_or(rustix::fs::statfs(folder)?.f_type as u32) {
         0x0102_1994 => "tmpfs",
         0x6969 => "NFS",
         0x0bd0_0bd0 => "Lustre",

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{NODES, Wait, is_column};
+use super::{NODES, is_column};
 use crate::{
     error::{Error, ErrorKind, Result},
     platform::{
@@ -13,6 +13,8 @@ use crate::{
         Arena, Node,
         column::Home,
         header::{Copies, Header},
+        notice::Notice,
+        queue::is_writing,
     },
 };
 
@@ -26,11 +28,14 @@ pub(crate) struct Writer {
     pub(crate) header: DiskFile,
     /// After a failed commit, what reached the disk is unknown, so no other may follow.
     pub(crate) has_failed: bool,
+    /// What it is doing. It is declared before the locks, so that it is gone before they are.
+    pub(crate) notice: Option<Notice>,
+    /// They are given up in the opposite order to that in which they were taken.
     _locks: [DiskFile; 2],
 }
 
-/// Becomes the writer, of a new store if need be. No column is opened.
-pub(crate) fn take_lock(folder: &Folder, wait: Wait) -> Result<(Writer, Header)> {
+/// Becomes the writer, of a new store if need be. It does not wait, and opens no column.
+pub(crate) fn take_lock(folder: &Folder) -> Result<(Writer, Header)> {
     // Nothing is written, not even the lock, until the folder is known to be ours.
     if let Some(file) = header_file(folder, false)? {
         read_header(&file)?;
@@ -38,11 +43,11 @@ pub(crate) fn take_lock(folder: &Folder, wait: Wait) -> Result<(Writer, Header)>
         folder.make()?;
     }
     let lock = folder.create(LOCK, false)?;
-    lock_file(folder, &lock, wait)?;
+    lock_file(folder, &lock)?;
     // Somebody may have taken the lock file of a running writer for a stale one. The second lock is
     // not on a file that is read, since on SMB it would keep readers out.
     let itself = folder.open_itself()?;
-    match take(folder, &itself, wait) {
+    match take(folder, &itself) {
         // Some systems lock only what is open for writing.
         Err(error) if is_unsupported(&error) || needs_writing(&error) => {}
         taken => taken?,
@@ -52,7 +57,7 @@ pub(crate) fn take_lock(folder: &Folder, wait: Wait) -> Result<(Writer, Header)>
         None => initialise(folder)?,
     };
     let header = settle_header(folder, &file)?;
-    Ok((Writer { header: file, has_failed: false, _locks: [lock, itself] }, header))
+    Ok((Writer { header: file, has_failed: false, notice: None, _locks: [itself, lock] }, header))
 }
 
 /// Makes an empty store, and gives its header file.
@@ -68,8 +73,8 @@ fn initialise(folder: &Folder) -> Result<DiskFile> {
     header_file(folder, true)?.ok_or_else(|| Error::damaged("the header has vanished"))
 }
 
-pub(crate) fn lock_file(folder: &Folder, file: &DiskFile, wait: Wait) -> Result<()> {
-    take(folder, file, wait).map_err(|error| {
+pub(crate) fn lock_file(folder: &Folder, file: &DiskFile) -> Result<()> {
+    take(folder, file).map_err(|error| {
         if !is_unsupported(&error) {
             return error;
         }
@@ -79,15 +84,8 @@ pub(crate) fn lock_file(folder: &Folder, file: &DiskFile, wait: Wait) -> Result<
     })
 }
 
-fn take(folder: &Folder, file: &DiskFile, wait: Wait) -> Result<()> {
-    match wait {
-        Wait::Yes => file.lock(),
-        Wait::No if file.try_lock()? => Ok(()),
-        Wait::No => {
-            let message = format!("another process is writing to {}", folder.path.display());
-            Err(Error::new(ErrorKind::Busy, message))
-        }
-    }
+fn take(folder: &Folder, file: &DiskFile) -> Result<()> {
+    if file.try_lock()? { Ok(()) } else { Err(Error::new(ErrorKind::Busy, is_writing(folder))) }
 }
 
 /// The header that a new writer starts from, with both its copies and its name on the disk.

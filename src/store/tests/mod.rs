@@ -9,5 +9,6 @@ mod power_loss;
 mod random_terms;
 mod repairs;
 pub(crate) mod rig;
+mod turns;
 mod unsupported;
 pub(crate) mod workload;

@@ -52,7 +52,7 @@ struct Killed;
 pub struct Simulation {
     disk: Disk,
     rng: Rng,
-    reported: Vec<Report>,
+    pub reported: Vec<Report>,
     story: String,
     /// The calls of the last session.
     pub calls: Vec<Call>,

@@ -2,8 +2,6 @@
 
 mod report;
 
-use std::time::Instant;
-
 use clap::{Args, Subcommand};
 use combo::{BadCensus, Census, Progress, session::Settings};
 
@@ -116,14 +114,19 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
     let (mut session, settings) = (globals.session(), globals.settings(&[&aim, &arguments.limits]));
     let mut options = session.options(&settings);
     for (size, census) in censuses {
-        let (writer, mut meter) = (session.writer()?, Meter::start());
-        let (started, bytes) = (Instant::now(), writer.bytes());
-        let tally = writer.census(&census, &options, |done, progress| {
+        let budget = options.budget();
+        let (writer, mut meter) = (session.writer_within(&budget)?, Meter::start());
+        options.timeout = budget.time_left();
+        let bytes = writer.own_bytes();
+        let show = |done, progress: &Progress| {
             meter.show(Some((done, census.terms())), || progress_line(done, progress));
+        };
+        let tally = writer.census_observed(&census, &options, show, |cause| {
+            output::note(output::printable(cause))
         })?;
         // The limits on time and growth hold for all sizes together.
-        let grown = writer.bytes().saturating_sub(bytes);
-        options.timeout = options.timeout.map(|left| left.saturating_sub(started.elapsed()));
+        let grown = writer.own_bytes().saturating_sub(bytes);
+        options.timeout = budget.time_left();
         options.max_growth = options.max_growth.map(|left| left.saturating_sub(grown));
         meter.clear();
         session.close()?;
