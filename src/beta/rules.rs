@@ -1,7 +1,8 @@
 //! The rules of bracket abstraction for each basis. The first that fits is used.
 //!
-//! In a body, `x` is the variable, `a` and `b` are free of it, and `u` and `v` are anything. A result
-//! is in prefix order, with a backquote for each application; there `u` and `v` are abstracted.
+//! In a body, `x` is the variable, `a` and `b` are terms without it, and `u` and `v` are any terms.
+//! A result is written in prefix order, with a backquote for each application, as in Unlambda. In a
+//! result, `u` and `v` stand for the abstractions of those parts.
 
 use std::{borrow::Cow, fmt};
 

@@ -31,8 +31,8 @@ impl Hasher {
     }
 }
 
-/// Entries that point past the commit go in `unless_void`. They are damage only if no writer has
-/// been at work since that commit.
+/// Checks the addresses. Entries that point past the commit are noted in `unless_void`, since they
+/// are damage only if no writer has been at work since that commit.
 pub(super) fn inspect_addresses(
     arena: &Arena,
     runs: &[Run],

@@ -1,8 +1,9 @@
 //! Deriving a store's facts again.
 //!
-//! The nodes are copied to a scratch store that knows nothing, and only confirmed facts join them
-//! there. Rules are derived again, and most links follow from one step and from other links. The
-//! other facts take reducing, in rounds, so that a hopeless one does not starve the rest.
+//! The nodes are copied to a scratch store with no links, and each fact is added there once it is
+//! confirmed. Rules are derived again, and most links follow from one step and from other links.
+//! The other facts are confirmed by reducing. That is done in rounds with a growing allowance of
+//! steps, so that a term which never ends cannot use up the steps of the rest.
 
 use std::collections::VecDeque;
 
@@ -27,14 +28,14 @@ const FAILURES_IN_A_ROUND: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fact<'a> {
     Link(Id, Link),
-    /// The mark of being strongly normal counts as one.
+    /// A term's mark of being strongly normal counts as a verdict too.
     Verdict(Id, Mode, Verdict),
     Rule(u32, &'a RuleRecord),
     Job(u32, &'a Run),
 }
 
 impl Fact<'_> {
-    /// The term that it is about. A rule is about many.
+    /// The term that the fact is about; `None` for a rule, which is about many.
     pub(super) fn term(self) -> Option<Id> {
         match self {
             Fact::Link(term, _) | Fact::Verdict(term, ..) => Some(term),
@@ -43,7 +44,7 @@ impl Fact<'_> {
         }
     }
 
-    /// A clause that starts with "that".
+    /// The fact in words, as a clause that starts with "that".
     pub(crate) fn describe(self, arena: &Arena) -> String {
         let show = |term: Id| format!("`{}`", excerpt(arena, term));
         let node = |term: Id| format!("{} (node {})", show(term), term.0);
@@ -272,7 +273,9 @@ impl<'a> Judge<'a, '_, '_> {
         })
     }
 
-    /// A term may come back to itself with rules and grow for ever without, or the other way round.
+    /// Whether this round uses learned rules. For a cycle each setting is tried in turn, since a
+    /// term may come back to itself with rules and grow for ever without them, or the other way
+    /// round.
     fn learn(&self, is_for_cycle: bool) -> Learn {
         let settings = [self.scratch.learn, Learn::Never, Learn::Always];
         settings[if is_for_cycle { self.round % 3 } else { 0 }]

@@ -16,7 +16,8 @@ use crate::{
 
 /// An attempt of up to this many steps is always left to the SCD machine.
 const MOST_KEPT_STEPS: u64 = 1 << 20;
-/// Allowances grow fourfold, so one of them is from two to eight times any count of steps.
+/// The SCD machine is tried too while an attempt allows at most this many times the steps that it
+/// took on the job. Allowances grow fourfold, so one attempt gets from two to eight times those.
 const STEPS_FOR_A_KEPT_STEP: u64 = 8;
 
 /// The terms that the collecting engine has worked on, each with the SCD machine's steps on it.
@@ -46,8 +47,9 @@ impl Collected {
         Ok(Collected(kept_steps))
     }
 
-    /// Records the term's verdict, or for [`Goal::Head`] its link, if the present attempt is one for
-    /// the collecting engine. Unless this fails, the SCD machine may be tried next.
+    /// Tries the collecting engine, if it has worked on `term` and the attempt is a long one, and
+    /// records the verdict that it finds, or for [`Goal::Head`] the link. After `Ok`, the caller
+    /// may go on to try the SCD machine.
     pub(super) fn try_on(
         &self,
         scratch: &mut Scratch,
@@ -73,7 +75,8 @@ impl Collected {
                 let verdict = form.map_or(Verdict::Cyclic, Verdict::Normal);
                 scratch.arena.record_verdict(term, mode, verdict)?;
             }
-            // The SCD machine's share of the job may have saved work that this engine does again.
+            // The SCD machine did much of this job. Its links may save work that the collecting
+            // engine repeats, so it gets an attempt of its own.
             (Err(Halt::Stopped(Stop::Steps)), _) if steps / STEPS_FOR_A_KEPT_STEP <= kept_steps => {
                 scratch.start_attempt();
             }

@@ -1,6 +1,6 @@
 //! Confirming the head links that follow from one step and from other links, in an order in which
-//! none rests on itself. This takes no reducing, and so a store with its evidence is checked in
-//! time proportional to its size.
+//! no link is used to confirm itself. This needs no reducing, so a store that still holds its
+//! intermediate terms is checked in time proportional to its size.
 
 use super::scratch::Scratch;
 use crate::{
@@ -40,7 +40,8 @@ impl Links {
         })
     }
 
-    /// Counts those that it confirms. Gives the rest, each after those that it was seen to need.
+    /// Replays every link. Gives the number that it confirmed, and the terms of the other links,
+    /// each after the links that it was seen to need.
     pub(super) fn replay_all(&mut self, scratch: &mut Scratch) -> Result<(u64, Vec<(Id, Link)>)> {
         let linked = (0..).map(Id).zip(&self.links).filter(|(_, link)| **link != Link::NONE);
         let mut open: Vec<Id> = linked.map(|(term, _)| term).collect();
@@ -57,7 +58,8 @@ impl Links {
         Ok(((count - open.len()) as u64, open.iter().map(with_link).collect()))
     }
 
-    /// Goes depth first through the links that each one assumes. Gives those that it puts off.
+    /// Tries to confirm the links of `terms`, going first to the links that each one relies on.
+    /// Gives the terms whose links are still unconfirmed.
     fn pass(&mut self, scratch: &mut Scratch, terms: Vec<Id>) -> Result<Vec<Id>> {
         terms.iter().for_each(|term| self.states[term.index()] = State::Open);
         let (mut put_off, mut waiting) = (Vec::new(), Vec::new());

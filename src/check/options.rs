@@ -89,7 +89,7 @@ impl<'a> Reporter<'a> {
     }
 }
 
-/// One fact may keep the machine busy for long.
+/// Progress is also reported from inside a run, since one fact may keep the machine busy for long.
 impl Observer for Reporter<'_> {
     fn progress(&mut self, _progress: &Progress) {
         self.report();

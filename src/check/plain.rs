@@ -3,9 +3,9 @@
 //! another however that was found.
 //!
 //! Equal normal forms are not enough. A link from `I a` back to `I (I a)` changes no normal form,
-//! and would make the machine call both cyclic. By the standardisation theorem, a term reduces to
-//! another just if its head reduction comes to that one, or to an application whose parts reduce
-//! to its parts.
+//! and would make the machine call both cyclic. By the standardisation theorem, M reduces to N
+//! exactly when the head reduction of M reaches N, or reaches an application whose function and
+//! argument reduce to those of N.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -203,7 +203,8 @@ impl Plain {
         Ok(is_linked || !must_step && from == to || self.reductions.contains(&question))
     }
 
-    /// Goes to the next term whose parts are to be compared: past this one, if it `has_failed`.
+    /// Continues the head reduction to the next term whose parts should be compared with the
+    /// target's. With `has_failed` the current term's parts did not match, so it is skipped.
     fn walk_on(
         &mut self,
         scratch: &mut Scratch,

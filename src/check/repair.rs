@@ -43,7 +43,7 @@ pub(crate) fn repair(
         return Err(Error::new(ErrorKind::Io, message));
     }
     let (mut dropped_rules, mut dropped_runs) = (FxHashSet::default(), FxHashSet::default());
-    // A job whose result is wrong may have come to it from a wrong checkpoint, and would again.
+    // A wrong result may have come from a wrong checkpoint, and resuming from that would repeat it.
     let misled: FxHashSet<Id> = found.wrong.iter().filter_map(|fact| fact.term()).collect();
     for (kind, facts) in [("wrong", found.wrong), ("unconfirmed", found.unconfirmed)] {
         for fact in facts {

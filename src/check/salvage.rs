@@ -150,7 +150,8 @@ impl Copier<'_> {
         rules
     }
 
-    /// Comes after all nodes are made, so that no mark of being normal is inherited.
+    /// Copies a node's links, verdicts and marks. This is called only once all nodes are made, so
+    /// that no new node inherits a mark of being normal from its parts.
     fn facts(&mut self, old: Id) -> Result<()> {
         let Some(id) = self.new_id(old) else { return Ok(()) };
         let (born, link) = (self.new.attributes(id)?, self.old.node(old)?.link());

@@ -25,7 +25,7 @@ const PLAIN_STEPS_BETWEEN_CHECKS: u32 = 1 << 16;
 /// Holds a store's nodes under the same ids, and no fact that is not known to be true.
 pub(super) struct Scratch<'a, 'r> {
     pub(super) arena: Arena,
-    /// As the store's runs are likely to have learned.
+    /// The setting for learned rules that the store's own runs probably used.
     pub(super) learn: Learn,
     pub(super) reporter: &'a mut Reporter<'r>,
     rulebook: Option<Box<Rulebook>>,
@@ -112,7 +112,8 @@ impl<'a, 'r> Scratch<'a, 'r> {
 
     pub(super) fn start_next_round(&mut self) {
         self.allowance = self.allowance.saturating_mul(4);
-        // Each attempt walks again through what the last did, so a few steps are not worth one.
+        // Each attempt first retraces the one before it, so a few remaining steps are not worth
+        // using.
         if self.steps_left() < self.allowance.min(FREE_STEPS) / 64 {
             self.count_steps(self.steps_left());
         }

@@ -90,7 +90,8 @@ fn may_have_void_words(arena: &Arena, notes: &mut Vec<String>) -> Result<bool> {
 }
 
 impl Inspection<'_> {
-    /// Every node but the builtins is named once, by a list or by the table of the index.
+    /// Checks each node, and that the index has one entry for each but the builtins, in a list or
+    /// in its table.
     fn nodes(&mut self, reporter: &mut Reporter) -> Result<()> {
         let (arena, mut in_lists, mut in_table) = (self.arena, 0, 0);
         for id in arena.ids() {

@@ -149,7 +149,8 @@ fn write_leaf(leaf: &Leaf, bits: &mut String) -> Result<(), Problem> {
         Leaf::Name(name) => return Err(Problem::general(no_free_name(name))),
         _ => return Err(no_arithmetic()),
     };
-    // A combinator is its contractum under a lambda for each argument. Zeros end the variables.
+    // A combinator is written as one lambda for each argument, around the right side of its rule.
+    // These are the codes of the de Bruijn indices 3, 2 and 1.
     const VARIABLES: [&str; 3] = ["1110", "110", "10"];
     let arity = builtin.arity();
     let mut parts: Vec<String> = VARIABLES[3 - arity..].iter().map(|&bits| bits.into()).collect();

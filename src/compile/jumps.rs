@@ -1,18 +1,19 @@
-//! Labels as fixed points, by self-application, so that the node graph has no cycle.
+//! Compiles labels and `goto` to fixed points by self-application, so that the term has no cycle.
 //!
 //! ```text
 //! L: … x … (x = e, goto L)      is      M M x,   where M = \m x. … x … (m m e)
 //! ```
 //!
-//! Labels that reach each other share one `M`. It then gives a balanced tree of pairs, and a jump
-//! picks its label's code out of that with a row of `K` and `K I`.
+//! Labels that can reach each other form a *group*, and share one `M`. `M M` is then a balanced
+//! tree of pairs that holds the code of each label, and a jump selects its label's code by applying
+//! the tree to a sequence of `K` (left) and `K I` (right).
 
 use super::translator::{Stage, Task, Translator};
 use crate::syntax::{Label, Problem};
 use crate::term::{Builtin, HashCons, Id};
 
 impl Translator<'_> {
-    /// Compiles the label's text, with the names as they are here.
+    /// Compiles a jump to `label`. The names in the label's text mean what they mean at the jump.
     pub(super) fn jump(&mut self, label: Label) -> Result<(), Problem> {
         let Some(group) = self.jumps.flow.targets[label.index()].group else {
             self.tasks.push(Task::Visit(self.tree.labelled[label.index()]));

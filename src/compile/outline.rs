@@ -35,7 +35,8 @@ impl Outline {
         all[..all.partition_point(|&index| index < user)].last().copied()
     }
 
-    /// Whether its name still stands for it in the input's term, and can be written.
+    /// Whether the input's term could name this definition: no later one shadows it, and its name
+    /// is not an internal one.
     pub(crate) fn is_in_scope(&self, index: usize) -> bool {
         !self.name(index).starts_with('"')
             && self.find(self.name(index), self.input()) == Some(index)
@@ -53,7 +54,7 @@ impl Outline {
         rounds
     }
 
-    /// From left to right.
+    /// The definitions that the text of `user` names, from left to right.
     fn named_by(&self, user: usize) -> Vec<usize> {
         let Some(Text { tree, root }) = self.text(user) else { return Vec::new() };
         let mut bindings: FxHashMap<Symbol, usize> = FxHashMap::default();

@@ -43,14 +43,16 @@ pub(super) struct Folder {
 }
 
 impl Folder {
-    /// Whoever asks for a number of nodes gets each run whole that has no more than those.
+    /// A run is folded only if it has more nodes than `max_nodes`, so raising that option unfolds
+    /// it.
     pub(super) fn new(options: &DotOptions) -> Folder {
         let longest_unfolded = options.max_nodes.unwrap_or(0).max(LONGEST_UNFOLDED);
         Folder { longest_unfolded, walks_left: MOST_WALKED }
     }
 
-    /// The run that starts at `start`, if there is one. `step` gives all that a node holds beside
-    /// the part in which a run would go on, and that part. It gives `None` where no run can go on.
+    /// The run that starts at `start`, if there is one. `step` splits a node into the piece that
+    /// would repeat and the part in which the run would go on: `f (f x)` into `f` and `f x`. It
+    /// gives `None` where no run can go on.
     pub(super) fn run_from<N: Copy, S: PartialEq>(
         &mut self,
         start: N,

@@ -27,8 +27,8 @@ impl DotOptions {
         self.max_nodes.unwrap_or(if self.links { 80 } else { 200 })
     }
 
-    /// The options with which to cut again a picture that is too large for these, if there are any.
-    /// The nodes nearest the root of a long list make a picture that is far too tall to read.
+    /// The options for a second try at a picture that had too many nodes: a limit on depth, unless
+    /// the user has set limits. Without it, a long list makes a picture far too tall to read.
     pub(super) fn shallower(&self) -> Option<DotOptions> {
         let are_default = !self.links && self.depth.is_none() && self.max_nodes.is_none();
         are_default.then(|| DotOptions { depth: Some(32), ..self.clone() })

@@ -1,4 +1,4 @@
-//! Cuts the part to be drawn out of a graph, breadth first, at a cost that depends on it alone.
+//! Picks the part of a graph to draw, breadth first, in time that depends only on that part's size.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
@@ -12,7 +12,8 @@ use super::{DotOptions, Drawable, Link, LinkKind, Shape};
 use crate::print::{Matches, Use, shorten};
 use crate::term::{Id, Piece};
 
-/// The jobs of a store may take this share of a picture's nodes, and leave the rest to their parts.
+/// At most one in this many of a picture's nodes is a job's term. The rest are left for their
+/// parts.
 const NODES_FOR_A_JOB: usize = 4;
 
 pub(super) struct Vertex {
@@ -26,7 +27,7 @@ pub(super) struct Vertex {
     pub(super) job: Vec<String>,
     /// Whether a text, or a note that stands for an edge, refers to it.
     pub(super) needs_number: bool,
-    /// What they call it.
+    /// The number by which such texts and notes refer to it.
     pub(super) number: Option<usize>,
     pub(super) is_redex: bool,
     pub(super) is_normal: bool,
@@ -47,7 +48,7 @@ pub(super) struct Edge {
     pub(super) role: Role,
     /// The run that it passes over.
     pub(super) fold: Option<Fold>,
-    /// Whether a note at its start stands for it.
+    /// Whether the edge is left undrawn, and a note at its start says where it leads.
     pub(super) is_noted: bool,
     pub(super) on_cycle: bool,
 }
@@ -227,7 +228,7 @@ impl<G: Drawable> Cutter<'_, G> {
         Ok(Some([part(Role::Function, function), part(Role::Argument, argument)]))
     }
 
-    /// The links to draw. Of those that join the same two terms, one says it all.
+    /// The links to draw. If several lead to the same term, only the most informative kind is kept.
     fn links(&self, id: Id) -> Result<Vec<Link>, G::Error> {
         let mut links = if self.options.links { self.source.links(id)? } else { Vec::new() };
         links.retain(|link| link.target != id || link.kind == LinkKind::Step);

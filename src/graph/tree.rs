@@ -116,7 +116,7 @@ impl LambdaTerm {
                 ));
             }
         }
-        // A variable whose tie is left out still has its binder's name and colour.
+        // A variable whose edge to its binder is left out still has the binder's name and colour.
         let mut is_left_out = vec![false; vertices.len()];
         surplus(ties.clone(), MOST_PASSED).for_each(|(variable, _)| is_left_out[variable] = true);
         for ((variable, binder), _) in ties.into_iter().filter(|((at, _), _)| !is_left_out[*at]) {
@@ -129,7 +129,7 @@ impl LambdaTerm {
         document(&caption, &String::from_iter(lines.iter().map(|line| format!("    {line}\n"))))
     }
 
-    /// Each with the class of the edge to it.
+    /// The children of `part`, each with the class of the edge that leads to it.
     fn parts<'a>(&'a self, part: Part<'a>) -> Vec<(&'static str, Part<'a>)> {
         match self.behind_names(part).shape() {
             Shape::Apply(function, argument) => {

@@ -18,8 +18,8 @@ const RUNNING_PER_SAVING: u32 = 25;
 const GUESSED_PACE: f64 = 1.0 / 25e6;
 /// The time of a smaller save is mostly that of its commit, and says nothing of the pace.
 const WORTH_TIMING: u64 = 2 << 20;
-/// The pace is timed once the deadline is less than this many guessed checkpoints away, so the guess
-/// may be too low by nearly that factor.
+/// A trial save measures the pace once the time left is less than this many times the guessed time
+/// of a save. So the run still ends in time if the guess is too low by nearly that factor.
 const TRIAL_DISTANCE: u32 = 8;
 /// A save visits the nodes that a load does, and writes them too.
 const SAVING_PER_LOADING: u32 = 2;
@@ -133,8 +133,9 @@ pub(crate) fn time_to_load(elapsed: Duration, ticks_and_nodes: Option<(u64, u64)
     loading.saturating_mul(2 + 3 * SAVING_PER_LOADING)
 }
 
-/// A time limit under which the SCD machine gets back to its place. In `elapsed` it has visited
-/// `ticks` of the `nodes` that may lie on its way. It is always more than has proved too short.
+/// Estimates a time limit under which a resumed run of the SCD machine gets back to where it
+/// stopped. In `elapsed` it has visited `ticks` of the `nodes` that may lie on its way. The
+/// estimate is at least twice `elapsed`, which has proved too short.
 pub(super) fn time_to_walk(elapsed: Duration, ticks: u64, nodes: u64) -> Duration {
     elapsed.mul_f64((nodes as f64 / ticks.max(1) as f64).max(2.0))
 }

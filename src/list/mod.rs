@@ -104,7 +104,8 @@ impl Chooser<'_> {
             if !(is_counted || self.options.all) || attributes.dummy_bound() > 0 {
                 continue;
             }
-            // With neither, the search for a verdict would walk down a chain that may be very long.
+            // For a term with neither a finished link nor a verdict, the search would walk down a
+            // chain of links that may be very long.
             let has_value = arena.link(term)?.is_some_and(|link| link.is_finished());
             if !has_value && arena.verdict(term, mode)?.is_none() {
                 continue;

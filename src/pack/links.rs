@@ -47,8 +47,8 @@ impl Links {
         (0..self.waiting.len()).step_by(2).map(pair)
     }
 
-    /// Takes the links that waited, and refuses any that cannot be so. `terms` are all that were
-    /// sent, and their verdicts are in the store.
+    /// Decides on the links in `waiting`, and refuses any that cannot be true. `terms` are all the
+    /// terms that were sent, and their verdicts must already be in the store.
     pub(super) fn settle(
         &mut self,
         arena: &mut Arena,

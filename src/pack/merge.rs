@@ -1,4 +1,4 @@
-//! Taking a stream of nodes, claims and runs into a store, and refusing what cannot be so.
+//! Taking a stream of nodes, claims and runs into a store, and refusing what cannot be true.
 //!
 //! The store must be a new generation, since a refusal leaves it half changed.
 

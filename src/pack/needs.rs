@@ -64,7 +64,8 @@ impl<'a> Needs<'a> {
         needs.with_every_job_and_rule()
     }
 
-    /// All that a store holds, but for the parts of these terms that nothing else is known of.
+    /// All that a store holds, except those parts of the `unwanted` terms of which no fact is
+    /// known.
     pub(crate) fn all_but(arena: &'a Arena, unwanted: &[Id]) -> Result<Selection<'a>> {
         let mut needs = Needs::without_parts_of(arena, unwanted)?;
         for checkpoint in arena.jobs()?.iter().filter_map(|job| job.checkpoint) {

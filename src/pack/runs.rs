@@ -102,8 +102,9 @@ impl Runs {
         })
     }
 
-    /// Head and rational results are read off links. Where the store has kept a link of its own,
-    /// the result goes on from another term, and the machine must close the gap.
+    /// Head and rational results are read off the links. Where the store kept its own link in place
+    /// of the stream's, that link leads to another term, which may not be reduced yet. The machine
+    /// closes this gap by reducing from there.
     fn close_gap(&mut self, arena: &mut Arena, run: &Run) -> Result<Status> {
         let whole = || Budget::new(Some(MOST_TIME), Some(MOST_BYTES), None);
         let budget = self.budget.get_or_insert_with(|| whole().with_max_steps(Some(MOST_STEPS)));

@@ -1,8 +1,9 @@
 //! Undoes bracket abstraction: a combinator that lacks arguments becomes a lambda.
 //!
 //! Each rule of abstraction is read backwards, so `S u v` is `\x. u' v'`, where `u'` and `v'` are
-//! the bodies of `u` and `v`. A strong or beta normal form thus gives the normal lambda term
-//! that it stands for. No argument is ever put for a variable, so any other term keeps its redexes.
+//! the bodies of `u` and `v`. A strong or beta normal form thus gives the normal lambda term that
+//! it stands for. No argument is ever substituted for a variable, so any other term keeps its
+//! redexes.
 
 use std::hash::Hash;
 
@@ -52,7 +53,8 @@ impl Lambdas {
         most_bytes: u64,
         meter: &Meter,
     ) -> Result<Lambdas, Refusal> {
-        // A definition may be called `K`: the text has no combinator that it could be taken for.
+        // The term's combinators do not appear in the lambda form, so they do not keep a definition
+        // called `K` from being named.
         let is_written =
             |leaf: &&Leaf| !matches!(leaf, Leaf::Builtin(found) if found.is_combinator());
         let taken = term
@@ -122,8 +124,8 @@ enum Task {
 /// variable, its abstraction.
 type Side = (Dependence, Id);
 
-/// A map whose keys are a term and something more. Most terms have one entry, and that is kept by
-/// id, since a hash table of millions of entries would miss the cache at each look.
+/// A map keyed by a term and a `K`. Most terms have only one entry, which is kept in a vector by
+/// the term's id, since a hash table of millions of entries would miss the cache at each lookup.
 #[derive(Default)]
 struct ByTerm<K> {
     first: Vec<Option<(K, Id)>>,
@@ -155,14 +157,15 @@ struct Inverter<'a> {
     lambdas: Lambdas,
     fuel: u64,
     meter: Meter,
-    /// By the abstraction and its variable.
+    /// The results of `body`, keyed by its two arguments.
     bodies: ByTerm<Id>,
     converted: ByTerm<Option<u32>>,
     /// For each dummy, the lambda that binds it here.
     binders: Vec<Option<u32>>,
     names: &'a Names,
     matches: Matches,
-    /// The term's own leaves, for which a name of the same spelling would be mistaken.
+    /// The term's own leaves. A definition with the same spelling as one of them is not named,
+    /// since the reader could not tell the two apart.
     taken: FxHashSet<&'a Leaf>,
 }
 

@@ -1,7 +1,8 @@
 //! The lambda form: `\x y. x (x y)`.
 //!
-//! A variable is named for the number of lambdas around it, so none shadows another. A large part
-//! that repeats is defined once, just inside the innermost lambda whose variable it holds.
+//! A variable's name depends on how many lambdas are around its own, so none shadows another. A
+//! large part that repeats is defined once, just inside the innermost lambda whose variable it
+//! holds.
 
 use rustc_hash::FxHashSet;
 
@@ -47,7 +48,7 @@ struct Occurrence {
 
 #[derive(Clone, Copy)]
 enum Stage {
-    /// The node comes after this definition and those that follow it.
+    /// This definition, and the rest of those in its scope, must be written before the node.
     Definitions(Option<Id>),
     /// The node is the value of its own definition.
     Value,
@@ -228,7 +229,7 @@ impl Syntax for LambdaForm<'_> {
 struct Variables<'a> {
     free: FxHashSet<&'a str>,
     by_depth: Vec<String>,
-    /// How many of that sequence are used or passed over.
+    /// How many names of that sequence have been used or skipped.
     count: u32,
 }
 

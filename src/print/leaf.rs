@@ -23,8 +23,8 @@ pub(crate) fn spell(leaf: &Leaf, text: &mut String) {
     }
 }
 
-/// Whether a leaf is an integer, or a name that looks like one. A definition may have such a name,
-/// which needs no quotes unless the text has another such leaf.
+/// Whether a leaf is an integer, or a name made of digits. A definition may be called `2`, and that
+/// name needs quotes only if the text also holds such a leaf, with which it could be confused.
 pub(super) fn is_numeric(leaf: &Leaf) -> bool {
     match leaf {
         Leaf::Name(name) => !name.is_empty() && name.bytes().all(|letter| letter.is_ascii_digit()),
@@ -38,7 +38,7 @@ pub(crate) fn leaf_form<N>(spelling: &str) -> Form<'_, N> {
     if spelling.starts_with('-') { Form::Phrase(spelling) } else { Form::Atom(spelling) }
 }
 
-/// The numbers of the names `_0`, `_1`, … that are none of a term's own.
+/// The numbers for the names `_0`, `_1`, …, skipping each name that is already among `leaves`.
 pub(super) fn definition_numbers<'a, L: IntoIterator<Item = &'a Leaf>>(
     leaves: L,
 ) -> impl Iterator<Item = u32> + use<L> {

@@ -232,7 +232,8 @@ impl Lists<'_> {
         Ok(definitions)
     }
 
-    /// How the ambiguous elements read in the list that starts at `id`, in their order.
+    /// How to write the elements `K I`, `K` and `K K`, in that order, in the list that starts at
+    /// `id`.
     fn readings(&self, id: Id) -> [&'static str; 3] {
         let Contents { has_list, has_number, .. } = self.contents[&id];
         let second = if self.has_truth && !has_number { "false" } else { "0" };

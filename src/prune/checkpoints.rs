@@ -10,8 +10,9 @@ use crate::{
 /// Fewer nodes are not worth new files.
 const FEWEST_NODES: u64 = 1 << 14;
 
-/// Copies the store without them, once they may be half of it. So the time that this takes is in
-/// proportion to the time that saving them took. Says whether it did, which changes every id.
+/// Copies the store without its replaced checkpoints, once they may make up half of it. Waiting
+/// that long keeps the time spent copying in proportion to the time spent saving. Says whether it
+/// copied, in which case every id has changed.
 pub(crate) fn drop_old_checkpoints(
     arena: &mut Arena,
     rulebook: &mut Option<Box<Rulebook>>,
@@ -24,6 +25,7 @@ pub(crate) fn drop_old_checkpoints(
     let old = jobs.replaced_heaps();
     let copied = arena.rebuild(|store, new| copy(&Needs::all_but(store, &old)?, |_| true, new));
     rulebook.take_if(|_| copied.is_ok());
-    // With no space for the copy the store is as it was. This fails if it is not.
+    // A copy that failed, as for lack of space, leaves the store as it was and is no error. `begin`
+    // fails if the store can no longer be written.
     arena.begin().map(|()| copied.is_ok())
 }

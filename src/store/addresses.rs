@@ -1,7 +1,7 @@
 //! Finding a node by its address.
 //!
 //! Hashing a node costs more than making it, so a run enters only the addresses that it reports.
-//! The first search that misses catches up on all the others.
+//! The first search that finds nothing then hashes all the other nodes.
 
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -41,7 +41,7 @@ impl Home {
 /// Derefs to the items in use.
 pub(crate) struct Column<T> {
     mapping: Mapping<T>,
-    /// How many items it can have before it must think of growing.
+    /// The length that the column can reach before it must check for space again.
     ready: usize,
     /// How many it had when it was opened.
     opened: usize,

@@ -1,8 +1,9 @@
 //! Finding and making nodes, so that no term is stored twice.
 //!
-//! An application hangs in a short list from its younger child, which is nearly always in cache
-//! and mostly has no list yet. If that list is full it goes in the table. Lists grow at their ends,
-//! so their ids ascend.
+//! Each node heads a short linked list of the applications that have it as their younger child, the
+//! one with the higher id. That child was nearly always used just now, so it is in the cache, and
+//! its list is usually empty. So most lookups of `f a` need no hash table: an application goes in
+//! the table only if its list is full. Lists grow at their ends, so their ids ascend.
 
 use super::{
     Arena, Arity, Attributes, Node, Nodes,
@@ -31,7 +32,8 @@ pub(super) fn pair_hash(left: u32, right: u32) -> u32 {
     ((mixed ^ mixed >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
-/// Each step is one to one, so a change to any one node always changes the sum.
+/// Adds a node to the checksum of the nodes. Each operation here can be inverted, so a change to
+/// any one node always changes the sum.
 #[inline(always)]
 pub(crate) fn extend_checksum(sum: u64, left: u32, right: u32) -> u64 {
     let pair = u64::from(left) << 32 | u64::from(right);
@@ -42,9 +44,11 @@ pub(crate) fn checksum(nodes: &[Node]) -> u64 {
     nodes.iter().fold(0, |sum, node| extend_checksum(sum, node.left.get(), node.right.get()))
 }
 
-/// The node and the two words that make the checksum `wanted`, if a change to just one word does.
+/// Finds the one damaged word that keeps the checksum from being `wanted`. Gives the node and its
+/// two correct words, or `None` unless exactly one such repair fits.
 ///
-/// Both sums are run back through the nodes, and at each their difference says what it would hold.
+/// The actual and the wanted sum are both run backwards through the nodes. At each node, their
+/// difference says what that node would have to hold if it were the damaged one.
 pub(crate) fn restore_word(nodes: &[Node], mut wanted: u64) -> Option<(Id, [u32; 2])> {
     const INVERSE_MULTIPLIER: u64 = 0xf1de_83e1_9937_733d;
     let mut actual = checksum(nodes);
@@ -110,8 +114,9 @@ impl<'a> Nodes<'a> {
         table.candidates(pair_hash(left, right)).find(holds)
     }
 
-    /// A node has many parents when it meets each part of an older structure in turn, so its next
-    /// partner is likely to be this one's argument. That slot will then be in the cache.
+    /// Prefetches the table's slot for the likely next lookup. A node gets many parents when it is
+    /// paired with each part of an older structure in turn, such as each tail of a list. So its
+    /// next partner is likely to be the argument of this one.
     #[inline(always)]
     fn prefetch_next_slot(self, table: &Table, left: u32, right: u32) {
         let partner = self.0.get(left.min(right) as usize).filter(|_| left & TOP_BIT == 0);

@@ -30,7 +30,7 @@ const HAS_HEAP: u32 = 1 << 1;
 pub(super) enum Group {
     /// The runs of one job.
     Job,
-    /// The runs that took one name, each from the one before.
+    /// The runs that gave one name to their jobs. The last of them has the name now.
     Name,
 }
 

@@ -75,8 +75,9 @@ impl Arena {
         }
     }
 
-    /// Recovery clears a link to a node that the crash undid, and so loses the step that the link
-    /// held before. When many are at stake, the node is committed first.
+    /// Is called before a committed link is overwritten by one to `value`. If `value` is not
+    /// committed and there is a crash, recovery clears the link, and the older step is lost too. So
+    /// once many links are at risk in this way, this commits first.
     fn guard_committed_link(&mut self, old: Link, value: Id) -> Result<()> {
         let is_committed = |id: Id| u64::from(id.0) < self.committed.nodes;
         if is_committed(old.target()) && !is_committed(value) {
@@ -94,7 +95,8 @@ impl Arena {
             return Ok(Some(Verdict::Normal(id)));
         }
         Ok(match self.stored_verdict(id, mode) {
-            // At our commit, it was being worked on.
+            // A writer found this normal form after this reader's commit, when the term was
+            // unfinished.
             Some(Verdict::Normal(target)) if self.is_void(target)? => Some(Verdict::Suspended),
             verdict => verdict,
         })
@@ -107,7 +109,8 @@ impl Arena {
         Verdict::of_word(u32::from_le(word.load(Relaxed)))
     }
 
-    /// The oldest nodes, as far as any mode's column goes.
+    /// The ids that may have a stored verdict: those up to the end of the longest column of
+    /// verdicts.
     pub(crate) fn ids_with_verdicts(&self) -> impl Iterator<Item = Id> + use<> {
         self.ids().take(self.normal_links.iter().map(|column| column.len()).max().unwrap_or(0))
     }

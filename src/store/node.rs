@@ -157,7 +157,7 @@ const HEAD_NORMAL: u32 = 0b110;
 const WEAK_NORMAL: u32 = 1 << 3;
 const STRONG_NORMAL: u32 = 1 << 4;
 const NORMAL: u32 = WEAK_NORMAL | STRONG_NORMAL;
-/// The bits that an application's own follow from.
+/// The bits of a function and an argument that determine the attributes of their application.
 const INHERITED: u32 = 0b1_1111;
 const HAS_RULE: u32 = 1 << 5;
 const TOOK_SHORTCUT: u32 = 1 << 6;
@@ -178,7 +178,8 @@ const BIRTHS: [u8; 1024] = {
     births
 };
 
-/// The paper's sufficient conditions for an application to be normal.
+/// The arity and marks of a new application, from the attributes of its two parts. It is marked as
+/// normal where the paper's sufficient conditions hold.
 const fn born(arity: Arity, left: u32, right: u32) -> u32 {
     let inherits = match (arity, Arity::of_bits(right)) {
         (Arity::Over | Arity::Redex, _) => 0,
@@ -198,7 +199,7 @@ impl Attributes {
             (false, 1) => Arity::StrictOne,
             (false, _) => Arity::StrictTwo,
         };
-        // Abstraction never gives F.
+        // Abstraction never gives `F`, so `F` is only weakly normal.
         Attributes(arity as u32 | if builtin == Builtin::F { WEAK_NORMAL } else { NORMAL })
     }
 

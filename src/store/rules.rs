@@ -12,7 +12,7 @@ pub(crate) struct Probe {
     pub(crate) seen: u8,
 }
 
-/// `pattern` reduces to `template`, whatever the dummies from `first_dummy` on stand for.
+/// A learned rule: `pattern` reduces to `template`, whatever terms are put for their dummies.
 #[derive(Clone, Debug, PartialEq, Eq, rkyv::Archive, rkyv::Serialize, rkyv::Deserialize)]
 pub(crate) struct RuleRecord {
     /// The node of the rule's head applied to `arity` dummies.

@@ -155,7 +155,7 @@ impl Table {
         self.slots.sync()
     }
 
-    /// Removes the file that the commit before this one named.
+    /// Is called after a commit. If the table has moved to a larger file, it removes the old one.
     pub(crate) fn committed(&mut self, home: &Home) -> Result<()> {
         match self.committed_bits.replace(self.bits) {
             Some(old) if old != self.bits => home.remove(&Table::file_name(self.name, old.into())),
@@ -163,7 +163,8 @@ impl Table {
         }
     }
 
-    /// Goes back to the file that a commit named, or on to it if that commit is another writer's.
+    /// Returns the table to what a commit recorded: our own last one, or a later one of another
+    /// writer.
     pub(super) fn return_to(&mut self, home: &Home, size: TableSize) -> Result<()> {
         if u64::from(self.bits) == size.bits {
             (self.entries, self.committed_bits) = (size.entries, Some(self.bits));

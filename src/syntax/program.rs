@@ -59,7 +59,7 @@ impl Source {
             (Format::Blc, b'0' | b'1') if !in_comment => term.is_at(byte == b'1'),
             (Format::Blc, _) => {
                 in_comment = byte != b'\n' && (in_comment || b"#-/".contains(&byte));
-                // Compiling names the stray character.
+                // Any other character ends the program here, and compiling then reports it.
                 !in_comment && byte.is_ascii_graphic()
             }
             (_, b'\n') => {

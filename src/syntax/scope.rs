@@ -21,7 +21,7 @@ impl<Meaning: Copy> Scope<Meaning> {
         self.current.get_mut(name.index())?.as_mut()
     }
 
-    /// Notes for good what a name means where the input does not bind it, as it does not now.
+    /// Sets what a name means wherever the input does not bind it. It must not be bound now.
     pub(crate) fn set_outermost(&mut self, name: Symbol, meaning: Meaning) {
         *self.entry(name) = Some(meaning);
     }

@@ -21,7 +21,7 @@ pub(crate) enum Dependence {
 }
 
 impl Dependence {
-    /// That of `id` on the dummy numbered `dummy`. The term must hold no higher dummy.
+    /// How the term `id` depends on the dummy numbered `dummy`. It must hold no higher dummy.
     #[inline(always)]
     pub(crate) fn of<A: HashCons>(arena: &A, id: Id, dummy: u32) -> Result<Dependence, A::Error> {
         Ok(if arena.dummy_bound(id)? <= dummy {
@@ -102,8 +102,8 @@ pub(crate) trait HashCons {
     }
 }
 
-/// `a`, if a lambda's whole `body` is `a x` and `mode` must not abstract that to `a`. The rule for
-/// `a v` then serves, with the variable as `v`.
+/// Gives `a` if a lambda's whole `body` is `a x`, and `mode` forbids the eta step to `a`. The rule
+/// for `a v` is then used, with the variable as `v`, which gives `B a I`.
 pub(crate) fn kept_eta_redex<A: HashCons>(
     arena: &A,
     dummy: u32,

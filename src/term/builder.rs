@@ -22,7 +22,8 @@ struct Row {
     left: Id,
     right: Id,
     dummy_bound: u32,
-    /// The first application whose younger child this is. Most have no other, and need no table.
+    /// The first application that has this node as its younger child. Most nodes have no second
+    /// one, so most applications are found here without a hash table.
     parent: Id,
 }
 

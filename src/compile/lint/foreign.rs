@@ -89,8 +89,9 @@ fn has_binder(input: &Input, names: &Names, span: Span) -> bool {
         || is_free_here.is_ok() && input.tree.symbol(first).is_some_and(is_used_later)
 }
 
-/// `val f = …` defines `val` with the parameter `f`, so a later `f` is not what was meant. Whatever
-/// the keyword is, nothing uses the definition, and its value has no use for the parameter.
+/// Warns of `val f = …`, which defines `val` with the parameter `f`, and not `f`. A keyword that is
+/// not in our lists is recognised by its effects: nothing uses the name that is defined, and a
+/// later use of the parameter is unbound.
 fn declarations(input: &Input, names: &Names, warnings: &mut Warnings) {
     let (tree, mut id) = (input.tree, input.tree.root());
     let has_term = tree.has_term();
@@ -110,7 +111,8 @@ fn declarations(input: &Input, names: &Names, warnings: &mut Warnings) {
         {
             let spelling = tree.name(parameter);
             let is_wanted = names.of(parameter).last_unbound > start;
-            // A loaded file's uses are out of sight, but a keyword and a whole word say enough.
+            // A file of definitions is used by other inputs, which cannot be seen here. A known
+            // keyword before a name of several letters is evidence enough.
             let may_be_wanted = is_keyword && !has_term && spelling.len() > 1 && end == span.end;
             if may_be_wanted
                 || is_wanted && (is_keyword || spelling.len() > 2 || !uses(rest, parameter))
@@ -131,7 +133,8 @@ fn declarations(input: &Input, names: &Names, warnings: &mut Warnings) {
     }
 }
 
-/// `ID == λx.x` at the start of a line compares, where some books mean a definition.
+/// Warns of `ID == λx.x` at the start of a line. Some books mean a definition by that, but here it
+/// is a comparison.
 fn comparisons(input: &Input, names: &Names, warnings: &mut Warnings) {
     let text = input.text();
     for used in input.meter.limit(names.unbound.iter()) {

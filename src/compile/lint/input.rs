@@ -35,11 +35,11 @@ pub(super) fn is_in_prelude(name: &str) -> bool {
     prelude_names().binary_search_by(|known| known.as_str().cmp(name)).is_ok()
 }
 
-/// The prelude's name for what `name` usually means, if it has another.
+/// The prelude's spelling of `name`, if it differs: `add` for `plus`, or `succ` for `SUCC`.
 pub(super) fn prelude_spelling(name: &str) -> Option<&'static str> {
     const SYNONYMS: [(&str, &str); 4] =
         [("plus", "add"), ("minus", "sub"), ("mult", "mul"), ("times", "mul")];
-    // With one capital, as in `Succ` and `Nil`, a name is rather a constructor.
+    // A name in mixed case, such as `Succ` or `Nil`, is more likely meant as a constructor.
     let has_one_case = !name.contains(char::is_lowercase) || !name.contains(char::is_uppercase);
     let same = prelude_names().iter().map(|known| (known.as_str(), known.as_str()));
     let mut spellings = same.chain(SYNONYMS).filter(|_| has_one_case && name.len() > 2);
@@ -72,9 +72,9 @@ pub(super) struct Usage {
     pub(super) outer: Outer,
     pub(super) is_defined: bool,
     pub(super) is_variable: bool,
-    /// Whether any term has the name, in whatever meaning.
+    /// Whether the name occurs in any term, bound or not.
     pub(super) is_named: bool,
-    /// Where its last use that nothing binds starts, or else 0.
+    /// The offset of the last unbound use of the name, or 0 if there is none.
     pub(super) last_unbound: u32,
 }
 
@@ -89,7 +89,7 @@ pub(super) struct Use {
 
 pub(super) struct Names<'a> {
     pub(super) usage: Vec<Usage>,
-    /// The uses that nothing in the input binds, in order, but for those in quotes.
+    /// The uses that nothing in the input binds, in order. Names in quotes are left out.
     pub(super) unbound: Vec<Use>,
     meter: &'a SharedMeter,
 }
@@ -169,7 +169,7 @@ impl Input<'_> {
                 Event::Leave(Node::Labelled(_) | Node::System { .. }) => labels -= 1,
                 Event::Leaf(Node::Name { name, span, quoted: false }) => {
                     let Usage { is_defined, is_variable, .. } = usage[name.index()];
-                    // A `goto` may bring a binding with it.
+                    // Inside a label, the name may be bound at a `goto` that jumps here.
                     let may_be_bound = labels > 0 && (is_defined || is_variable);
                     if scope.meaning(name).is_none() && !may_be_bound {
                         usage[name.index()].last_unbound = span.start;

@@ -6,7 +6,8 @@ use super::input::{Input, Names, Outer, Use, is_in_prelude, prelude_names, prelu
 use super::words::is_word;
 use crate::syntax::{Event, Format, Node, Problem, Setting, Span, Warnings, quote};
 
-/// Smullyan's birds that are not predefined as he has them: letter, name, and definition.
+/// The combinators of Smullyan's *To Mock a Mockingbird* that combo lacks, or defines differently:
+/// each with its letter, its bird's name and its definition.
 const BIRDS: [(&str, &str, &str); 14] = [
     ("D", "dove", r"\x y z w. x y (z w)"),
     ("E", "eagle", r"\x y z w v. x y (z w v)"),
@@ -67,7 +68,7 @@ fn split_words(input: &Input, names: &Names, warnings: &mut Warnings) -> Vec<Spa
             _ => runs.push((span, 1, is_free)),
         }
     }
-    // As in `λacc.acc`, where no letter is free.
+    // A word after a lambda, as in `λacc.acc`, binds all its letters, so none of them is free.
     let bound_words: FxHashSet<&str> =
         binders.iter().map(|run| run.of(text)).filter(|word| is_word(word)).collect();
     let mut words = Vec::new();
@@ -76,7 +77,7 @@ fn split_words(input: &Input, names: &Names, warnings: &mut Warnings) -> Vec<Spa
     {
         let word = span.of(text);
         let is_defined = tree.symbol(word).is_some_and(|name| names.of(name).is_defined);
-        // `ID`, `SUB` and `FST` are rows of combinators as likely as names.
+        // A short word such as `ID`, `SUB` or `FST` may really be meant as a row of combinators.
         let is_known = (has_free || word.len() > 3)
             && word.contains(|letter: char| has_free || letter.is_ascii_uppercase())
             && prelude_names().iter().any(|name| name.eq_ignore_ascii_case(word));
@@ -120,7 +121,8 @@ fn lower_case(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warn
     let is_lazyk = input.text().chars().all(|next| "skiSKI() \n".contains(next));
     for (index, used) in input.meter.limit(letters.iter().enumerate()) {
         let letter = &**input.tree.name(used.name);
-        // Beside its neighbour in the alphabet, a letter is a variable: `Kij`, `Kst`.
+        // A small `i`, `k` or `s` may be meant as a combinator. But if the input also has its
+        // neighbour in the alphabet, as in `Kij` or `Kst`, it is just a variable.
         let is_meant = match letter {
             "i" | "k" => used.is_applied || !has("j"),
             "s" => used.is_applied || !has("t") && !has("r"),
@@ -141,7 +143,7 @@ fn lower_case(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warn
 }
 
 fn birds(input: &Input, names: &Names, letters: &[Use], warnings: &mut Warnings) {
-    // Beside these, capitals stand for any terms: `SMNP`, `KXY`.
+    // If the input has one of these letters, its capitals stand for arbitrary terms, as in `SMNP`.
     let has_unknowns = ["N", "P", "X"].iter().any(|letter| input.tree.symbol(letter).is_some());
     for used in input.meter.limit(letters.iter()) {
         let (letter, usage) = (&**input.tree.name(used.name), names.of(used.name));

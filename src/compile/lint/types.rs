@@ -1,4 +1,4 @@
-//! Built-in integers and booleans where Church's encodings belong, and the reverse.
+//! Warns of built-in integers and booleans where Church's encodings belong, and the reverse.
 //!
 //! A parameter that is applied takes a function, and one that an operator gets takes a built-in
 //! value. Only that much is inferred, and whatever is in doubt passes.
@@ -46,7 +46,7 @@ impl Signature {
         Signature::new(parameters, result)
     }
 
-    /// The signature of a lambda with this body.
+    /// The signature of a lambda whose variable has the type `first`, and whose body has `self`.
     fn taking(mut self, first: Type) -> Signature {
         self.parameters.rotate_right(1);
         self.parameters[0] = first;
@@ -78,7 +78,8 @@ impl Signatures {
         self.0.extend(later.0);
     }
 
-    /// States what inference cannot see of the prelude, through fixed points and results.
+    /// Adds the signatures of the prelude that inference cannot find, because it does not look
+    /// through fixed points or at the results of calls.
     pub(super) fn complete_for_prelude(&mut self) {
         use Type::{Function, Integer};
         let table: [(&str, &[Type]); 4] = [
@@ -106,7 +107,7 @@ struct Value {
     signature: Signature,
     /// Its index among the open lambdas, if it is a variable.
     variable: Option<usize>,
-    /// Of its leftmost name or number.
+    /// The span of its leftmost name or number.
     span: Option<Span>,
     is_leaf: bool,
 }

@@ -18,8 +18,9 @@ const LOOKAHEAD: usize = 200;
 const MOST_BINDERS: usize = 16;
 
 impl Parser<'_> {
-    /// Looks at a later name in a lambda that has no dot, before it is bound. In `\s\z s (s z)` the
-    /// second `s` is meant to start the body. Such a name has a meaning already, or is never used.
+    /// Warns if a name after the first, in a lambda with no dot, was probably meant to start the
+    /// body, as the second `s` was in `\s\z s (s z)`. The signs are that the name already has a
+    /// meaning, or is never used. This must be called before the name is bound.
     pub(super) fn check_dotless_binder(
         &mut self,
         previous: Token,

@@ -68,7 +68,8 @@ impl Parser<'_> {
 
     /// Binds the names of a lambda whose body starts with a bracket or another lambda.
     fn dotless_binders(&mut self, lambda: Token, words: &[Token]) -> Result<(), Problem> {
-        // Whoever writes `\f\x` gives each name a backslash of its own.
+        // Someone who writes `\f\x` gives each binder its own backslash, so a further name is
+        // suspect.
         let is_chained = self.after_dotless == Some(lambda.span);
         let mut previous = None;
         for &word in words {
