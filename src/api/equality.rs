@@ -20,7 +20,8 @@ impl Outcome {
             // forms that differ where they have no head.
             (Head(_), Head(_)) | (Rational(_), Rational(_)) => (self == other).then_some(true),
             (Normal(_) | Rational(_), Normal(_) | Rational(_)) => Some(self == other),
-            // A cyclic term's infinite normal form, if it was not found, may be the other's.
+            // A cyclic term differs from one with a normal form. Against an infinite normal form
+            // nothing is decided, since the cyclic term may have the same one.
             (Normal(_) | Head(_), Cyclic) | (Cyclic, Normal(_) | Head(_)) => Some(false),
             _ => None,
         }

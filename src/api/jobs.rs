@@ -21,7 +21,7 @@ use crate::{
 pub struct Job {
     /// The address of the term.
     pub address: Address,
-    /// Weak or strong.
+    /// The mode that it was reduced in.
     pub mode: Mode,
     /// How far it was to be reduced.
     pub goal: Goal,

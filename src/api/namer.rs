@@ -49,8 +49,8 @@ impl Namer {
     /// 5,000 steps find them. Those are beta normal forms if the compiler is for that mode, and
     /// otherwise strong ones.
     ///
-    /// Those that the term names come first, then those that it reaches through them, then the
-    /// rest. In the first and the last group the latest comes first.
+    /// The definitions that the term names come first, then those that it reaches through them,
+    /// then the rest. Within the first and the last group, later definitions come first.
     ///
     /// # Errors
     /// As [`Compiler::compile`].

@@ -61,13 +61,14 @@ pub struct Program {
 
 /// A program as the store knows it, or will.
 struct ProgramJob {
-    /// The program. Once there is a log it is the job's term, which applies that to a new name.
+    /// The program's term. Once there is a log, this is the job's term instead: the program applied
+    /// to a fresh name, which stands for its input.
     term: Term,
     log: Option<RunLog>,
     /// The steps, the bytes read and the bytes written, when it was last saved or resumed.
     saved_at: Option<[u64; 3]>,
     options: Options,
-    /// That of the last run, which saving it answers to as well.
+    /// The budget of the last run. Saving the program must keep within it too.
     budget: Budget,
     folder: Option<PathBuf>,
     status: Status,
@@ -155,7 +156,7 @@ impl Program {
         self.job.folder = Some(folder.as_ref().to_owned());
     }
 
-    /// Runs until the output ends or a limit is reached. The limits count from this call, but
+    /// Runs until the output ends or a limit is reached. The limits count from this call, except
     /// that the time of a resumed program's first run includes loading it.
     ///
     /// Output is flushed before input is awaited. To have the limits act while it waits, let a
@@ -273,7 +274,8 @@ impl ProgramJob {
         Ok(())
     }
 
-    /// Each run has an input of its own, so it is a job of its own.
+    /// The job's log and term, made at first use. Each new start of a program has its own input and
+    /// so must be its own job, which a unique name in the term ensures.
     fn log(&mut self) -> Result<(&mut RunLog, &Term)> {
         if self.log.is_none() {
             let time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();

@@ -137,7 +137,8 @@ impl Store {
         self.write(false, |store| store.arena.address_all())
     }
 
-    /// Whatever keeps a reader from saving addresses only makes its search slower.
+    /// A writer that has saved every address, for a reader's search. Any failure gives `None`,
+    /// since it only makes the search slower.
     fn addressed_writer(&self) -> Option<Store> {
         let folder = self.arena.folder().filter(|_| !self.arena.is_writable())?;
         let mut writer = Store::new(Arena::open_writer(folder, Wait::No).ok()?);

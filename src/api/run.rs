@@ -92,7 +92,8 @@ impl Store {
             Ok(_) => self.arena.commit()?,
             // What was worked out from a damaged store may be wrong.
             Err(error) if error.kind() == ErrorKind::Damaged => self.arena.abandon(),
-            // The first error names the cause, and the store refuses to go on after a second.
+            // The work so far is still saved. If this commit fails too, the first error is the one
+            // to report, and the store will refuse further writes.
             Err(_) => drop(self.arena.commit()),
         }
         changed
@@ -132,7 +133,8 @@ impl Store {
         };
         let reported = found.and_then(|it| self.report(it, options, &budget, &mut reduction));
         let reported = Halt::settle(reported, ()).map(|ended| reduction.stop = ended.err());
-        // A run that has not got the store back has logged all that it saved.
+        // The run gave the store to another writer and did not get it back. It logged its work
+        // before it did so.
         if !self.is_writer() {
             return reported.map(|()| reduction);
         }
@@ -140,7 +142,7 @@ impl Store {
         let steps = reduction.statistics.steps() - unsaved_steps;
         let logged = log.append(&mut self.arena, status, steps);
         reported.and(logged)?;
-        // Whoever interrupts is waiting.
+        // Old checkpoints are not cleared away after an interrupt, since the user is waiting.
         if has_checkpoints && reduction.stop != Some(Stop::Interrupt) {
             log.tidy((&mut self.arena, &mut self.rulebook), term, &budget)?;
         }

@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{Address, Budget, Goal, Mode, Notation, Outcome, Status, Stop};
 
-/// The verdict on one term given twice is known, so its reduction is only for the report.
+/// When both terms are the same they are known to be equal, and are reduced only for the report. By
+/// default that gets this many steps.
 const STEPS_FOR_SAME: u64 = 100_000;
 /// The most characters of a normal form that are shown.
 const SHOWN: usize = 150;
@@ -52,7 +53,8 @@ impl<F: FrontEnd> Session<F> {
             limited.max_steps = limited.max_steps.or(is_same.then_some(STEPS_FOR_SAME));
             let first = session.run(subjects[0], &limited, &printer)?;
             if first.reduction.stop.is_some() {
-                // The second term is only stored, so that the request that goes on can name it.
+                // The second term is stored but not reduced, so that the advice on how to go on can
+                // name it by its address.
                 limited.max_steps = Some(0);
             }
             Ok([first, session.run(subjects[1], &limited, &printer)?])

@@ -197,7 +197,7 @@ impl<F: FrontEnd> Session<F> {
         self.close()?;
         self.front.committed()?;
         let open = || Store::try_open(&folder.path);
-        // A session that would not wait at its start has no choice now.
+        // Even a session that was told not to wait must do so here, to finish its batch.
         let waits = std::mem::replace(&mut self.waits, true);
         let store = self.wait(
             &folder,

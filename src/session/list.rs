@@ -123,7 +123,7 @@ fn entry(
     let plain =
         || Printer { notation: Notation::Combinators, basis: None, ..Printer::new(settings) };
     let result = match printer.outcome(&outcome, budget) {
-        // Only some results of a list are numbers, say.
+        // A notation such as `number` may fit only some results. The others print as combinators.
         Err(Failure::Term(_)) => plain().outcome(&outcome, budget)?,
         result => result?,
     };

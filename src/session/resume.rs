@@ -18,8 +18,9 @@ pub enum Resumed {
 impl<F: FrontEnd> Session<F> {
     /// Goes on with the job that has this name or address, or else with the latest stopped one.
     ///
-    /// A job keeps its mode and its goal: where the settings' are not the default, they choose among
-    /// the jobs. It keeps its engine and its notation too, unless the settings give others.
+    /// A job keeps its mode and its goal. If the settings have a mode or goal other than the
+    /// default, only jobs with those are considered. A job also keeps its engine and its notation,
+    /// unless the settings give others.
     pub fn resume(&mut self, job: Option<&str>, settings: &Settings) -> Result<Resumed> {
         self.using_store(|session| {
             let job = choose(session.expected_reader()?, job, settings)?;

@@ -22,7 +22,8 @@ pub(super) struct Watcher<'a, F> {
     pub(super) trace: Option<Trace<'a>>,
     pub(super) budget: &'a Budget,
     pub(super) interrupt: &'a AtomicBool,
-    /// Such a store never commits, so nothing is gained by holding answers back until it does.
+    /// Whether the store is in memory. It then never commits, so answers are not held back for
+    /// that.
     pub(super) is_in_memory: bool,
     pub(super) warnings: &'a mut Vec<String>,
     /// The front end's failure, for which the watcher has interrupted the run.

@@ -16,7 +16,7 @@ pub fn run() -> Result<()> {
     term.reduce(NOR, 0);
     let mut text = Vec::new();
     write(&term, &mut text)?;
-    // Nobody else pays to free a result.
+    // The other reducers spend no time freeing their results, so this one should not either.
     std::mem::forget(term);
     Ok(std::io::stdout().write_all(&text)?)
 }

@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
         if entries.len() < BATCH { Ok(()) } else { layout.print(&std::mem::take(&mut entries)) }
     });
     let has_more = layout.print(&entries).and(has_more)?;
-    // Whoever gives a limit knows of it.
+    // A list that the user's own `--limit` has cut needs no remark.
     if !has_more || arguments.limit.is_none() {
         remark_on(count, has_more, settings);
     }

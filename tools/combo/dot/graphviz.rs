@@ -37,7 +37,7 @@ impl Destination {
             None | Some("dot" | "gv") => None,
             Some("svg") => Some(&["-Tsvg"]),
             Some("pdf") => Some(&["-Tpdf"]),
-            // Graphviz's own 96 looks coarse on a slide.
+            // Graphviz's default of 96 dots an inch looks coarse on a slide.
             Some("png") => Some(&["-Tpng", "-Gdpi=144"]),
             Some(_) => return Err("the name must end in .dot, .gv, .svg, .png or .pdf"),
         };
