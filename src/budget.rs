@@ -72,6 +72,10 @@ impl Budget {
         Budget { time: self.time.map(|(_, timeout)| (Instant::now(), timeout)), ..self.clone() }
     }
 
+    pub(crate) fn interrupt(&self) -> Option<Arc<AtomicBool>> {
+        self.interrupt.clone()
+    }
+
     /// The same deadline, with another bound on steps.
     pub(crate) fn with_max_steps(&self, max_steps: Option<u64>) -> Budget {
         Budget { max_steps, ..self.clone() }

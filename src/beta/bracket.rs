@@ -5,7 +5,9 @@ use super::term::combinator;
 use super::{LambdaTerm, Node, Part, Shape, Tree};
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, ErrorKind, Result};
-use crate::term::{Builder, Builtin, Dependence, HashCons, Id, Leaf, Mode, Term, TooLarge};
+use crate::term::{
+    Builder, Builtin, Dependence, HashCons, Id, Leaf, Mode, Term, TooLarge, abstract_dummy,
+};
 
 impl LambdaTerm {
     /// Applies one rule of bracket abstraction to the leftmost innermost lambda, or if no lambda is
@@ -107,16 +109,30 @@ impl LambdaTerm {
             for (index, definition) in self.definitions.iter().enumerate() {
                 values.push(match combinator(index).filter(|&found| basis.has(found)) {
                     Some(found) => found.id(),
-                    None => compile(&definition.value, basis, self.mode, &values, &mut builder)?,
+                    None => {
+                        compile(&definition.value, Some(basis), self.mode, &values, &mut builder)?
+                    }
                 });
             }
-            compile(&self.tree, basis, self.mode, &values, &mut builder)
+            compile(&self.tree, Some(basis), self.mode, &values, &mut builder)
         };
-        match compile_all() {
-            Ok(root) => Ok(Ok(builder.term(root))),
-            Err(TooLarge::Stopped(stop)) => Ok(Err(stop)),
-            Err(limit) => Err(Error::new(ErrorKind::TooLarge, limit.to_string())),
-        }
+        finish(compile_all(), &builder)
+    }
+}
+
+impl Tree {
+    /// Compiles a term that names no definitions, by the compiler's own rules.
+    pub(crate) fn compile(&self, mode: Mode, budget: &Budget) -> Result<Result<Term, Stop>> {
+        let mut builder = Builder::metered(budget.meter());
+        finish(compile(self, None, mode, &[], &mut builder), &builder)
+    }
+}
+
+fn finish(root: Result<Id, TooLarge>, builder: &Builder) -> Result<Result<Term, Stop>> {
+    match root {
+        Ok(root) => Ok(Ok(builder.term(root))),
+        Err(TooLarge::Stopped(stop)) => Ok(Err(stop)),
+        Err(limit) => Err(Error::new(ErrorKind::TooLarge, limit.to_string())),
     }
 }
 
@@ -159,7 +175,7 @@ fn apply_rule(rule: &Rule, lambda: &Node, parts: &[Part<'_>]) -> Vec<Node> {
 /// `values` are those of the definitions. A variable is the dummy numbered by its lambda's depth.
 fn compile(
     tree: &Tree,
-    basis: Basis,
+    basis: Option<Basis>,
     mode: Mode,
     values: &[Id],
     builder: &mut Builder,
@@ -169,7 +185,10 @@ fn compile(
         let mut take = || results.pop().unwrap_or_default();
         let result = match node {
             Node::Apply => builder.apply(take(), take())?,
-            Node::Lambda(_) => basis.abstract_dummy(builder, depth, take(), mode)?,
+            Node::Lambda(_) => match basis {
+                Some(basis) => basis.abstract_dummy(builder, depth, take(), mode)?,
+                None => abstract_dummy(builder, depth, take(), mode)?,
+            },
             Node::Variable(index) => builder.leaf(&Leaf::Dummy(depth - 1 - index))?,
             Node::Constant(leaf) => builder.leaf(leaf)?,
             Node::Defined(index) => values[*index],

@@ -5,6 +5,8 @@
 
 mod alpha;
 mod bracket;
+mod contract;
+mod graph;
 mod read;
 mod redex;
 mod rename;
@@ -13,9 +15,13 @@ mod steps;
 mod term;
 mod tree;
 
+pub use contract::Contraction;
+pub use graph::ReductionGraph;
 pub use redex::Strategy;
 pub(crate) use rename::variable_name;
 pub use rules::Basis;
-pub use steps::{BetaReduction, Contraction};
+pub use steps::BetaReduction;
+pub(crate) use steps::fingerprint;
 pub use term::LambdaTerm;
+pub(crate) use term::{Definition, combinators};
 pub(crate) use tree::{Node, Part, Shape, Tree, check_size};

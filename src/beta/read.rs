@@ -161,18 +161,7 @@ impl<'a> Reader<'a> {
     }
 
     fn push_term(&mut self, term: &Term, nodes: &mut Vec<Node>) -> Result<()> {
-        let mut waiting = vec![term.root()];
-        while let Some(id) = waiting.pop() {
-            match term.view(id) {
-                View::Leaf(leaf) => nodes.push(self.leaf(leaf)),
-                View::Apply(function, argument) => {
-                    nodes.push(Node::Apply);
-                    waiting.extend([argument, function]);
-                }
-            }
-            check_size(self.size + nodes.len())?;
-        }
-        Ok(())
+        push_term(term, nodes, self.size, |leaf| self.leaf(leaf))
     }
 
     fn leaf(&mut self, leaf: &Leaf) -> Node {
@@ -186,4 +175,25 @@ impl<'a> Reader<'a> {
         }
         Node::of_leaf(leaf)
     }
+}
+
+/// Appends a term of combinators with nothing shared, while `held` other nodes count as well.
+pub(super) fn push_term(
+    term: &Term,
+    nodes: &mut Vec<Node>,
+    held: usize,
+    mut node_of: impl FnMut(&Leaf) -> Node,
+) -> Result<()> {
+    let mut waiting = vec![term.root()];
+    while let Some(id) = waiting.pop() {
+        match term.view(id) {
+            View::Leaf(leaf) => nodes.push(node_of(leaf)),
+            View::Apply(function, argument) => {
+                nodes.push(Node::Apply);
+                waiting.extend([argument, function]);
+            }
+        }
+        check_size(held + nodes.len())?;
+    }
+    Ok(())
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
+use super::term::combinator;
 use super::{LambdaTerm, Node, Part, Shape};
 use crate::term::{Builtin, Leaf, truth};
 
@@ -53,6 +54,8 @@ pub(super) enum Redex<'a> {
     Eta {
         function: Part<'a>,
     },
+    /// A combinator with as many arguments as its rule takes. The rest of the three are repeats.
+    Combinator(Builtin, [Part<'a>; 3]),
     Operation(Builtin, &'a BigInt, &'a BigInt),
     /// A conditional, with the branch that it takes.
     Branch(Part<'a>),
@@ -65,19 +68,27 @@ pub(super) enum Redex<'a> {
     },
 }
 
+/// The redexes that a search looks for. Those of operators and conditionals go with all but `Eta`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sought {
+    Beta,
+    Eta,
+    /// Those of the combinators' own rules, in a term that has no lambdas.
+    Combinator,
+}
+
 /// Finds redexes as if every definition were unfolded.
 #[derive(Clone, Debug)]
 pub(super) struct Search {
     strategy: Strategy,
-    /// Whether it looks for eta redexes, and for no others.
-    is_for_eta: bool,
+    pub(super) sought: Sought,
     /// For each definition, whether the strategy finds a redex in its value.
-    holds_redex: Vec<bool>,
+    pub(super) holds_redex: Vec<bool>,
 }
 
 impl Search {
-    pub(super) fn new(term: &LambdaTerm, strategy: Strategy, is_for_eta: bool) -> Search {
-        let mut search = Search { strategy, is_for_eta, holds_redex: Vec::new() };
+    pub(super) fn new(term: &LambdaTerm, strategy: Strategy, sought: Sought) -> Search {
+        let mut search = Search { strategy, sought, holds_redex: Vec::new() };
         for definition in term.definitions.iter() {
             let found = search.first(term, definition.value.root());
             search.holds_redex.push(found.is_some());
@@ -119,17 +130,19 @@ impl Search {
         None
     }
 
-    fn redex<'a>(&self, term: &'a LambdaTerm, part: Part<'a>) -> Option<Redex<'a>> {
+    /// What there is to do at `part` itself.
+    pub(super) fn redex<'a>(&self, term: &'a LambdaTerm, part: Part<'a>) -> Option<Redex<'a>> {
         match part.shape() {
             Shape::Defined(definition) if self.holds_redex[definition] => {
                 Some(Redex::Folded { at: part.at, definition })
             }
-            Shape::Lambda(_, body) if self.is_for_eta => {
-                let Shape::Apply(function, argument) = body.shape() else { return None };
-                let is_eta = argument.nodes() == [Node::Variable(0)] && !function.uses_variable();
-                is_eta.then_some(Redex::Eta { function })
+            _ if self.sought == Sought::Eta => {
+                part.eta_reduct().map(|function| Redex::Eta { function })
             }
-            Shape::Apply(function, argument) if !self.is_for_eta => {
+            Shape::Apply(function, argument) if self.sought == Sought::Combinator => {
+                combinator_redex(part).or_else(|| term.primitive_redex(function, argument))
+            }
+            Shape::Apply(function, argument) => {
                 match (term.behind_names(function).shape(), function.shape()) {
                     (Shape::Lambda(..), Shape::Defined(definition)) => {
                         Some(Redex::Folded { at: function.at, definition })
@@ -141,6 +154,21 @@ impl Search {
             _ => None,
         }
     }
+}
+
+fn combinator_redex(part: Part<'_>) -> Option<Redex<'_>> {
+    let count = part.nodes().iter().take(4).take_while(|node| **node == Node::Apply).count();
+    let mut last = part.tree.part(part.at + count);
+    let Shape::Defined(index) = last.shape() else { return None };
+    let builtin = combinator(index).filter(|builtin| builtin.arity() == count)?;
+    // In prefix order the arguments follow the combinator, one after another.
+    let argument = |number| {
+        if number < count {
+            last = part.tree.part(last.range().end);
+        }
+        last
+    };
+    Some(Redex::Combinator(builtin, std::array::from_fn(argument)))
 }
 
 impl LambdaTerm {

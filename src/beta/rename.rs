@@ -19,7 +19,7 @@ pub(crate) fn variable_name(number: u32) -> String {
 
 impl LambdaTerm {
     /// Gives each lambda that would capture a name one that the term does not use.
-    pub(super) fn rename(&mut self) {
+    pub(crate) fn rename(&mut self) {
         let capturing = self.capturing_lambdas();
         if capturing.is_empty() {
             return;
@@ -53,7 +53,7 @@ impl LambdaTerm {
     }
 
     /// The lambdas in whose bodies their own name means something else.
-    fn capturing_lambdas(&self) -> Vec<usize> {
+    pub(crate) fn capturing_lambdas(&self) -> Vec<usize> {
         let (nodes, binders) = (&self.tree.nodes, self.tree.binders());
         let mut lambdas_named: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
         let mut capturing = Vec::new();

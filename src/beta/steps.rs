@@ -2,24 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::redex::{Redex, Search, Strategy};
-use super::{LambdaTerm, Node, Part, check_size};
+use super::contract::{Contraction, Redexes};
+use super::read::push_term;
+use super::redex::{Sought, Strategy};
+use super::{LambdaTerm, Node, Tree};
 use crate::error::Result;
-use crate::term::{Address, operate};
-
-/// What [`BetaReduction::advance`] did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Contraction {
-    /// It put an argument for a lambda's variable.
-    Beta,
-    /// It turned `\x. f x` into `f`.
-    Eta,
-    /// It applied an operator to integers, or `if` to a condition.
-    Primitive,
-    /// It put a definition's value for its name. That is not a step.
-    Unfolding,
-}
+use crate::term::{Address, Term};
 
 /// A lambda term on its way to a normal form.
 ///
@@ -36,9 +24,7 @@ pub enum Contraction {
 #[derive(Clone, Debug)]
 pub struct BetaReduction {
     term: LambdaTerm,
-    strategy: Strategy,
-    /// For beta redexes, and then for eta redexes if those are wanted.
-    searches: Vec<Search>,
+    pub(super) rules: Redexes,
     steps: u64,
     seen: FxHashSet<blake3::Hash>,
     is_cyclic: bool,
@@ -47,15 +33,30 @@ pub struct BetaReduction {
 impl BetaReduction {
     /// Starts on a term.
     pub fn new(term: LambdaTerm, strategy: Strategy) -> BetaReduction {
-        let searches = vec![Search::new(&term, strategy, false)];
-        let seen = FxHashSet::from_iter([fingerprint(&term)]);
-        BetaReduction { term, strategy, searches, steps: 0, seen, is_cyclic: false }
+        BetaReduction::seeking(term, strategy, Sought::Beta)
+    }
+
+    /// Starts on a term of combinators, with nothing shared. Each step is then one use of a
+    /// combinator's own rule, so `S K K x` takes two.
+    ///
+    /// # Errors
+    /// If the term is too large without sharing.
+    pub fn of_combinators(term: &Term, strategy: Strategy) -> Result<BetaReduction> {
+        let mut nodes = Vec::new();
+        push_term(term, &mut nodes, 0, Node::of_leaf)?;
+        Ok(BetaReduction::seeking(LambdaTerm::new(nodes), strategy, Sought::Combinator))
+    }
+
+    fn seeking(term: LambdaTerm, strategy: Strategy, sought: Sought) -> BetaReduction {
+        let rules = Redexes::new(&term, strategy, sought);
+        let seen = FxHashSet::from_iter([fingerprint(&term.tree)]);
+        BetaReduction { term, rules, steps: 0, seen, is_cyclic: false }
     }
 
     /// Also takes eta steps, when no other is left.
     #[must_use]
     pub fn with_eta(mut self) -> BetaReduction {
-        self.searches.push(Search::new(&self.term, self.strategy, true));
+        self.rules = self.rules.and(&self.term, Sought::Eta);
         self
     }
 
@@ -76,7 +77,7 @@ impl BetaReduction {
 
     /// Whether the strategy has no step left.
     pub fn is_finished(&self) -> bool {
-        self.next_redex().is_none()
+        self.next_redex_at().is_none()
     }
 
     /// Contracts the next redex, or unfolds the definition that hides it. `None` if there is none.
@@ -84,69 +85,62 @@ impl BetaReduction {
     /// # Errors
     /// If the term or an integer would outgrow its limit. The term then stays as it is.
     pub fn advance(&mut self) -> Result<Option<Contraction>> {
-        let Some((mut at, redex)) = self.next_redex() else { return Ok(None) };
-        let (contraction, nodes) = match redex {
-            Redex::Beta { body, argument } => (Contraction::Beta, substitute(body, argument)?),
-            Redex::Eta { function } => (Contraction::Eta, function.shifted(-1).collect()),
-            Redex::Operation(operator, a, b) => {
-                let Some(result) = operate(operator, a, b)? else { return Ok(None) };
-                (Contraction::Primitive, vec![Node::of_leaf(&result)])
-            }
-            Redex::Branch(taken) => (Contraction::Primitive, taken.nodes().to_vec()),
-            Redex::Condition(holds) => {
-                let [x, y] = ["x", "y"].map(|name| Node::Lambda(name.into()));
-                (Contraction::Primitive, vec![x, y, Node::Variable(holds.into())])
-            }
-            Redex::Folded { at: name, definition } => {
-                at = name;
-                (Contraction::Unfolding, self.term.definitions[definition].value.nodes.clone())
-            }
-        };
-        self.term.replace(at, &nodes)?;
-        if contraction != Contraction::Unfolding {
+        let done = self.rules.advance(&mut self.term)?;
+        Ok(self.count(done))
+    }
+
+    /// Contracts the redex with this index among the [`redexes`](Self::redexes), whatever the strategy
+    /// is. A name that hides redexes is unfolded. `None` if there are not so many.
+    ///
+    /// # Errors
+    /// As [`advance`](Self::advance).
+    pub fn contract(&mut self, index: usize) -> Result<Option<Contraction>> {
+        let Some(&at) = self.redex_starts().get(index) else { return Ok(None) };
+        let mut term = self.term.clone();
+        let done = self.rules.contract_at(&mut term, at)?;
+        self.term = term;
+        Ok(self.count(done))
+    }
+
+    fn count(&mut self, done: Option<Contraction>) -> Option<Contraction> {
+        if done? != Contraction::Unfolding {
             self.steps += 1;
-            self.is_cyclic |= !self.seen.insert(fingerprint(&self.term));
+            self.is_cyclic |= !self.seen.insert(fingerprint(&self.term.tree));
         }
-        Ok(Some(contraction))
+        done
     }
 
     /// Where the next redex starts, or the name that hides it.
     pub(crate) fn next_redex_at(&self) -> Option<usize> {
-        self.next_redex().map(|found| found.0)
+        self.rules.next(&self.term).map(|found| found.0)
     }
 
-    fn next_redex(&self) -> Option<(usize, Redex<'_>)> {
-        self.searches.iter().find_map(|search| search.first(&self.term, self.term.tree.root()))
+    pub(crate) fn redex_starts(&self) -> Vec<usize> {
+        self.rules.all(&self.term)
     }
-}
 
-/// A lambda's `body`, with `argument` for its variable.
-fn substitute(body: Part<'_>, argument: Part<'_>) -> Result<Vec<Node>> {
-    let mut nodes = Vec::new();
-    for (node, depth) in body.walk() {
-        match *node {
-            Node::Variable(index) if index == depth => {
-                check_size(nodes.len() + argument.range().len())?;
-                nodes.extend(argument.shifted(depth.cast_signed()));
-            }
-            Node::Variable(index) if index > depth => nodes.push(Node::Variable(index - 1)),
-            _ => nodes.push(node.clone()),
-        }
+    /// The term with every definition written out, and where its next redex starts.
+    pub(crate) fn unfolded(&self) -> Result<(Tree, Option<usize>)> {
+        let whole = self.term.with_tree(self.term.unfolded()?);
+        let next = self.rules.next(&whole).map(|found| found.0);
+        Ok((whole.tree, next))
     }
-    Ok(nodes)
 }
 
 /// A hash that leaves out the names of variables.
-fn fingerprint(term: &LambdaTerm) -> blake3::Hash {
-    let mut hasher = blake3::Hasher::new();
-    for node in &term.tree.nodes {
+pub(crate) fn fingerprint(tree: &Tree) -> blake3::Hash {
+    // The hasher is far faster on one long text than on many short ones.
+    let mut bytes = Vec::with_capacity(2 * tree.nodes.len());
+    for node in &tree.nodes {
         match node {
-            Node::Apply => hasher.update(&[0]),
-            Node::Lambda(_) => hasher.update(&[1]),
-            Node::Variable(index) => hasher.update(&[2]).update(&index.to_le_bytes()),
-            Node::Defined(index) => hasher.update(&[3]).update(&index.to_le_bytes()),
-            Node::Constant(leaf) => hasher.update(&[4]).update(Address::of_leaf(leaf).as_bytes()),
-        };
+            Node::Apply => bytes.push(0),
+            Node::Lambda(_) => bytes.push(1),
+            Node::Variable(index) => bytes.extend([2].into_iter().chain(index.to_le_bytes())),
+            Node::Defined(index) => bytes.extend([3].into_iter().chain(index.to_le_bytes())),
+            Node::Constant(leaf) => {
+                bytes.extend([4].iter().chain(Address::of_leaf(leaf).as_bytes()))
+            }
+        }
     }
-    hasher.finalize()
+    blake3::hash(&bytes)
 }

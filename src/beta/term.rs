@@ -53,15 +53,26 @@ impl LambdaTerm {
     /// The value of the definition or combinator that the whole term is the name of.
     pub fn definition(&self) -> Option<LambdaTerm> {
         let Shape::Defined(index) = self.tree.root().shape() else { return None };
-        let tree = self.definitions[index].value.clone();
-        let mut value = LambdaTerm {
-            tree,
-            definitions: Arc::clone(&self.definitions),
-            lambdas_from_rules: 0,
-            ..*self
-        };
+        let mut value = self.with_tree(self.definitions[index].value.clone());
         value.rename();
         Some(value)
+    }
+
+    /// Its size: the number of its variables, constants and folded names.
+    pub fn leaves(&self) -> usize {
+        self.tree.nodes.iter().filter(|node| !matches!(node, Node::Apply | Node::Lambda(_))).count()
+    }
+
+    /// Another term with the same definitions. No lambda is renamed.
+    pub(crate) fn with_tree(&self, tree: Tree) -> LambdaTerm {
+        let definitions = Arc::clone(&self.definitions);
+        LambdaTerm { tree, definitions, lambdas_from_rules: 0, ..*self }
+    }
+
+    /// A term of pure input that only holds definitions, for [`with_tree`](Self::with_tree).
+    pub(crate) fn pure(definitions: Vec<Definition>) -> LambdaTerm {
+        let term = LambdaTerm::with_definitions(vec![Node::Defined(0)], definitions);
+        LambdaTerm { mode: Mode::Beta, is_pure: true, ..term }
     }
 
     /// What a part stands for, if it is a definition's name; or else the part itself.
@@ -74,11 +85,16 @@ impl LambdaTerm {
 
     /// The term with every definition written out.
     pub(crate) fn unfolded(&self) -> Result<Tree> {
+        self.unfolded_where(|_| true)
+    }
+
+    /// The term with the definitions written out whose indices are wanted.
+    pub(super) fn unfolded_where(&self, is_wanted: impl Fn(usize) -> bool) -> Result<Tree> {
         let mut nodes = Vec::new();
         let mut open = vec![self.tree.nodes.iter()];
         while let Some(rest) = open.last_mut() {
             match rest.next() {
-                Some(Node::Defined(index)) => {
+                Some(Node::Defined(index)) if is_wanted(*index) => {
                     open.push(self.definitions[*index].value.nodes.iter())
                 }
                 Some(node) => nodes.push(node.clone()),
@@ -118,19 +134,26 @@ pub(super) fn combinator(index: usize) -> Option<Builtin> {
     Builtin::at(index).filter(|builtin| builtin.is_combinator())
 }
 
+/// What a combinator's rule makes of its arguments. Those that it does not take are ignored.
+pub(super) fn builtin_contractum(builtin: Builtin, arguments: [&[Node]; 3]) -> Vec<Node> {
+    let mut parts = Vec::from(arguments.map(<[Node]>::to_vec));
+    let Ok(body) = builtin.contract([0, 1, 2], |function: usize, argument: usize| {
+        parts.push([&[Node::Apply][..], &parts[function], &parts[argument]].concat());
+        Ok::<usize, Infallible>(parts.len() - 1)
+    });
+    body.map(|body| parts.swap_remove(body)).unwrap_or_default()
+}
+
 /// Each combinator is its contractum under a lambda for each argument.
-pub(super) fn combinators() -> Vec<Definition> {
+pub(crate) fn combinators() -> Vec<Definition> {
     let define = |builtin: Builtin| {
-        let variables = (0..builtin.arity() as u32).rev();
-        let mut parts: Vec<Vec<Node>> =
-            variables.map(|index| vec![Node::Variable(index)]).collect();
-        let Ok(body) = builtin.contract([0, 1, 2], |function: usize, argument: usize| {
-            parts.push([&[Node::Apply][..], &parts[function], &parts[argument]].concat());
-            Ok::<usize, Infallible>(parts.len() - 1)
-        });
+        let arity = builtin.arity();
+        let variables =
+            [1, 2, 3].map(|number| [Node::Variable(arity.saturating_sub(number) as u32)]);
+        let body = builtin_contractum(builtin, variables.each_ref().map(|node| &node[..]));
         let lambdas = ["x", "y", "z"].map(|name| Node::Lambda(name.into()));
-        let nodes = [&lambdas[..builtin.arity()], &parts[body?]].concat();
-        Some(Definition { name: builtin.spelling().into(), value: Tree::new(nodes) })
+        let value = Tree::new([&lambdas[..arity], &body].concat());
+        Definition { name: builtin.spelling().into(), value }
     };
-    (0..).map_while(combinator).filter_map(define).collect()
+    (0..).map_while(combinator).map(define).collect()
 }

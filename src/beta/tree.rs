@@ -77,8 +77,23 @@ impl Tree {
         self.root().walk().enumerate().map(binder).collect()
     }
 
+    /// Whether they differ at most in the names of their variables. No definition is unfolded.
+    pub(crate) fn is_alpha_equal(&self, other: &Tree) -> bool {
+        let is_same = |pair: (&Node, &Node)| {
+            matches!(pair, (Node::Lambda(_), Node::Lambda(_))) || pair.0 == pair.1
+        };
+        self.nodes.len() == other.nodes.len() && self.nodes.iter().zip(&other.nodes).all(is_same)
+    }
+
+    /// The number of its nodes once it is written out, given that number for each definition.
+    pub(crate) fn size_with(&self, definitions: &[u64]) -> u64 {
+        let size =
+            |node: &Node| if let Node::Defined(index) = node { definitions[*index] } else { 1 };
+        self.nodes.iter().map(size).fold(0, u64::saturating_add)
+    }
+
     /// The tree with `nodes` in place of the subterm at `at`.
-    pub(super) fn replaced(&self, at: usize, nodes: &[Node]) -> Result<Tree> {
+    pub(crate) fn replaced(&self, at: usize, nodes: &[Node]) -> Result<Tree> {
         let (before, after) = (&self.nodes[..at], &self.nodes[self.ends[at]..]);
         check_size(before.len() + nodes.len() + after.len())?;
         Ok(Tree::new([before, nodes, after].concat()))
@@ -141,6 +156,13 @@ impl<'a> Part<'a> {
             }
             _ => node.clone(),
         })
+    }
+
+    /// `f`, if this is the eta redex `\x. f x`.
+    pub(super) fn eta_reduct(self) -> Option<Part<'a>> {
+        let Shape::Lambda(_, body) = self.shape() else { return None };
+        let Shape::Apply(function, argument) = body.shape() else { return None };
+        (argument.nodes() == [Node::Variable(0)] && !function.uses_variable()).then_some(function)
     }
 
     /// Whether it holds the variable of the innermost lambda around it.

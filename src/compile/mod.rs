@@ -103,10 +103,10 @@ impl Compiler {
         self.is_pure
     }
 
-    /// Neither reports nor denies the warnings of these [kinds](Warning::KINDS).
+    /// Neither reports nor denies the warnings of these [kinds](Warning::KINDS), and no others.
     pub fn allow_warnings(&mut self, kinds: &[impl AsRef<str>]) {
         let is_named = |kind: &&str| kinds.iter().any(|named| named.as_ref() == *kind);
-        self.allowed.extend(Warning::KINDS.iter().copied().filter(is_named));
+        self.allowed = Warning::KINDS.iter().copied().filter(is_named).collect();
     }
 
     /// Whether a source that has warnings is an error, which then holds them.

@@ -15,6 +15,7 @@ mod labels;
 mod long_edges;
 mod options;
 mod picture;
+mod reductions;
 pub(crate) mod stored;
 mod terms;
 #[cfg(test)]

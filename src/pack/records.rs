@@ -53,7 +53,9 @@ impl NodeRecord {
             BUILTIN => Leaf::Builtin(Builtin::at(right as usize).ok_or("is no known builtin")?),
             DUMMY if right < MAX_DUMMIES => Leaf::Dummy(right),
             INTEGER => integer(bytes()?).ok_or("is an oversized integer")?,
-            NAME => (str::from_utf8(bytes()?).ok().and_then(|name| Leaf::checked_name(name).ok()))
+            // A free name may be spelt as a builtin is, and stays a free name.
+            NAME => (str::from_utf8(bytes()?).ok().filter(|name| Leaf::checked_name(name).is_ok()))
+                .map(|name| Leaf::Name(name.into()))
                 .ok_or("is a name that no input can have")?,
             _ => return Err("is no leaf, nor an application of earlier nodes"),
         };

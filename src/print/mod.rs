@@ -7,6 +7,7 @@ mod conversion;
 mod debruijn;
 mod inversion;
 mod lambda;
+mod latex;
 mod layout;
 mod leaf;
 mod list;
@@ -18,6 +19,8 @@ mod value;
 mod written;
 
 pub(crate) use clipped::{Source, clip, shorten, spell_briefly};
+pub use latex::with_lambda_signs;
+pub(crate) use latex::{latex_steps, latex_term};
 pub(crate) use layout::{Form, Spine, Syntax, push_number, write, write_within};
 pub(crate) use leaf::{leaf_form, spell};
 pub use names::Names;

@@ -62,6 +62,23 @@ impl Names {
         self.named.entry(numbers[term.root().index()]).or_default().push(name);
     }
 
+    /// The names of a whole term, the most wanted first.
+    pub(crate) fn of_whole(&self, term: &Term) -> Vec<String> {
+        let piece = |id| match term.view(id) {
+            View::Leaf(leaf) => Some(Piece::Leaf(leaf.clone())),
+            View::Apply(function, argument) => Some(Piece::Apply(function, argument)),
+        };
+        distinct(self.of(term.root(), &mut Matches::default(), piece).iter())
+    }
+
+    /// The other names of the term that has this name.
+    pub(crate) fn synonyms(&self, name: &str) -> Vec<String> {
+        let has_name = |names: &&Vec<Name>| names.iter().any(|own| *own.text == *name);
+        // A definition's normal form has all the names that its compiled term has.
+        let most = self.named.values().filter(has_name).max_by_key(|names| names.len());
+        distinct(most.into_iter().flatten().filter(|other| *other.text != *name))
+    }
+
     /// The names of the term at `root`. It has none if `piece` gives up on a part of it.
     pub(crate) fn of(
         &self,
@@ -93,4 +110,11 @@ impl Names {
         }
         matches[&root].and_then(|number| self.named.get(&number)).map_or(&[], Vec::as_slice)
     }
+}
+
+/// A definition that is its own normal form is listed twice in a row.
+fn distinct<'a>(names: impl Iterator<Item = &'a Name>) -> Vec<String> {
+    let mut texts = Vec::from_iter(names.map(|name| name.text.to_string()));
+    texts.dedup();
+    texts
 }

@@ -31,6 +31,8 @@ pub enum Notation {
     Names,
     /// A lambda term with de Bruijn indices, which count from 1: `λ λ 2 (2 1)`.
     DeBruijn,
+    /// As [`Notation::Lambda`], in LaTeX's mathematics, without the `$` around it.
+    Latex,
 }
 
 impl Notation {
@@ -44,6 +46,7 @@ impl Notation {
         Self::Blc,
         Self::Names,
         Self::DeBruijn,
+        Self::Latex,
     ];
 
     /// Its name, such as `lambda`.
@@ -57,6 +60,7 @@ impl Notation {
             Notation::Blc => "blc",
             Notation::Names => "names",
             Notation::DeBruijn => "debruijn",
+            Notation::Latex => "latex",
         }
     }
 }

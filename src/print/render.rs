@@ -1,6 +1,6 @@
 //! Writing a term in any notation.
 
-use super::{Names, Notation, RenderError, blc, debruijn, lambda, list, value};
+use super::{Names, Notation, RenderError, blc, debruijn, lambda, latex_term, list, value};
 use crate::budget::Budget;
 use crate::term::Term;
 
@@ -40,6 +40,8 @@ impl Term {
             Notation::Lambda | Notation::Names => {
                 lambda::render(self, &Names::default(), most_bytes, meter)
             }
+            Notation::Latex => lambda::render(self, &Names::default(), most_bytes, meter)
+                .map(|text| latex_term(&text)),
             Notation::Number => value::number(self),
             Notation::Bool => value::boolean(self),
             Notation::List => list::render(self, most_bytes, meter),

@@ -36,6 +36,8 @@ pub enum Advice {
     MoreMemory,
     /// To use a saved store, as one in memory lacks a term. It is spelt as a whole clause.
     SavedStore,
+    /// To ask for a term's beta steps.
+    Steps,
     /// To list the jobs.
     Jobs,
     /// To drop the jobs on this term, and free their space.
@@ -93,6 +95,7 @@ impl fmt::Display for Advice {
             Advice::MaxTrace => "max_trace",
             Advice::MoreMemory => "the system gives no more",
             Advice::SavedStore => "the store is in memory",
+            Advice::Steps => "the request for steps",
             Advice::Jobs => "the list of jobs",
             Advice::Forget(address) => return write!(formatter, "forget @{address:.16}"),
             Advice::GoOn(_) => "to go on, ask again",

@@ -69,6 +69,9 @@ pub struct Answer {
     /// The result, in the notation that was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result: Option<String>,
+    /// What the result stands for, if that is [wanted](super::Settings::readings) and is anything.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub readings: Option<super::Readings>,
     /// The address of a finite result.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result_address: Option<Address>,

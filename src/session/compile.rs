@@ -4,7 +4,7 @@ use super::{
     Advice, Answer, Failure, FrontEnd, Result, Session, Settings, Subject, Traced,
     front_end::MOST_TRACED,
 };
-use crate::{Budget, LambdaTerm, Notation, Outcome, Status};
+use crate::{Budget, LambdaTerm, Notation, Outcome, Status, print::latex_term};
 
 impl<F: FrontEnd> Session<F> {
     /// A term's combinator form, unreduced. The answer's status is `unknown`, and a trace has the
@@ -27,6 +27,9 @@ impl<F: FrontEnd> Session<F> {
             // Another evaluator should get the program as it was written, not its combinators.
             (Some(Notation::Blc), Some((source, scope))) => scope.to_blc(source, &self.store)?,
             (Some(Notation::DeBruijn), _) => written()?.to_debruijn(printer.most_bytes, budget)?,
+            (Some(Notation::Latex), _) if settings.basis.is_none() => {
+                latex_term(&written()?.to_string())
+            }
             _ => printer.term(&term, budget)?,
         });
         if settings.details {

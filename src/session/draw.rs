@@ -89,6 +89,13 @@ impl<F: FrontEnd> Session<F> {
         })
     }
 
+    /// The diagram of a term as it was written, with the strategy's next redex marked.
+    pub fn marked_diagram(&mut self, subject: &Subject, settings: &Settings) -> Result<Diagram> {
+        let budget = self.budget(settings);
+        let drawn = self.by_substitution(subject, settings)?.diagram(&budget)?;
+        drawn.map_err(|stop| Failure::Stopped(stop, "drawing"))
+    }
+
     /// A term as it was written, or `of_result` its result as a lambda term: for a tree or a diagram.
     /// Under [`Notation::Names`], a part that equals a definition is that definition's name.
     pub fn lambda_term(

@@ -17,6 +17,7 @@
 mod advice;
 mod answer;
 mod compile;
+mod course;
 mod dialogue;
 mod draw;
 mod equal;
@@ -25,9 +26,11 @@ mod front_end;
 mod json;
 mod lazy_store;
 mod list;
+mod picker;
 mod printer;
 mod query;
 mod read;
+mod readings;
 mod reduce;
 pub mod reports;
 mod resume;
@@ -43,6 +46,7 @@ use std::{
 
 pub use advice::{Advice, Message, Request, WayOn};
 pub use answer::{Answer, Exit, Traced, Warned, WarningReport};
+pub use course::{Reductions, Typed};
 pub use dialogue::{Completions, Dialogue, Entry, Reply};
 pub use draw::{Found, Picture};
 pub use equal::{Comparison, Side};
@@ -50,8 +54,10 @@ pub use failure::{Failure, FailureReport, Result};
 pub use front_end::{FrontEnd, Quiet};
 pub use lazy_store::Place;
 pub use list::{ListEntry, ListFilter};
+pub use picker::{Choices, Picker};
 pub use printer::Printer;
 pub use read::Subject;
+pub use readings::Readings;
 pub use resume::{Resumed, job_address};
 pub use settings::Settings;
 pub use steps::{Stepper, Steps};

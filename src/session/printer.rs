@@ -3,6 +3,7 @@
 use super::{Advice, Failure, Message, Result, Settings};
 use crate::{
     Basis, Budget, Compiler, Mode, Names, Notation, Outcome, RenderError, Setting, Term, TermView,
+    print::latex_term, syntax::without_needless_quotes,
 };
 
 /// Writes terms in one notation. [`Session::printer`](super::Session::printer) makes one.
@@ -15,6 +16,7 @@ pub struct Printer {
     pub(super) basis: Option<Basis>,
     pub(super) most_bytes: u64,
     pub(super) names: Names,
+    pub(super) is_pure: bool,
 }
 
 impl Printer {
@@ -26,6 +28,7 @@ impl Printer {
             basis: settings.basis,
             most_bytes: settings.most_bytes(),
             names: Names::default(),
+            is_pure: settings.pure,
         }
     }
 
@@ -36,8 +39,13 @@ impl Printer {
             (Notation::Combinators, Some(basis)) => {
                 term.in_basis_for(self.mode, basis, budget)?.render_unshared(self.most_bytes)
             }
+            (Notation::Latex, Some(basis)) => {
+                let term = term.in_basis_for(self.mode, basis, budget)?;
+                term.render_unshared(self.most_bytes).map(|text| latex_term(&text))
+            }
             (notation, _) => term.render_within(notation, self.most_bytes, budget),
         }
+        .map(|text| if self.is_pure { without_needless_quotes(&text) } else { text })
         .map_err(|error| with_prelude_advice(error, term))
     }
 
@@ -46,6 +54,11 @@ impl Printer {
         if matches!(self.notation, Notation::Number | Notation::Bool | Notation::List) {
             self.notation = Notation::Combinators;
         }
+    }
+
+    /// Whether the terms on the way to a result are written as lambda terms.
+    pub(super) fn shows_lambdas(&self) -> bool {
+        matches!(self.notation, Notation::Lambda | Notation::Names | Notation::DeBruijn)
     }
 
     /// A term on the way to a result. It is no number or list yet, so those notations give way to

@@ -117,6 +117,8 @@ impl<F: FrontEnd> Session<F> {
         compiler.set_budget(budget);
         compiler.set_capture(settings.capture);
         compiler.set_deny_warnings(settings.deny_warnings);
+        compiler.allow_warnings(&settings.allowed_warnings);
+        compiler.set_pure(settings.pure);
         Ok(compiler.set_mode(settings.mode, &self.store)?)
     }
 

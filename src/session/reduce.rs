@@ -34,9 +34,16 @@ impl<F: FrontEnd> Session<F> {
     /// see [`Answer::exit`].
     pub fn reduce(&mut self, subject: &Subject, settings: &Settings) -> Result<Answer> {
         let printer = self.printer(subject, settings)?;
+        if settings.trace && printer.shows_lambdas() {
+            let note = "note: a trace has the machine's steps on combinators, whose redexes need \
+                        not be in your term; for its own beta steps, use ";
+            self.front.note(&(Message::from(note) + Advice::Steps));
+        }
         // A large result takes time to print, which no other writer should wait for.
         let run = self.using_store(|session| session.run(subject, settings, &printer))?;
-        Ok(self.describe(run, settings, &printer))
+        let mut answer = self.describe(run, settings, &printer);
+        self.add_readings(&mut answer, subject, settings, &printer);
+        Ok(answer)
     }
 
     /// Reduces a term, and leaves the store open.
@@ -136,6 +143,8 @@ impl<F: FrontEnd> Session<F> {
             let reason = met_again.map(|term| format!("; it comes back to {term:.QUOTED$}"));
             // Only traces show dummy variables.
             let reason = reason.filter(|reason| !reason.contains('#'));
+            // Pure input has no combinators, and their lambda terms are not what its user wrote.
+            let reason = reason.filter(|_| !settings.pure);
             let named = met_again.filter(|_| settings.details && reason.is_some());
             answer.recurs = named.map(ToString::to_string);
             answer.say_cyclic(settings.goal, &reason.unwrap_or_default());

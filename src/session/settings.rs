@@ -17,6 +17,11 @@ pub struct Settings {
     pub capture: bool,
     /// Whether input that has warnings is refused.
     pub deny_warnings: bool,
+    /// The [kinds](crate::Warning::KINDS) of warnings that are neither reported nor refused.
+    pub allowed_warnings: Vec<String>,
+    /// Whether input is the lambda calculus and nothing else. [`set_pure`](Self::set_pure) also sets
+    /// the mode that goes with it. A term then gets a million steps, unless a limit is set.
+    pub pure: bool,
 
     /// Which rules a normal form is normal under.
     pub mode: Mode,
@@ -52,6 +57,8 @@ pub struct Settings {
     pub trace: bool,
     /// Whether an answer gets its addresses, its sizes and its trace, however large the result is.
     pub details: bool,
+    /// Whether a normal form gets its [readings](super::Readings).
+    pub readings: bool,
     /// Whether the front end is to show the count of steps. An answer always has it.
     pub stats: bool,
     /// Whether the front end is to show long terms whole. An answer always has them whole.
@@ -63,18 +70,38 @@ pub struct Settings {
     pub eta: bool,
     /// Whether the beta steps show each unfolding of a definition.
     pub unfold: bool,
+    /// Whether the steps are those of the combinators' own rules, in [`basis`](Self::basis) if set.
+    pub combinators: bool,
+    /// Whether only the last term of the steps is wanted.
+    pub last: bool,
+    /// Whether the front end is to show each term's size.
+    pub sizes: bool,
 }
 
+/// The steps that a term of pure input gets by default: about a second's worth.
+const PURE_STEPS: u64 = 1_000_000;
+
 impl Settings {
+    /// Turns [`pure`](Self::pure) input on or off, and beta mode with it.
+    pub fn set_pure(&mut self, is_pure: bool) {
+        if is_pure {
+            self.mode = Mode::Beta;
+        } else if self.pure && self.mode == Mode::Beta {
+            self.mode = Mode::default();
+        }
+        self.pure = is_pure;
+    }
+
     pub(super) fn options(&self) -> Options {
         let usual = Options::default();
+        let needs_limit = self.pure && self.timeout.is_none() && self.max_growth.is_none();
         Options {
             mode: self.mode,
             goal: self.goal,
             learn: self.learn.unwrap_or_default(),
             remember: self.remember.unwrap_or_default(),
             checkpoint_every: self.checkpoint_every.or(usual.checkpoint_every),
-            max_steps: self.max_steps,
+            max_steps: self.max_steps.or(needs_limit.then_some(PURE_STEPS)),
             timeout: self.timeout,
             max_growth: self.max_growth.or(usual.max_growth),
             name: self.name.clone(),

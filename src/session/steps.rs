@@ -1,12 +1,15 @@
-//! The request for a lambda term's beta steps.
+//! The request for a lambda term's steps by substitution.
 
 use serde::Serialize;
 
 use super::{
-    Advice, Exit, FrontEnd, Message, Result, Session, Settings, Subject, json::stop_name,
+    Advice, Exit, Failure, FrontEnd, Message, Result, Session, Settings, Subject, json::stop_name,
     text::counted,
 };
-use crate::{BetaReduction, Budget, Contraction, Status, Stop, budget::see_room_to_double};
+use crate::{
+    BetaReduction, Budget, Contraction, Notation, Status, Stop, budget::see_room_to_double,
+    print::latex_steps,
+};
 
 const MOST_STEPS: u64 = 1000;
 
@@ -18,6 +21,8 @@ pub struct Stepper {
     budget: Budget,
     /// The text so far, or `None` before the first term.
     bytes: Option<u64>,
+    /// What has led to the present term.
+    contraction: Option<Contraction>,
     cutoff: Option<Cutoff>,
 }
 
@@ -54,6 +59,13 @@ pub struct Steps {
     pub result: Option<String>,
     /// The term, and then the term after each step.
     pub terms: Vec<String>,
+    /// The leaves of each of those.
+    pub sizes: Vec<usize>,
+    /// The start and the end of each one's next redex, in characters, unless it has none.
+    pub redexes: Vec<Option<(usize, usize)>>,
+    /// The same terms as aligned lines, under [`Notation::Latex`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub latex: Option<String>,
     /// How the request has ended.
     #[serde(skip)]
     pub exit: Exit,
@@ -66,29 +78,50 @@ impl<F: FrontEnd> Session<F> {
     /// Starts on a term's steps by substitution. They use no store, and are at most 1,000 by default.
     pub fn steps(&mut self, subject: &Subject, settings: &Settings) -> Result<Stepper> {
         let budget = self.budget(settings);
+        let (reduction, settings) = (self.by_substitution(subject, settings)?, settings.clone());
+        Ok(Stepper { reduction, settings, budget, bytes: None, contraction: None, cutoff: None })
+    }
+
+    /// The reduction that the settings ask for, before its first step.
+    pub(super) fn by_substitution(
+        &mut self,
+        subject: &Subject,
+        settings: &Settings,
+    ) -> Result<BetaReduction> {
+        let budget = self.budget(settings);
         self.spent = Default::default();
-        let mut reduction = BetaReduction::new(self.written(subject, settings)?, settings.strategy);
-        if settings.eta {
-            reduction = reduction.with_eta();
+        if !settings.combinators {
+            let reduction = BetaReduction::new(self.written(subject, settings)?, settings.strategy);
+            return Ok(if settings.eta { reduction.with_eta() } else { reduction });
         }
-        Ok(Stepper { reduction, settings: settings.clone(), budget, bytes: None, cutoff: None })
+        let term = match settings.basis {
+            Some(basis) => &(self.written(subject, settings)?.compile(basis, &budget)?)
+                .map_err(|stop| Failure::Stopped(stop, "compiling"))?,
+            None => &subject.term,
+        };
+        Ok(BetaReduction::of_combinators(term, settings.strategy)?)
     }
 }
 
 impl Stepper {
     /// As `next`, with a function that writes the term, perhaps with its redex marked.
     pub fn next_with(&mut self, write: impl FnOnce(&BetaReduction) -> String) -> Option<String> {
-        if let Some(bytes) = self.bytes {
-            if self.cutoff.is_some() || self.reduction.is_cyclic() || self.reduction.is_finished() {
-                return None;
-            } else if let Err(cutoff) = self.advance(bytes) {
-                self.cutoff = Some(cutoff);
-                return None;
-            }
+        match self.bytes {
+            Some(bytes) => self.moves_on(bytes).then_some(())?,
+            None => while self.settings.last && self.moves_on(0) {},
         }
         let line = write(&self.reduction);
         *self.bytes.get_or_insert(0) += line.len() as u64;
         Some(line)
+    }
+
+    /// Whether there is a next term within the limits, which is then the present one.
+    fn moves_on(&mut self, bytes: u64) -> bool {
+        if self.cutoff.is_some() || self.reduction.is_cyclic() || self.reduction.is_finished() {
+            return false;
+        }
+        self.cutoff = self.advance(bytes).err();
+        self.cutoff.is_none()
     }
 
     /// Goes on to the next term that is shown.
@@ -107,7 +140,10 @@ impl Stepper {
                 .map_err(|stop| Cutoff::of(stop, Some(Advice::MoreMemory.into())))?;
             match self.reduction.advance() {
                 Ok(Some(Contraction::Unfolding)) if !self.settings.unfold => {}
-                Ok(_) => return Ok(()),
+                Ok(contraction) => {
+                    self.contraction = contraction;
+                    return Ok(());
+                }
                 Err(error) => return Err(Cutoff::of(Stop::Growth, Some(error.to_string().into()))),
             }
         }
@@ -115,7 +151,23 @@ impl Stepper {
 
     /// Takes the steps that are left. The answer's `terms` are those that `next` has not given.
     pub fn finish(mut self) -> Steps {
-        let terms: Vec<String> = self.by_ref().collect();
+        let (mut terms, mut sizes, mut redexes, mut set) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let is_latex = self.settings.notation == Some(Notation::Latex);
+        let mut write = |reduction: &BetaReduction| {
+            let (text, redex) = reduction.text_and_redex();
+            let counted = |bytes: usize| text[..bytes].chars().count();
+            sizes.push(reduction.term().leaves());
+            redexes.push(redex.map(|redex| (counted(redex.start), counted(redex.end))));
+            text
+        };
+        while let Some(text) = self.next_with(&mut write) {
+            let led_here = self.contraction.filter(|_| !terms.is_empty());
+            set.extend(is_latex.then(|| (self.reduction.marked(), led_here)));
+            terms.push(text);
+        }
+        let lines = set.iter().map(|((text, redex), led_here)| (&**text, *led_here, redex.clone()));
+        let latex = is_latex.then(|| latex_steps(lines));
         let steps = self.reduction.steps();
         let after = format!(" after {}", counted(steps, "step"));
         let (status, exit, remark) = match &self.cutoff {
@@ -127,7 +179,7 @@ impl Stepper {
         };
         let result = (status == Status::Normal).then(|| self.reduction.term().to_string());
         let (stop, remark) = (self.cutoff.map(|it| it.name), remark.map(|cause| cause + after));
-        Steps { status, steps, stop, result, terms, exit, remark }
+        Steps { status, steps, stop, result, terms, sizes, redexes, latex, exit, remark }
     }
 }
 

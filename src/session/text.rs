@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-pub use crate::syntax::printable;
 use crate::{Goal, Remember};
+pub use crate::{print::with_lambda_signs, syntax::printable};
 
 /// A file's name, [`printable`].
 pub fn file_name(path: &Path) -> String {

@@ -216,12 +216,17 @@ impl<'a> Lexer<'a> {
         })
     }
 
-    /// As [`Lexer::scan`], where a run of signs is a name, and `?` may end a word.
+    /// As [`Lexer::scan`], where a run of signs is a name, and a word may hold `#` and end in `?`.
     fn scan_pure(&self, start: usize, first: char) -> Result<(Kind, usize), Problem> {
         if let Some(run) = names::symbol_run(&self.text[start..]) {
             return Ok((Kind::Name, run.len()));
         }
-        let (kind, length) = self.scan(start, first)?;
+        let (kind, mut length) = self.scan(start, first)?;
+        // The files of ucsd-progsys/elsa have names such as `x#1`.
+        if kind == Kind::Name && self.format == Format::Combo {
+            let rest = &self.text[start + length..];
+            length += rest.find(|next| !is_in_name(next) && next != '#').unwrap_or(rest.len());
+        }
         let is_question = kind == Kind::Name && self.text[start + length..].starts_with('?');
         Ok((kind, length + usize::from(is_question)))
     }

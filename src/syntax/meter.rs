@@ -27,6 +27,11 @@ impl SharedMeter {
         self.stop.get().map_or(Ok(()), |stop| Err(stop.into()))
     }
 
+    /// The limit that has been reached, if any.
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.stop.get()
+    }
+
     /// Counts `work` ticks of a task that holds `extra_bytes` beside the tree.
     #[inline]
     pub(crate) fn spend(&self, work: usize, extra_bytes: usize) -> Result<(), TooLarge> {

@@ -97,6 +97,25 @@ pub(crate) fn symbol_run(text: &str) -> Option<&str> {
 /// Whether pure input can have a name without quotes.
 pub(crate) fn is_pure_name(name: &str) -> bool {
     let word = name.strip_suffix('?').unwrap_or(name);
-    word.starts_with(starts_name) && word.chars().all(continues_name)
+    word.starts_with(starts_name)
+        && word.chars().all(|next| continues_name(next) || is_subscript(next) || next == '#')
         || symbol_run(name) == Some(name)
+}
+
+/// The names and numbers in a term's text, without their quotes.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    let pieces = text.split('"').enumerate().flat_map(|(index, piece)| {
+        let is_quoted = index % 2 == 1;
+        piece.split(move |letter: char| !is_quoted && " ()\\.,".contains(letter))
+    });
+    pieces.filter(|word| !word.is_empty())
+}
+
+/// A term's text without the quotes that pure input does not need.
+pub(crate) fn without_needless_quotes(text: &str) -> String {
+    let piece = |(index, piece)| match index % 2 == 1 && !is_pure_name(piece) {
+        true => ["\"", piece, "\""],
+        false => ["", piece, ""],
+    };
+    text.split('"').enumerate().flat_map(piece).collect()
 }

@@ -104,7 +104,7 @@ impl Problem {
         self
     }
 
-    pub(super) fn start(&self) -> Option<u32> {
+    pub(crate) fn start(&self) -> Option<u32> {
         self.0.span.map(|span| span.start)
     }
 

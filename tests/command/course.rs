@@ -10,7 +10,8 @@ use crate::support::{ENDLESS, Sandbox};
 fn steps_end_in_one_of_three_ways_and_make_no_store() {
     let sandbox = Sandbox::new();
     let steps = |flags: &[&str]| sandbox.run(&[&["steps", "--json"], flags].concat());
-    let done = json!({ "status": "normal", "steps": 1, "result": "a", "terms": ["i a", "a"] });
+    let done = json!({ "status": "normal", "steps": 1, "result": "a", "terms": ["i a", "a"],
+        "sizes": [2, 1], "redexes": [[0, 3], null] });
     assert_eq!(steps(&["--max-steps", "1", r"i = \x. x, i a"]).exits(0).json(), done);
     let cyclic = steps(&[r"(\x. x x) (\y. y y)"]).exits(3).says("comes back").json();
     assert_eq!((&cyclic["status"], &cyclic["steps"]), (&json!("cyclic"), &json!(1)));
@@ -48,7 +49,9 @@ fn names_reach_results_and_traces() {
     sandbox
         .feed(&["reduce", "--lines", "--as", "names"], "a = K, I a\nb = K, I b\nK")
         .gives("a\nb\n\\x y. x");
-    sandbox.run(&["reduce", "--trace", "--as", "lambda", "T a f"]).gives("(\\x. x a) f → f a\nf a");
+    sandbox
+        .run(&["reduce", "--trace", "--as", "lambda", "T a f"])
+        .prints("(\\x. x a) f → f a\nf a\n");
     sandbox.run(&["reduce", "--trace", "--as", "number", "I 3"]).gives("I 3 → 3\n3");
 
     let stopped = named(&["reduce", "--max-steps", "3", "n = mul two three, I n"]).exits(4);
@@ -126,7 +129,7 @@ fn a_diagram_is_printed_or_saved() {
     sandbox.run(&["diagram", "--result", "D D"]).exits(3).prints("");
     sandbox.run(&["diagram", "S", "-o", "s.svg"]).exits(0).prints("");
     assert!(fs::read_to_string(sandbox.path("s.svg")).unwrap().starts_with("<svg"));
-    sandbox.run(&["diagram", "S", "-o", "s.png"]).exits(2).says(".svg");
+    sandbox.run(&["diagram", "S", "-o", "s.gif"]).exits(2).says(".svg");
     sandbox.write("input.svg", "K");
     sandbox.run(&["diagram", "-f", "input.svg", "-o", "input.svg"]).exits(1).says("an input");
 }
@@ -171,9 +174,12 @@ fn a_terminal_gets_what_a_person_can_read() {
         sandbox.run(&["--memory", "S K I x"]).out
     );
 
-    assert_eq!(sandbox.run_on_terminal(&["steps", "f (I a)"]), "f (\x1b[4;36mI a\x1b[0m)\nf a\n");
+    assert_eq!(
+        sandbox.run_on_terminal(&["steps", "f (I a)"]),
+        "  0  f (\x1b[4;36mI a\x1b[0m)\n  1  f a\n"
+    );
     let long = sandbox.run_on_terminal(&["steps", &format!("é{} (I a)", " é".repeat(999))]);
-    assert!(long.starts_with('…') && long.contains("mI a\x1b") && long.len() < 1000, "{long}");
+    assert!(long.starts_with("  0  …") && long.contains("mI a\x1b") && long.len() < 1000, "{long}");
     let wide = sandbox.run_on_terminal(&["diagram", "--prelude", "ten"]);
     assert!(wide.contains('…') && wide.lines().all(|row| row.chars().count() <= 80));
 }

@@ -17,6 +17,7 @@ mod list;
 mod lookup;
 mod messages;
 mod overwriting;
+mod pure;
 mod reduce;
 mod remember;
 mod repl;
@@ -25,5 +26,6 @@ mod signals;
 #[path = "../common/skip.rs"]
 mod skip;
 mod support;
+mod teaching;
 mod usage;
 mod workloads;

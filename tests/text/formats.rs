@@ -56,7 +56,7 @@ fn lam() {
             (r"\f x. f", 5, "binds one name"),
             ("let a = b", 10, "expected `;` or `in`"),
             ("let a b", 7, "expected `=`"),
-            ("let a = (b; c = d in c", 11, "expected `)`"),
+            ("let a = (b; c = d in c", 9, "never closed"),
             ("a in b", 3, "expected the end"),
         ],
     );

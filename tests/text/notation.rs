@@ -45,7 +45,7 @@ fn notations_go_by_their_names() {
     let error = "church".parse::<Notation>().unwrap_err().to_string();
     assert_eq!(
         error,
-        "the notations are combinators, lambda, number, bool, list, blc, names, debruijn"
+        "the notations are combinators, lambda, number, bool, list, blc, names, debruijn, latex"
     );
     assert_eq!(term("f (a b) (a b)").render(Combinators, 0).unwrap(), "_0 = a b, f _0 _0");
 }

@@ -15,8 +15,8 @@ use combo::{
 use crate::{
     bare, census, check,
     common::{Exit, Failure, Globals, TermArgument, output},
-    compile, completions, diagram, dot, equal, jobs, list, query, reduce, repl, resume, run, steps,
-    transfer,
+    compile, completions, diagram, dot, equal, grade, jobs, list, query, reduce, repl, resume, run,
+    steps, transfer, typing,
 };
 
 const EXAMPLES: &str = r"Examples:
@@ -63,6 +63,10 @@ pub enum Command {
     Equal(equal::Arguments),
     /// Print a lambda term after each beta step
     Steps(steps::Arguments),
+    /// Print a term's principal simple type
+    Type(typing::Arguments),
+    /// Check derivations, such as a class's homework
+    Grade(grade::Arguments),
     /// Reduce terms in a dialogue
     Repl(repl::Arguments),
     #[command(flatten)]
@@ -114,7 +118,10 @@ fn spell_out_names(words: &mut [OsString], globals: &Globals) -> bool {
 fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, clap::Error> {
     let matches = grammar.try_get_matches_from_mut(words);
     let mut matches = matches.map_err(|error| explain(error, grammar, words))?;
-    if let Some(message) = misplaced(grammar, &matches).or_else(|| idle_basis(&matches)) {
+    if let Some(message) = misplaced(grammar, &matches)
+        .or_else(|| idle_basis(&matches))
+        .or_else(|| weak_and_pure(&matches))
+    {
         return Err(grammar.error(ErrorKind::ArgumentConflict, message));
     }
     let arguments = Arguments::from_arg_matches_mut(&mut matches)?;
@@ -137,6 +144,16 @@ fn explain(error: clap::Error, grammar: &clap::Command, words: &[OsString]) -> c
         ErrorKind::UnknownArgument => error.get(ContextKind::InvalidArg).map(ToString::to_string),
         _ => error.get(ContextKind::InvalidSubcommand).map(ToString::to_string),
     };
+    let names = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
+    let both = names(ContextKind::InvalidArg) + &names(ContextKind::PriorArg);
+    if error.kind() == ErrorKind::ArgumentConflict
+        && both.contains("--file")
+        && both.contains("[TERM]")
+    {
+        let (mut error, tip) = (error, "to apply the file's term to an argument, use --apply TERM");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+        return error;
+    }
     let Some(surplus) = refused(&error) else { return error };
     let misspelt = misspelt_command(words)
         .filter(|error| refused(error).is_some_and(|word| looks_like_command(word.as_bytes())));
@@ -188,9 +205,17 @@ fn idle_basis(matches: &ArgMatches) -> Option<String> {
     let matches = matches.subcommand().map_or(matches, |command| command.1);
     matches.try_get_one::<Basis>("basis").ok()??;
     let notation = matches.try_get_one::<Notation>("notation").ok()??;
-    (*notation != Notation::Combinators).then(|| {
+    (![Notation::Combinators, Notation::Latex].contains(notation)).then(|| {
         format!("'--basis' prints combinators, so it cannot be used with '--as {notation}'")
     })
+}
+
+/// Not every command that has one of the two has the other, so clap cannot be told of the conflict.
+fn weak_and_pure(matches: &ArgMatches) -> Option<String> {
+    let matches = matches.subcommand().map_or(matches, |command| command.1);
+    let is_set = |id| matches.try_get_one::<bool>(id).ok().flatten() == Some(&true);
+    (is_set("weak") && is_set("pure"))
+        .then(|| "'--pure' implies '--beta', so it cannot be used with '--weak'".to_owned())
 }
 
 /// Marks the words that start with `-` but can be no option, such as `-1 + 2` or a comment.

@@ -46,11 +46,15 @@ impl Arguments {
     /// The REPL's settings, if there is a user at a terminal and no other input.
     pub fn dialogue(&self) -> Option<repl::Arguments> {
         let reduce::Arguments { terms, reducing } = &self.reduce;
-        let has_task = self.is_classic() || terms.lines || terms.input.is_given();
-        (!has_task && io::stdin().is_terminal()).then(|| repl::Arguments {
-            scope: terms.input.scope.clone(),
-            reducing: reducing.clone(),
-        })
+        let has_task = self.is_classic()
+            || terms.lines
+            || terms.input.is_given()
+            || !terms.input.apply.is_empty();
+        let mut scope = terms.input.scope.clone();
+        // A student's first `add 2 3` should work. A course that brings definitions gets only those.
+        scope.prelude |= scope.pure && scope.load.is_empty();
+        (!has_task && io::stdin().is_terminal())
+            .then(|| repl::Arguments { scope, reducing: reducing.clone() })
     }
 }
 
@@ -59,7 +63,10 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
     let globals = Globals { memory: globals.memory || arguments.is_classic(), ..globals.clone() };
     let mut settings = globals.settings(&[&terms.input.scope, reducing]);
     let session = &mut globals.session();
-    if !arguments.is_classic() {
+    if !arguments.is_classic() && settings.pure {
+        // The report is of combinators, which pure input does not have.
+        return reduce::answer(session, terms, &settings);
+    } else if !arguments.is_classic() {
         (session.front.style, session.front.is_full) = (Style::Report, settings.full);
         settings.trace |= !globals.json && settings.remember != Some(Remember::Results);
         settings.stats |= !globals.json;

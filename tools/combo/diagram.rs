@@ -1,19 +1,19 @@
 //! `combo diagram`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{
     Args, ValueHint,
     builder::{PathBufValueParser, TypedValueParser},
 };
 use combo::{
-    DEFAULT_MAX_OUTPUT, Diagram,
+    DEFAULT_MAX_OUTPUT, Diagram, Strategy,
     session::{Picture, Settings},
 };
 
 use crate::{
     common::{
-        Beta, Exit, Failure, Globals, Input, Limits, Result, output,
+        Beta, Exit, Failure, Globals, Input, Limits, Result, one_of, output,
         screen::{self, Screen},
     },
     dot::Destination,
@@ -28,7 +28,13 @@ pub struct Arguments {
     /// Draw the normal form
     #[arg(long)]
     result: bool,
-    /// Write a .svg file
+    /// Mark the next redex
+    #[arg(long, conflicts_with = "result")]
+    redex: bool,
+    /// The strategy whose next redex is marked [default: normal]
+    #[arg(long, requires = "redex", value_parser = one_of(Strategy::ALL, Strategy::name))]
+    strategy: Option<Strategy>,
+    /// Write a .svg file, or through Graphviz a .png or .pdf file
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = PathBufValueParser::new().try_map(destination))]
     output: Option<Destination>,
@@ -44,18 +50,29 @@ pub struct Arguments {
 }
 
 pub fn destination(path: PathBuf) -> Result<Destination, &'static str> {
-    let is_svg = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg"));
-    if is_svg { Ok(Destination::verbatim(path)) } else { Err("the name must end in .svg") }
+    match ["svg", "png", "pdf"].map(|end| has_extension(&path, end)) {
+        [true, ..] => Ok(Destination::verbatim(path)),
+        [_, false, false] => Err("the name must end in .svg, .png or .pdf"),
+        _ => Destination::new(path),
+    }
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|end| end.eq_ignore_ascii_case(wanted))
 }
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
-    let Arguments { result, output, full, input, beta, limits } = arguments;
+    let Arguments { result, redex, strategy, output, full, input, beta, limits } = arguments;
     output.iter().try_for_each(|destination| destination.check(input.paths()))?;
     let (session, mut settings) =
         (&mut globals.session(), globals.settings(&[&input.scope, beta, limits]));
-    settings.full = *full;
+    (settings.full, settings.strategy) = (*full, strategy.unwrap_or_default());
     let subject = input.read(session, &settings)?;
-    let exit = match session.diagram(&subject, *result, &settings)? {
+    let found = match redex {
+        true => Ok(session.marked_diagram(&subject, &settings)?),
+        false => session.diagram(&subject, *result, &settings)?,
+    };
+    let exit = match found {
         Ok(diagram) => show(session, &diagram, output.as_ref(), &settings).map(|()| Exit::Done),
         Err(lack) => session.front.answer(*lack),
     };
@@ -69,8 +86,12 @@ pub fn show(
     file: Option<&Destination>,
     settings: &Settings,
 ) -> Result<()> {
-    if let Some(file) = file {
-        return file.write(diagram.to_svg().as_bytes());
+    match file {
+        Some(file) if has_extension(&file.path, "svg") => {
+            return file.write(diagram.to_svg().as_bytes());
+        }
+        Some(file) => return file.save(&diagram.to_dot(), settings),
+        None => {}
     }
     let way_out = "-o FILE.svg draws all of it";
     let text = diagram.to_text(DEFAULT_MAX_OUTPUT);

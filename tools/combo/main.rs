@@ -10,6 +10,7 @@ mod completions;
 mod diagram;
 mod dot;
 mod equal;
+mod grade;
 mod info;
 mod jobs;
 mod list;
@@ -22,6 +23,7 @@ mod run;
 mod steps;
 mod terminal;
 mod transfer;
+mod typing;
 
 use std::process::ExitCode;
 
@@ -46,6 +48,8 @@ fn run(command: Option<Command>, bare: bare::Arguments, globals: &Globals) -> Re
         Command::Equal(arguments) => equal::run(&arguments, globals),
         Command::Repl(arguments) => repl::run(&arguments, globals),
         Command::Steps(arguments) => steps::run(&arguments, globals),
+        Command::Type(arguments) => typing::run(&arguments, globals),
+        Command::Grade(arguments) => grade::run(&arguments, globals),
         Command::Diagram(arguments) => diagram::run(&arguments, globals),
         Command::Dot(command) => dot::run(command, globals),
         Command::Check(command) => check::run(command, globals),

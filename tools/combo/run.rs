@@ -138,6 +138,9 @@ pub fn go_on(session: &mut Session, mut program: Program, settings: &Settings) -
         }
         Ok(_) => Ok(Exit::Done),
         Err(error) if can_go_on => Err(Failure::new(format!("{error}; {way_on}"))),
+        Err(error) if error.kind() == ErrorKind::BadOutput => Err(Failure::new(format!(
+            "{error}\n  = help: the program may use another encoding: --io bits, --io bytes or --io lazyk"
+        ))),
         Err(error) => Err(error.into()),
     }
 }

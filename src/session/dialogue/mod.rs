@@ -11,8 +11,11 @@ use std::{collections::VecDeque, path::PathBuf, sync::Arc};
 
 pub use completion::Completions;
 
-use super::{Answer, Failure, FrontEnd, Result, Session, Settings, Stepper, Subject};
-use crate::{Diagram, Entered, Source, SourceError};
+use super::{
+    Answer, Choices, Failure, FrontEnd, Picker, Reductions, Result, Session, Settings, Stepper,
+    Subject, Typed,
+};
+use crate::{Diagram, Entered, Grade, Source, SourceError};
 use commands::Verb;
 use layout::Definitions;
 
@@ -35,6 +38,8 @@ pub struct Dialogue {
     /// The steps that `:step` has taken on it. What is remembered takes no steps, so they are taken
     /// in a store of their own.
     stepping: Option<Session>,
+    /// The redexes that `:pick` has contracted in it.
+    picking: Option<Picker>,
 }
 
 /// A whole entry, and what came of it.
@@ -73,13 +78,22 @@ pub enum Reply {
     Dot(String, Option<PathBuf>),
     /// Tromp's diagram, and the file that it is wanted in.
     Diagram(Diagram, Option<PathBuf>),
+    /// A term whose redexes can be picked.
+    Picked(Choices),
+    /// The graph of all reductions, and the file that it is wanted in.
+    Graph(Box<Reductions>, Option<PathBuf>),
+    /// A term's type.
+    Typed(Typed),
+    /// The grades of a file.
+    Graded(Vec<Grade>),
     /// The user wants to leave.
     Quit,
 }
 
 impl Dialogue {
     /// A dialogue in which nothing has been entered.
-    pub fn new(settings: Settings) -> Dialogue {
+    pub fn new(mut settings: Settings) -> Dialogue {
+        settings.readings |= settings.pure;
         Dialogue { settings, ..Dialogue::default() }
     }
 
@@ -137,6 +151,7 @@ impl Dialogue {
     fn try_out<F>(&self, session: &Session<F>, entry: &str) -> Result<Entered, SourceError> {
         let mut compiler = (*session.compiler).clone();
         compiler.set_deny_warnings(false);
+        compiler.set_pure(self.settings.pure);
         compiler.enter(&self.source(entry), &session.store)
     }
 
@@ -147,6 +162,11 @@ impl Dialogue {
         let Definitions { text, before, .. } = self.open.take_if(|_| goes_on)?;
         session.compiler = before;
         Some(text)
+    }
+
+    /// Makes a term the last one, on which no step has been taken.
+    fn begin(&mut self, subject: Subject) {
+        (self.last, self.stepping, self.picking) = (Some(Arc::new(subject)), None, None);
     }
 
     fn source(&self, text: &str) -> Source {
@@ -185,7 +205,7 @@ impl Dialogue {
             self.open = Some(Definitions { text: entry.to_owned(), before, has_layout });
             return Ok(Reply::Done);
         };
-        (self.last, self.stepping) = (Some(Arc::new(Subject::new(term, source, before))), None);
+        self.begin(Subject::new(term, source, before));
         self.obey(session, Verb::Resume, "")
     }
 }

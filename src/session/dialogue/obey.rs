@@ -1,6 +1,6 @@
 //! What each command does.
 
-use std::sync::Arc;
+use std::{path::PathBuf, sync::Arc};
 
 use super::{
     Dialogue, Reply,
@@ -8,9 +8,9 @@ use super::{
     operands, switches,
 };
 use crate::{
-    DotOptions, Learn, Notation, Source, Status,
+    DotOptions, Format, Learn, Notation, Source, Status,
     session::{
-        Failure, FrontEnd, ListFilter, Place, Quiet, Result, Session, Settings, Subject,
+        Failure, FrontEnd, ListFilter, Picker, Place, Quiet, Result, Session, Settings, Subject,
         text::named,
     },
 };
@@ -24,7 +24,9 @@ impl Dialogue {
     ) -> Result<Reply> {
         let settings = &mut self.settings;
         Ok(match verb {
-            Verb::Load => load(session, operands, settings).map(|()| Reply::Done)?,
+            Verb::Load => {
+                session.load_file(&file_name(operands, "load")?, settings).map(|()| Reply::Done)?
+            }
             Verb::Prelude => session.load_prelude(settings).map(|()| Reply::Done)?,
             Verb::Names => Reply::Text(Vec::from_iter(session.names()).join(" ")),
             Verb::Show => Reply::Text(definition(session, operands)?),
@@ -44,7 +46,33 @@ impl Dialogue {
                 Reply::Queried(session.query(&subject, &settings)?.into())
             }
             Verb::List => self.list(session, operands)?,
+            // Pure input has no combinators, so the machine's steps would mean nothing to its user.
+            Verb::Step if settings.pure => self.beta_steps(session, operands)?,
             Verb::Step => self.step(session, operands)?,
+            Verb::Pick => self.pick(session, operands)?,
+            Verb::Back => {
+                let picker =
+                    self.picking.as_mut().and_then(|picker| picker.back().then_some(picker));
+                Reply::Picked(
+                    picker.ok_or_else(|| Failure::new("there is no :pick to take back"))?.choices(),
+                )
+            }
+            Verb::Graph => {
+                let (file, text) = operands::take_output(operands)?;
+                let subject = self.subject(session, text.trim())?;
+                Reply::Graph(session.reductions(&subject, None, &self.settings)?.into(), file)
+            }
+            Verb::Type => {
+                let subject = self.subject(session, operands)?;
+                Reply::Typed(session.principal_type(&subject, &self.settings)?)
+            }
+            Verb::Grade => {
+                let (path, budget) = (file_name(operands, "grade")?, session.budget(settings));
+                let source = session.front.read(&path, Format::Combo, &budget)?;
+                let grades = session.grader(None, settings)?.grade(&source);
+                Reply::Graded(grades.map_err(|_| Failure::Interrupted)?)
+            }
+            Verb::Allow => Reply::Note(switches::allow(settings, operands)?),
             Verb::Steps => {
                 let subject = self.subject(session, operands)?;
                 Reply::Steps(session.steps(&subject, &self.settings)?.into())
@@ -78,6 +106,13 @@ impl Dialogue {
             Verb::Diagram => {
                 let (file, text) = operands::take_output(operands)?;
                 let subject = self.subject(session, text.trim())?;
+                if let Some(picker) = &self.picking {
+                    let drawn = picker.reduction().diagram(&session.budget(&self.settings))?;
+                    return Ok(Reply::Diagram(
+                        drawn.map_err(|stop| Failure::Stopped(stop, "drawing"))?,
+                        file,
+                    ));
+                }
                 let written = Settings { notation: None, ..self.settings.clone() };
                 let drawn = session.diagram(&subject, false, &written)?;
                 drawn.map_or_else(Reply::Reduced, |diagram| Reply::Diagram(diagram, file))
@@ -100,7 +135,7 @@ impl Dialogue {
     ) -> Result<Arc<Subject>> {
         if !text.is_empty() {
             let subject = session.read(self.source(text), &self.settings)?;
-            (self.last, self.stepping) = (Some(Arc::new(subject)), None);
+            self.begin(subject);
         }
         if let Some(last) = &self.last
             && let Some(again) = session.read_again(last, &self.settings)?
@@ -144,6 +179,43 @@ impl Dialogue {
         Ok(Reply::Listed(entries, has_more))
     }
 
+    /// The picks so far in the term of `text`, or if that is empty, in the last term.
+    fn picker(&mut self, session: &mut Session<impl FrontEnd>, text: &str) -> Result<&mut Picker> {
+        let subject = self.subject(session, text)?;
+        let picker =
+            self.picking.take().map_or_else(|| session.picker(&subject, &self.settings), Ok)?;
+        Ok(self.picking.insert(picker))
+    }
+
+    /// Lists a new term's redexes. Or else it contracts the one with that number, or the strategy's.
+    fn pick(&mut self, session: &mut Session<impl FrontEnd>, operands: &str) -> Result<Reply> {
+        let number: Option<usize> = operands.parse().ok();
+        let goes_on = number.is_some() || operands.is_empty() && self.picking.is_some();
+        let picker = self.picker(session, if goes_on { "" } else { operands })?;
+        if goes_on {
+            picker.pick(number.map(|number| number.wrapping_sub(1)))?;
+        }
+        Ok(Reply::Picked(picker.choices()))
+    }
+
+    /// Takes the strategy's next steps, as picks that `:back` can take back.
+    fn beta_steps(
+        &mut self,
+        session: &mut Session<impl FrontEnd>,
+        operands: &str,
+    ) -> Result<Reply> {
+        let (count, budget) = (operands.parse::<u64>().ok(), session.budget(&self.settings));
+        let picker = self.picker(session, if count.is_some() { "" } else { operands })?;
+        for taken in 0..count.unwrap_or(1) {
+            if taken > 0 && picker.reduction().is_finished() {
+                break;
+            }
+            budget.check(picker.bytes()).map_err(|stop| Failure::Stopped(stop, "taking steps"))?;
+            picker.pick(None)?;
+        }
+        Ok(Reply::Picked(picker.choices()))
+    }
+
     fn step(&mut self, session: &mut Session<impl FrontEnd>, operands: &str) -> Result<Reply> {
         let count: Option<u64> = operands.parse().ok();
         let subject = self.subject(session, if count.is_some() { "" } else { operands })?;
@@ -169,14 +241,15 @@ impl Dialogue {
     }
 }
 
-fn load(session: &mut Session<impl FrontEnd>, operands: &str, settings: &Settings) -> Result<()> {
+/// The file that a command takes as its only operand.
+fn file_name(operands: &str, command: &str) -> Result<PathBuf> {
     let (path, rest) = operands::first_path(operands);
     // A name with spaces needs no quotes here, as nothing else can follow it.
     let path = if rest.is_empty() { path } else { operands.into() };
     if path.as_os_str().is_empty() || path == *"-" {
-        return Err(Failure::new(":load takes the name of a file"));
+        return Err(Failure::new(format!(":{command} takes the name of a file")));
     }
-    session.load_file(&path, settings)
+    Ok(path)
 }
 
 fn definition(session: &Session<impl FrontEnd>, name: &str) -> Result<String> {

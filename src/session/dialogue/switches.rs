@@ -3,7 +3,7 @@
 
 use super::commands::Switch;
 use crate::{
-    Basis, Format, Goal, Mode, Notation, Strategy,
+    Basis, Format, Goal, Mode, Notation, Strategy, Warning,
     session::{Failure, Result, Settings, text::named},
 };
 
@@ -33,6 +33,27 @@ pub fn set_format(settings: &mut Settings, name: &str) -> Result<String> {
     Ok(format!("input is read as {}", settings.format))
 }
 
+pub fn allow(settings: &mut Settings, kinds: &str) -> Result<String> {
+    let kind =
+        |word| named(Warning::KINDS, |kind| kind, word).map(str::to_owned).map_err(Failure::new);
+    match kinds {
+        "" => {}
+        "off" => settings.allowed_warnings.clear(),
+        "all" => {
+            settings.allowed_warnings = Warning::KINDS.iter().map(ToString::to_string).collect()
+        }
+        _ => {
+            let words = kinds.split([' ', ',']).filter(|word| !word.is_empty());
+            settings.allowed_warnings.extend(words.map(kind).collect::<Result<Vec<_>>>()?);
+        }
+    }
+    Ok(match &settings.allowed_warnings[..] {
+        [] => "no warning is silenced".to_owned(),
+        _ if kinds == "all" => "all warnings are silenced".to_owned(),
+        some => format!("silenced: {}", some.join(", ")),
+    })
+}
+
 pub fn set_notation(settings: &mut Settings, name: &str) -> Result<String> {
     if !name.is_empty() {
         settings.notation = Some(name.parse::<Notation>().map_err(Failure::new)?);
@@ -44,6 +65,16 @@ pub fn set(settings: &mut Settings, switch: Switch, value: &str) -> Result<Strin
     match switch {
         Switch::Trace => turn("trace", &mut settings.trace, true, value),
         Switch::Stats => turn("stats", &mut settings.stats, true, value),
+        Switch::Pure => {
+            let mut is_pure = settings.pure;
+            let note = turn("pure", &mut is_pure, true, value)?;
+            settings.set_pure(is_pure);
+            settings.readings = is_pure;
+            Ok(note)
+        }
+        Switch::Combinators => turn("combinators", &mut settings.combinators, true, value),
+        Switch::Last => turn("last", &mut settings.last, true, value),
+        Switch::Sizes => turn("sizes", &mut settings.sizes, true, value),
         Switch::Eta => turn("eta", &mut settings.eta, true, value),
         Switch::Full => turn("full", &mut settings.full, true, value),
         Switch::Weak => turn("weak", &mut settings.mode, Mode::Weak, value),

@@ -16,7 +16,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use combo::{
-    Budget, Format, Source, Stop,
+    Budget, Format, Source, Stop, Warning,
     session::{Settings, Subject},
 };
 
@@ -56,6 +56,9 @@ pub struct Input {
     /// Read the input from a file
     #[arg(short, long, value_name = "FILE", conflicts_with = "term", help_heading = "Input")]
     pub file: Option<PathBuf>,
+    /// Apply the input's term to this argument, which sees its definitions; may be repeated
+    #[arg(long, value_name = "TERM", allow_hyphen_values = true, help_heading = "Input")]
+    pub apply: Vec<String>,
     #[command(flatten)]
     pub scope: Scope,
 }
@@ -66,6 +69,10 @@ pub struct Scope {
     /// The input's format [default: from the file's extension, or else combo]
     #[arg(long, value_name = "FORMAT", value_parser = formats(), help_heading = "Input")]
     pub from: Option<Format>,
+    /// Read the lambda calculus and nothing else, with digits as Church numerals; implies --beta,
+    /// and --max-steps 1000000 unless a limit is given
+    #[arg(long, help_heading = "Input")]
+    pub pure: bool,
     /// Put a file's definitions in scope; may be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Input")]
     pub load: Vec<PathBuf>,
@@ -78,6 +85,13 @@ pub struct Scope {
     /// Refuse input that has warnings
     #[arg(long, help_heading = "Input")]
     pub deny_warnings: bool,
+    /// Silence these kinds of warnings, such as joined-letters
+    #[arg(long, value_name = "KIND,…", value_delimiter = ',', help_heading = "Input")]
+    #[arg(value_parser = PossibleValuesParser::new(Warning::KINDS), hide_possible_values = true)]
+    pub allow: Vec<String>,
+    /// Silence all warnings about the input
+    #[arg(long, conflicts_with = "deny_warnings", help_heading = "Input")]
+    pub no_warnings: bool,
 }
 
 fn formats() -> impl TypedValueParser<Value = Format> {
@@ -161,7 +175,7 @@ impl Input {
     }
 
     pub fn source(&self, session: &mut Session, settings: &Settings) -> Result<Source> {
-        match &self.term {
+        let source = match &self.term {
             Some(term) => self.scope.argument(term),
             None => file(
                 session,
@@ -169,7 +183,17 @@ impl Input {
                 self.scope.from,
                 settings,
             ),
-        }
+        };
+        source.map(|source| self.applied(source))
+    }
+
+    /// A source, applied to the arguments of `--apply`.
+    pub fn applied(&self, source: Source) -> Source {
+        let has_names =
+            |format: &Format| [Format::Lam, Format::Textbook, Format::DeBruijn].contains(format);
+        let format = self.scope.from.filter(has_names).unwrap_or_default();
+        let argument = |text| Source::text("<--apply>", text).with_format(format);
+        self.apply.iter().map(argument).fold(source, Source::applied_to)
     }
 
     /// Loads the definitions, and reads and compiles the term.
@@ -184,6 +208,13 @@ impl Group for Scope {
     fn set(&self, settings: &mut Settings) {
         settings.format = self.from.unwrap_or_default();
         (settings.capture, settings.deny_warnings) = (self.capture, self.deny_warnings);
+        settings.allowed_warnings = match self.no_warnings {
+            true => Warning::KINDS.iter().map(ToString::to_string).collect(),
+            false => self.allow.clone(),
+        };
+        settings.set_pure(self.pure);
+        // A pipe gets the result alone.
+        settings.readings = self.pure && (settings.details || io::stdout().is_terminal());
     }
 }
 

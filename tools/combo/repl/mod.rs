@@ -2,7 +2,10 @@
 
 mod keyboard;
 
-use std::{io, path::PathBuf};
+use std::{
+    io::{self, IsTerminal},
+    path::PathBuf,
+};
 
 use clap::Args;
 use combo::session::{Dialogue, Entry, Reply, Settings};
@@ -12,10 +15,11 @@ use crate::{
     common::{Exit, Failure, Globals, Reducing, Result, Scope, output, signals},
     diagram,
     dot::Destination,
-    equal,
+    equal, grade,
     list::{Layout, remark_on},
     steps,
     terminal::{Session, Style, finish},
+    typing,
 };
 use keyboard::{Keyboard, unreadable};
 
@@ -34,6 +38,11 @@ pub fn run(Arguments { scope, reducing }: &Arguments, globals: &Globals) -> Resu
     (session.front.style, session.is_single_use) = (Style::Dialogue, false);
     finish(session, Ok(()))?;
     let (mut keyboard, mut has_ended) = (Keyboard::open()?, false);
+    if scope.pure && scope.prelude && io::stdin().is_terminal() {
+        output::note(
+            "This is the pure lambda calculus, with the prelude's definitions (:names). Try add 2 3.",
+        );
+    }
     while !has_ended {
         match keyboard.read(!dialogue.is_in_entry(), session.names()) {
             Ok(text) => dialogue.push(session, &text),
@@ -90,6 +99,22 @@ fn show(session: &mut Session, reply: Reply, settings: &Settings) -> Result<()> 
             Some(file) => file.save(&dot, settings)?,
             None => output::text(dot)?,
         },
+        Reply::Picked(choices) => {
+            for mut line in choices.to_string().lines().map(str::to_owned) {
+                session.front.fit(&mut line);
+                session.front.print(line);
+            }
+        }
+        Reply::Graph(graph, file) => {
+            let file = destination(file, Destination::new)?;
+            steps::show_graph(session, *graph, file.as_ref(), settings)?;
+        }
+        Reply::Typed(typed) => _ = typing::show(session, typed)?,
+        Reply::Graded(grades) => {
+            output::rows(
+                grade::lines_of(&grades, |_| true).chain([grade::summary(grades.iter())]),
+            )?;
+        }
         Reply::Diagram(drawn, file) => {
             let file = destination(file, diagram::destination)?;
             diagram::show(session, &drawn, file.as_ref(), settings)?;

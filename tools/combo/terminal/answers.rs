@@ -18,6 +18,10 @@ impl Terminal {
             self.print(output::to_json(&answer)?);
         } else if let Some(result) = answer.result.take().or(answer.current.take()) {
             self.print(result);
+            // Under `--lines`, each term keeps to one line.
+            if let (Some(readings), None) = (&answer.readings, &self.line) {
+                self.print(format!("-- {readings}"));
+            }
         } else if self.line.is_some() {
             // A comment keeps each result on the line of its term.
             self.print(answer.status.map_or("-- error".to_owned(), |it| format!("-- {it}")));
@@ -85,7 +89,8 @@ impl Terminal {
         exit
     }
 
-    fn fit(&mut self, term: &mut String) {
+    /// Shortens a term that is too long for the screen.
+    pub fn fit(&mut self, term: &mut String) {
         if let Some(screen) = self.screen() {
             self.has_shortened |= shorten(term, ROWS_FOR_TERM * screen.width);
         }

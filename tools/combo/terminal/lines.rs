@@ -34,7 +34,9 @@ pub fn serve(
     (session.is_batch, session.is_single_use) = (*lines, !lines);
     let exit = match lines.then(|| input.stream()).transpose()? {
         None => input.source(session, settings).and_then(|source| respond(session, source)),
-        Some(Some(stream)) => serve_stream(session, Pieces::new(stream), &mut respond),
+        Some(Some(stream)) => serve_stream(session, Pieces::new(stream), &mut |session, line| {
+            respond(session, input.applied(line))
+        }),
         Some(None) => {
             let source = input.source(session, settings)?;
             serve_lines(session, &source, &mut respond)

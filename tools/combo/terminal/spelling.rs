@@ -18,12 +18,18 @@ impl Terminal {
         let is_dialogue = self.style == Style::Dialogue;
         // A setting that the REPL has too has the same name there.
         let sign = if is_dialogue { ":" } else { "--" };
+        let command =
+            |name| if is_dialogue { format!(":{name}") } else { format!("`combo {name}`") };
         match advice {
             Advice::Input(Setting::Format(format)) => format!("{sign}from {format}"),
             Advice::Input(Setting::Prelude) => format!("{sign}prelude"),
             Advice::Input(Setting::Lines) if is_dialogue => "an entry for each".into(),
             Advice::Input(Setting::Lines) => "--lines".into(),
             Advice::Input(Setting::Capture) => "--capture".into(),
+            Advice::Input(Setting::Pure) => format!("{sign}pure"),
+            Advice::Input(Setting::Equal) => command("equal"),
+            Advice::Input(Setting::Grade) => command("grade"),
+            Advice::Steps => command("steps"),
             Advice::Rational => format!("{sign}rational"),
             Advice::Aim(mode, goal) => aim_flags(*mode, *goal).trim_start().into(),
             Advice::Remember(what) => format!("--remember {}", text::remember_name(*what)),

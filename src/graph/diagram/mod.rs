@@ -8,9 +8,11 @@
 //!  │
 //! ```
 
-use std::fmt::Write;
+mod picture;
 
-use crate::beta::{LambdaTerm, Node, Tree};
+use std::ops::Range;
+
+use crate::beta::{BetaReduction, LambdaTerm, Node, Tree};
 use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Error, ErrorKind, Result};
 use crate::print::{shorten, spell_briefly};
@@ -29,6 +31,8 @@ pub struct Diagram {
     lines: Vec<Line>,
     bars: Vec<Bar>,
     rows: usize,
+    /// The lines and the rows of the redex that is marked.
+    redex: Option<(Range<usize>, Range<usize>)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,6 +50,8 @@ struct Bar {
     first: usize,
     last: usize,
     is_lambda: bool,
+    /// Whether it is the application of the redex that is marked, or the lambda of that redex.
+    is_marked: bool,
 }
 
 /// The lines of a subterm, and the first row below it.
@@ -79,12 +85,23 @@ impl LambdaTerm {
     /// # Errors
     /// If the term is too large.
     pub fn diagram_within(&self, budget: &Budget) -> Result<Result<Diagram, Stop>> {
-        Ok(Diagram::of(&self.unfolded()?, &mut budget.meter()))
+        Ok(Diagram::of(&self.unfolded()?, None, &mut budget.meter()))
+    }
+}
+
+impl BetaReduction {
+    /// The present term's [diagram](LambdaTerm::diagram), with the next redex marked: by double bars
+    /// in text, and by colour in a picture.
+    ///
+    /// # Errors
+    /// As [`LambdaTerm::diagram_within`].
+    pub fn diagram(&self, budget: &Budget) -> Result<Result<Diagram, Stop>> {
+        self.unfolded().map(|(tree, redex)| Diagram::of(&tree, redex, &mut budget.meter()))
     }
 }
 
 impl Diagram {
-    fn of(tree: &Tree, meter: &mut Meter) -> Result<Diagram, Stop> {
+    fn of(tree: &Tree, marked: Option<usize>, meter: &mut Meter) -> Result<Diagram, Stop> {
         let count = tree.root().range().len();
         let bytes = count * (size_of::<(&Node, usize)>() + size_of::<Line>());
         meter.spend(count, bytes)?;
@@ -104,7 +121,13 @@ impl Diagram {
         };
         let mut lines: Vec<Line> = nodes.iter().filter_map(line).collect();
         let (mut bars, mut extents, mut lines_left) = (Vec::new(), Vec::new(), lines.len());
-        for &(node, depth) in nodes.iter().rev() {
+        let mut redex = None;
+        for (at, &(node, depth)) in nodes.iter().enumerate().rev() {
+            let is_marked = marked.is_some_and(|start| {
+                at == start
+                    || at == start + 1
+                        && matches!(nodes[start..], [(Node::Apply, _), (Node::Lambda(_), _), ..])
+            });
             meter.tick(bytes)?;
             let mut take = || -> Extent { extents.pop().unwrap_or_default() };
             let extent = match node {
@@ -116,13 +139,20 @@ impl Diagram {
                         first: function.first,
                         last: argument.first,
                         is_lambda: false,
+                        is_marked,
                     });
                     lines[argument.first].bottom = row;
                     Extent { first: function.first, last: argument.last, below: row + 1 }
                 }
                 Node::Lambda(_) => {
                     let body @ Extent { first, last, .. } = take();
-                    bars.push(Bar { row: first_row + depth, first, last, is_lambda: true });
+                    bars.push(Bar {
+                        row: first_row + depth,
+                        first,
+                        last,
+                        is_lambda: true,
+                        is_marked,
+                    });
                     body
                 }
                 _ => {
@@ -130,10 +160,13 @@ impl Diagram {
                     Extent { first: lines_left, last: lines_left, below: first_row + depth }
                 }
             };
+            if marked == Some(at) {
+                redex = Some((extent.first..extent.last + 1, first_row + depth..extent.below));
+            }
             extents.push(extent);
         }
         lines[0].bottom = extents[0].below;
-        Ok(Diagram { lines, bars, rows: extents[0].below + 1 })
+        Ok(Diagram { lines, bars, rows: extents[0].below + 1, redex })
     }
 }
 
@@ -141,9 +174,13 @@ const UP: u8 = 1;
 const DOWN: u8 = 2;
 const LEFT: u8 = 4;
 const RIGHT: u8 = 8;
-/// The character for a cell, indexed by the directions in which strokes leave that cell.
-const STROKES: [char; 16] =
-    [' ', '│', '│', '│', '─', '┘', '┐', '┤', '─', '└', '┌', '├', '─', '┴', '┬', '┼'];
+const MARKED: u8 = 16;
+/// The character for a cell, indexed by the directions in which strokes leave that cell, and by
+/// whether its bar is marked.
+const STROKES: [char; 32] = [
+    ' ', '│', '│', '│', '─', '┘', '┐', '┤', '─', '└', '┌', '├', '─', '┴', '┬', '┼', //
+    ' ', '│', '│', '│', '═', '╛', '╕', '╡', '═', '╘', '╒', '╞', '═', '╧', '╤', '╪',
+];
 
 impl Diagram {
     /// Where each line stands, and the width of all, in characters.
@@ -175,11 +212,11 @@ impl Diagram {
                 cells[row + 1][column] |= UP;
             }
         }
-        for &Bar { row, first, last, is_lambda } in &self.bars {
-            let overhang = usize::from(is_lambda);
+        for &Bar { row, first, last, is_lambda, is_marked } in &self.bars {
+            let (overhang, mark) = (usize::from(is_lambda), if is_marked { MARKED } else { 0 });
             for column in columns[first] - overhang..columns[last] + overhang {
-                cells[row][column] |= RIGHT;
-                cells[row][column + 1] |= LEFT;
+                cells[row][column] |= RIGHT | mark;
+                cells[row][column + 1] |= LEFT | mark;
             }
         }
         let strokes =
@@ -194,46 +231,5 @@ impl Diagram {
             text.push('\n');
         }
         Ok(text)
-    }
-
-    /// As an SVG picture, whose strokes have the classes `lambda`, `application` and `variable`.
-    pub fn to_svg(&self) -> String {
-        // A character of the text is one unit wide and two high. A stroke is one unit thick.
-        const MARGIN: usize = 2;
-        let (columns, width) = self.columns();
-        let (x, y) = (|line: usize| MARGIN + columns[line], |row: usize| MARGIN + 2 * row);
-        let [mut lambdas, mut applications, mut variables, mut labels] =
-            [const { String::new() }; 4];
-        // Writing to a string cannot fail.
-        for &Bar { row, first, last, is_lambda } in &self.bars {
-            let (path, overhang) =
-                if is_lambda { (&mut lambdas, 1) } else { (&mut applications, 0) };
-            let _ = write!(path, "M{} {}H{}", x(first) - overhang, y(row), x(last) + overhang);
-        }
-        for (number, Line { label, top, bottom }) in self.lines.iter().enumerate() {
-            let start = y(*top) + usize::from(label.is_some());
-            let _ = write!(variables, "M{} {start}V{}", x(number), y(*bottom));
-            if let Some(label) = label {
-                let label = label.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-                let label = label.replace(super::dot::is_unprintable, "\u{fffd}");
-                let _ = writeln!(labels, r#"<text x="{}" y="{MARGIN}">{label}</text>"#, x(number));
-            }
-        }
-        let (width, height) = (width - 1 + 2 * MARGIN, y(self.rows - 1) + MARGIN);
-        format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{}" height="{}">
-<rect width="{width}" height="{height}" fill="#ffffff"/>
-<g fill="none" stroke="#222222" stroke-width="0.6" stroke-linecap="square">
-<path class="variable" d="{variables}"/>
-<path class="application" d="{applications}"/>
-<path class="lambda" stroke="#1f63b5" d="{lambdas}"/>
-</g>
-<g font-family="monospace" font-size="1.6" text-anchor="middle" fill="#222222">
-{labels}</g>
-</svg>
-"##,
-            12 * width,
-            12 * height,
-        )
     }
 }
