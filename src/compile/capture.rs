@@ -1,8 +1,9 @@
 //! The second reading of a binder, in which it captures its name inside definitions.
 //!
-//! In `y = x, \x. y` the outer `x` reaches the lambda's body through `y`, and in no other way could
-//! it. So the readings differ just where a body holds an outer meaning of its binder's name, and
-//! substituting the binder's dummy for it gives the capturing one.
+//! Take `y = x, \x. y`. The lambda's compiled body holds the outer `x`, which came in through `y`.
+//! A definition is the only way in, since any `x` that is written in the body is the lambda's own.
+//! So the two readings differ exactly when a compiled body holds an outer meaning of its binder's
+//! name. Putting the binder's dummy in place of that meaning gives the capturing reading.
 
 use rustc_hash::FxHashMap;
 

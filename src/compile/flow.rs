@@ -263,7 +263,8 @@ impl Flow {
                 }
             }
         }
-        // A copy of the text for each way in would double at each join of two branches.
+        // With several ways in, any name that may differ between them becomes a parameter. Compiling
+        // the text once for each way would double its size wherever two branches join.
         let is_parameter = |name: &Symbol| match entries {
             0 | 1 => rebound_inside.contains(name),
             _ => rebound.contains(&(group, *name)),

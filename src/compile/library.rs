@@ -1,4 +1,5 @@
-//! Loaded definitions. An input copies only those that it uses, so its cost is its own.
+//! Loaded definitions. An input copies only those that it uses, so a large library does not slow
+//! the compiling of a small input.
 
 use std::{collections::BTreeMap, sync::Arc};
 

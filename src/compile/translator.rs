@@ -51,9 +51,9 @@ pub(super) enum Stage {
 
 pub(super) struct Jumps {
     pub(super) flow: Flow,
-    /// For a recursive group that is being compiled, `m m`.
+    /// For each recursive group that is being compiled, the term `m m` by which it calls itself.
     pub(super) open: FxHashMap<usize, Id>,
-    /// The code of a group, by the meanings of its constants.
+    /// The code of each group that is compiled, by the group and by what its constants meant then.
     pub(super) compiled: FxHashMap<(usize, Vec<Id>), Id>,
 }
 

@@ -53,7 +53,8 @@ fn other_reading(source: &Source, context: Context) -> Option<Setting> {
     if read(source, source.format(), pure).is_ok_and(|(tree, _)| defines_sign(&tree)) {
         return Some(Setting::Pure);
     }
-    // The strictest come first. Digits alone are an integer in most formats, which is no help.
+    // The formats that accept the least come first. Most formats would read `0101` as an integer, so
+    // only those of bits are suggested for it.
     let is_bits = text.bytes().all(|byte| b"01 \n".contains(&byte));
     let formats: &[Format] = match is_bits {
         true => &[Format::Blc, Format::Bcl, Format::LazyK],
@@ -191,7 +192,7 @@ fn unclosed_bracket(problem: &Problem, source: &Source, context: Context) -> Opt
     (is_far || text[error as usize..].starts_with([',', ';'])).then_some(last)
 }
 
-/// The first ANSI colour code, though its escape character was lost or spelt out.
+/// The first ANSI colour code, even if its escape character was lost or spelt out in copying.
 fn colour_code(text: &str) -> Option<Span> {
     const ESCAPES: [&str; 7] = ["\x1b", "␛", "^[", "\\e", "\\033", "\\x1b", "\\u001b"];
     text.match_indices('[').find_map(|(at, _)| {

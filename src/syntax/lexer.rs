@@ -354,7 +354,8 @@ fn is_in_lam_name(letter: char) -> bool {
     continues_name(letter) || letter.is_alphanumeric() && !is_lambda(letter)
 }
 
-/// Reads by halves, which is far faster than a digit at a time for a long number.
+/// The value of some digits. A long number is read as two halves, which is far faster than reading
+/// a digit at a time.
 fn decimal(digits: &[u8]) -> BigInt {
     if digits.len() <= 1000 {
         return BigInt::parse_bytes(digits, 10).unwrap_or_default();

@@ -22,7 +22,8 @@ pub(crate) use explain::is_derivation;
 pub use format::{Format, UnknownFormat};
 pub(crate) use meter::SharedMeter;
 pub(crate) use names::{
-    continues_name, has_subscripts, is_plain_name, is_pure_name, letters, symbol_run, without_needless_quotes, words,
+    continues_name, has_subscripts, is_plain_name, is_pure_name, letters, symbol_run,
+    without_needless_quotes, words,
 };
 pub(crate) use parser::Context;
 pub use problem::Setting;

@@ -101,7 +101,8 @@ impl Report {
             .elements(self.help(spell).into_iter().map(|help| Level::HELP.message(help)));
         // Lines are cut already, and wide letters take two columns each.
         let text = Renderer::plain().term_width(12 * Location::MARGIN).render(&[group]);
-        // The origin stands apart, as a snippet counts columns from the cut. Drop the snippet's own.
+        // A snippet would count its column from where the line was cut, so the origin is given apart.
+        // The renderer still prints an empty origin for the snippet, which is dropped here.
         Vec::from_iter(text.lines().filter(|line| line.trim() != ":::")).join("\n")
     }
 }

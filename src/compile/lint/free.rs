@@ -92,7 +92,7 @@ fn booleans(input: &Input, names: &Names, warnings: &mut Warnings) {
     }
 }
 
-/// `S2`, where `S` and `2` both mean something.
+/// Warns of a free name such as `S2`, where `S` and `2` both mean something.
 fn numerals(input: &Input, names: &Names, warnings: &mut Warnings) {
     let is_known = |name: &str| {
         let usage = input.tree.symbol(name).map(|name| names.of(name));
@@ -170,7 +170,8 @@ fn prelude(input: &Input, names: &Names, warnings: &mut Warnings) {
     for name in uses.iter().map(|used| &**tree.name(used.name)) {
         distinct.extend((!distinct.contains(&name)).then_some(name));
     }
-    // A lambda that passes on a list is one case of a recursion: `\f x xs. f x (map f xs)`.
+    // In `\f x xs. f x (map f xs)`, the author is writing one case of `map` itself, and does not
+    // want the prelude's. Such a term is a lambda that has a list, and calls one function.
     let is_scheme = matches!(tree.node(tree.root()), Node::Lambda { .. })
         && distinct.len() == 1
         && tree.names().any(is_plural)

@@ -245,7 +245,8 @@ impl<'a> Joined<'a> {
 }
 
 impl Binder<'_> {
-    /// As in `λxy.xy`. `text` starts at the binder.
+    /// Whether the body starts with the binder's own letters, as in `λxy.xy`. `text` starts at the
+    /// binder.
     fn is_own_body(&self, text: &str, format: Format) -> bool {
         let body = text.strip_prefix(self.name).and_then(|rest| rest.strip_prefix('.'));
         let after = body.and_then(|body| body.strip_prefix(self.name));

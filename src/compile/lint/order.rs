@@ -1,4 +1,5 @@
-//! Names that are used as if definitions held everywhere. A definition holds only after its value.
+//! Warns of a name that is used before its definition, or inside it. In many languages a definition
+//! holds throughout its file, but here it holds only after its value.
 
 use std::sync::Arc;
 

@@ -11,8 +11,9 @@ const WORDS: [&str; 15] = [
     "Fn",
 ];
 
-/// Whether it has a vowel where a row of variables would not. Those are mostly drawn from one
-/// stretch of the alphabet, and use `a` and `u` only with their neighbours.
+/// Whether a name has a vowel where a row of variables would not. Variables mostly come from one
+/// stretch of the alphabet, as in `abc` and `uvw`. So `a` and `u` count as vowels only before a
+/// letter that is far from them, as in `map`, while `e`, `i` and `o` always do.
 pub(super) fn is_word(name: &str) -> bool {
     let lower = name.to_ascii_lowercase().into_bytes();
     let is_within = |stretch: &[u8]| lower.iter().all(|letter| stretch.contains(letter));
@@ -42,7 +43,7 @@ pub(super) fn is_word(name: &str) -> bool {
             && (0..lower.len()).any(is_vowel)
 }
 
-/// As `xs` is a list of `x`.
+/// Whether a name is like `xs`, which by custom is a list of `x`.
 pub(super) fn is_plural(name: &str) -> bool {
     name.len() == 2 && name.ends_with('s')
 }

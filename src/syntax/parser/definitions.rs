@@ -24,7 +24,8 @@ impl Parser<'_> {
                 || may_have_parameters && self.has_sign_after_names())
     }
 
-    /// Looks along each row of names once, however many terms start in it.
+    /// Whether `=` follows the next names. The answer is kept for the whole row of names, since
+    /// looking again from each of them would take quadratic time.
     fn has_sign_after_names(&mut self) -> bool {
         if self.after_names.span.start <= self.lexer.peek().span.start {
             self.after_names = self.lexer.after_names();
@@ -75,7 +76,8 @@ impl Parser<'_> {
         parameters.into_iter().try_for_each(|word| self.bind(word))
     }
 
-    /// With commas a definition may be an argument, which is seldom meant. By layout it may not.
+    /// Checks a definition that follows a term, as in `f x = a`. With commas it is that term's
+    /// argument, which is seldom meant and gets a warning. With a definition a line it is an error.
     fn check_start(&mut self, token: Token, sign: Token) -> Result<(), Problem> {
         let is_operand = matches!(self.stack.top(), Some(Frame::Operator(..)));
         let is_allowed = self.style == Style::Commas

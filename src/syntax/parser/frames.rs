@@ -194,7 +194,8 @@ impl Stack<'_> {
         self.tree.push(node)
     }
 
-    /// The index of the equation that a new one would end: the outermost label that can end here.
+    /// The index of the frame that a label at the start of a line would end: the open equation of a
+    /// system, or else the outermost label that no open bracket or definition keeps from ending.
     pub(super) fn open_equation(&self) -> Option<usize> {
         let mut outermost = None;
         for (index, frame) in self.meter.limit(self.frames.iter().enumerate().rev()) {

@@ -31,8 +31,12 @@ use labels::Labels;
 pub(crate) use state::Context;
 use state::{INFIX, Parser, Style};
 
-/// Layout counts only where commas give no reading, so a line end never changes a text that is
-/// complete without it. In a text with other languages' signs, `f x = …` is never an argument.
+/// Reads a text in which commas end the definitions. If that fails, it reads the text again, and lets
+/// line ends end them too. So a line end never changes the meaning of a text that is complete
+/// without it.
+///
+/// With commas, `f x = a, b` is `f (x = a, b)`. A text that has another language's signs, such as
+/// `->`, surely means to define `f`, so it gets the second reading even though the first succeeds.
 pub(super) fn read(
     text: &str,
     format: Format,
@@ -45,7 +49,7 @@ pub(super) fn read(
         match parser.read_all() {
             Ok(()) if parser.lexer.has_other_signs && parser.has_definition_as_argument() => {}
             Ok(()) => return Ok((parser.stack.tree, parser.warnings)),
-            // An error that only layout could mend says less than layout's own.
+            // If the text seems to have a definition a line, the second reading's error is the useful one.
             Err(problem) => with_commas = (!parser.seems_laid_out()).then_some(problem),
         }
     }
@@ -56,7 +60,7 @@ pub(super) fn read(
 }
 
 impl Parser<'_> {
-    /// Whether a reading with commas has met what is usual only without them.
+    /// Whether the reading with commas has met a sign that the text has a definition a line.
     fn seems_laid_out(&self) -> bool {
         self.unindented.is_some() || self.has_definition_as_argument()
     }
@@ -290,7 +294,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Refuses `M[N/x]`, which means no division where it is written.
+    /// Refuses `M[N/x]`. It would be read as a division, but books write a substitution that way.
     fn check_substitution(&self, open: Span, close: Token) -> Result<(), Problem> {
         let (tree, span) = (&self.stack.tree, Span { end: close.span.end, ..open });
         if let Node::Apply(function, argument) = tree.node(tree.root())

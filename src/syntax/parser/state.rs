@@ -55,7 +55,7 @@ pub(super) struct Parser<'a> {
     pub(super) margin: Option<u32>,
     /// The start of a line that goes on with the open definition, though it is not indented.
     pub(super) unindented: Option<Span>,
-    /// The token after the last row of names that was looked along.
+    /// The token that follows the row of names in which `has_sign_after_names` last looked.
     pub(super) after_names: Token,
     /// Where the body of the last lambda with one name and no dot starts.
     pub(super) after_dotless: Option<Span>,
