@@ -1,4 +1,5 @@
-//! Running [head reduction](super::head), and doing all that its loop comes back for.
+//! Runs the inner loop of [head reduction](super::head), and does the slower work that the loop
+//! exits for: primitives, limits, commits and finding learned rules.
 
 use super::{
     Halt, Learn, Machine, Rulebook,

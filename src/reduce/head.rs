@@ -17,17 +17,18 @@ pub(super) const MOST_NODES: usize = 3;
 pub(super) enum Exit {
     /// Rule 2a: the dump is empty, and the term is the result.
     Done,
-    /// It has used its ticks, or its spare nodes.
+    /// The loop has used up its ticks, or the nodes that were reserved for it.
     Spent,
     StepLimit,
     /// The term is a primitive's redex.
     Primitive,
-    /// The term is the value of this one, whose link is in a commit. Changing such a link may call
-    /// for another commit first, which the loop cannot make.
+    /// The current term is the value of this term, whose link has already been committed. Changing
+    /// such a link may need another commit first, which the loop cannot make.
     Committed(Id),
-    /// With learned rules: the term is a head whose rule is not at hand.
+    /// With learned rules: the term is a head whose rule must be looked up, derived or compiled.
     UnknownHead,
-    /// With learned rules: a step has used this term, a rule's head with its first argument.
+    /// With learned rules: a step was picked as a sample, to find the heads that are used most.
+    /// This term is the rule's head applied to its first argument.
     Sampled(Id),
     /// With learned rules: the term is a value, but this primitive needs its head normal form.
     OperandOf(Id),
@@ -41,7 +42,8 @@ pub(super) enum Event {
     Step { redex: Id, contractum: Id, counter: Counter },
 }
 
-/// The paper's `C : D`. It is a few locals, so that it stays in registers.
+/// The paper's `C : D`: the current term and the dump. It has few fields, so that they stay in
+/// registers.
 ///
 /// Only a `WATCHED` loop notes events and looks for links that learned rules have left, so that an
 /// ordinary run pays for neither.
@@ -50,7 +52,7 @@ pub(super) struct Configuration<'a, const WATCHED: bool> {
     /// The dump, and above it a free frame for each tick.
     pub(super) frames: &'a mut [HeadFrame],
     pub(super) depth: usize,
-    /// The transitions that it may yet make. Each use of a numbered rule is one.
+    /// How many more transitions the loop may make. Each use of a numbered rule takes one *tick*.
     pub(super) ticks: u32,
     pub(super) max_steps: u64,
     pub(super) statistics: &'a mut Statistics,
@@ -88,8 +90,9 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
                 // 1b, with a link:   t, R : D  →  t, link(R) : 1 : R : D
                 self.note_link(term, link, lease)?;
                 let target = link.target();
-                // A frame for a finished link would only part a learned rule's head from its
-                // arguments. A row of them gets frames all the same, so that a loop is found.
+                // With learned rules a finished link gets no frame, which would come between a
+                // rule's head and its arguments. If its target's link is finished too, it does get
+                // one, so that a cycle of such links still shows on the dump.
                 if learns && link.is_finished() && !nodes.get(target)?.link().is_finished() {
                     self.term = target;
                 } else {
@@ -190,7 +193,8 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
         (self.term, self.depth) = (next, self.depth + 1);
     }
 
-    /// New terms are built from the finished links of their parts.
+    /// The target of the finished link of `part`, or else `part` itself. New terms are built from
+    /// these, so that equal work tends to become the same node.
     #[inline(always)]
     fn follow(&mut self, part: Id, lease: &Lease<'_>) -> Result<Id> {
         let link = lease.nodes().get(part)?.link();

@@ -1,4 +1,4 @@
-//! The machine's state. Each of its other files adds the methods for one job.
+//! The machine's state. The other files of this folder each add the methods for one job.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,22 +42,23 @@ pub(crate) struct Machine<'a> {
     pub(super) started_at: Instant,
     pub(super) bytes_at_start: u64,
     pub(super) bytes_at_commit: u64,
-    /// What the same run has added to its reference's store.
+    /// The bytes that this run has added to the store of its [reference](super::reference).
     pub(super) bytes_elsewhere: u64,
     pub(super) takes_turns: bool,
     pub(super) always_gives_way: bool,
     pub(super) polls: u32,
     pub(super) is_tracing: bool,
-    /// While tracing, the nodes below this id are from earlier runs, until one's link is used.
+    /// While tracing, the nodes below this id are from earlier runs. It becomes 0 once the observer
+    /// has been told that earlier work was used.
     pub(super) remembered_end: u32,
-    /// Those of them that this run has worked on itself.
+    /// The nodes below `remembered_end` that this run has worked on itself.
     pub(super) started: FxHashSet<Id>,
     /// What the inner loop has done since the observer was last told.
     pub(super) events: Vec<Event>,
     /// Whether it has followed a link that a learned rule left.
     pub(super) has_met_rules: bool,
     pub(super) reference: Option<Reference>,
-    /// What each stuck spine has become, now that extensionality has let its `if` go on.
+    /// The term that each [restarted](super::restart) spine has become.
     pub(super) restarts: FxHashMap<Id, Id>,
     /// Kept from one head reduction to the next, for its memory.
     pub(super) spare_dump: Dump,

@@ -8,7 +8,8 @@ use crate::term::Term;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {
-    /// The term that was contracted. A learned rule reads its head through what is known of it.
+    /// The term that was contracted. For a learned rule it may not look like a redex, since the
+    /// rule is matched against what the term's head is known to reduce to.
     pub redex: Term,
     /// What it became, with any part whose head normal form is known replaced by that.
     pub contractum: Term,

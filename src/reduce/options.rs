@@ -14,8 +14,9 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Learn {
-    /// Only where that can lose no sharing, and no rule is known to be so safe. A run takes the
-    /// steps of [`Learn::Never`], or fewer where links that rules left in the store lose sharing.
+    /// Uses no learned rules, since any of them may lose sharing. A run takes the same steps as
+    /// under [`Learn::Never`]. It may take fewer on a store where an earlier run used rules: it
+    /// then also tries the term on an empty store, and takes whichever answer comes first.
     #[default]
     Auto,
     /// From the first step. Fresh work takes less time and space, but repeated work may be redone.
@@ -108,9 +109,9 @@ impl Default for Options {
 pub(crate) struct Tuning {
     /// The fewest free words after a collection.
     pub(crate) least_free: u32,
-    /// Whether to leave no more than that.
+    /// Whether to leave no more free words than `least_free`.
     pub(crate) is_tight: bool,
-    /// The uses after which a rule is compiled; 0 for as good as never.
+    /// The uses after which a rule is compiled to native code; 0 means practically never.
     pub(crate) cold_uses: u32,
     pub(crate) waits_for_code: bool,
     /// The steps that the SCD machine is given first, to find a head normal form.
