@@ -31,7 +31,8 @@ impl LambdaTerm {
         let is_foreign = |index| {
             combinator(index).is_none_or(|found| basis.is_some_and(|basis| !basis.has(found)))
         };
-        // Such a definition would be mistaken for the combinator that a rule brings in.
+        // A definition with a combinator's name, such as `K`, is unfolded first. It would be
+        // mistaken for the combinator that a rule brings in.
         let is_misleading = |index: usize| {
             combinator(index).is_none() && Builtin::named(&self.definitions[index].name).is_some()
         };
@@ -45,7 +46,7 @@ impl LambdaTerm {
             {
                 let (head, given) = head_of(parts[0]);
                 match head.shape() {
-                    // Whether it lacks arguments shows only once it is in combinators.
+                    // Whether the head lacks arguments can be seen only once it is unfolded.
                     Shape::Defined(index) if is_foreign(index) => folded = Some((head.at, index)),
                     Shape::Defined(index)
                         if combinator(index).is_some_and(|head| head.is_function_with(given)) => {}

@@ -55,7 +55,7 @@ impl Redexes {
     pub(super) fn all(&self, term: &LambdaTerm) -> Vec<usize> {
         let nodes = term.tree.nodes();
         let is_redex = |&at: &usize| match self.at(term, at) {
-            // With both its branches, a condition is a part of one redex, and not another.
+            // In `if c a b` the whole conditional is the redex, so `if c` is not listed as well.
             Some(Redex::Condition(_)) => !nodes[..at].ends_with(&[Node::Apply, Node::Apply]),
             redex => redex.is_some(),
         };

@@ -83,7 +83,7 @@ impl BetaReduction {
                 }
             }
         }
-        // Taking each choice ends the path when it comes back to a term.
+        // Each choice is removed as it is followed, so the path ends if it comes back to a term.
         graph.path = std::iter::successors(Some(0), |&from| chosen[from].take()).collect();
         Ok(Ok(graph))
     }

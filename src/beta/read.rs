@@ -1,7 +1,8 @@
 //! A syntax tree to a lambda term.
 //!
-//! A definition stays folded if its name means just that definition wherever the term is read
-//! back. Any other, such as one inside a lambda or one that a later one hides, is written out.
+//! A definition stays *folded*, which means shown by its name, if that name would mean the same
+//! definition when the printed term is read back. Any other, such as one inside a lambda or one
+//! that a later one hides, is written out.
 
 use std::sync::Arc;
 
@@ -55,7 +56,7 @@ struct Reader<'a> {
     outline: &'a Outline,
     resolver: &'a dyn Resolver,
     definitions: Vec<Definition>,
-    /// The first of them that is no combinator.
+    /// The index of the first of `definitions` that is not a combinator.
     first_own: usize,
     /// The nodes to put for each of the outline's definitions.
     uses: FxHashMap<usize, Vec<Node>>,

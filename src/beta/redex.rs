@@ -54,7 +54,8 @@ pub(super) enum Redex<'a> {
     Eta {
         function: Part<'a>,
     },
-    /// A combinator with as many arguments as its rule takes. The rest of the three are repeats.
+    /// A combinator with as many arguments as its rule takes. If that is fewer than three, the rest
+    /// of the array is filler.
     Combinator(Builtin, [Part<'a>; 3]),
     Operation(Builtin, &'a BigInt, &'a BigInt),
     /// A conditional, with the branch that it takes.

@@ -1,4 +1,5 @@
-//! The second reading of a binder, in which it captures its name inside definitions.
+//! `--capture`: reading a binder so that it also binds its name inside the definitions that its
+//! body uses. The default reading does not, and warns where the two differ.
 //!
 //! Take `y = x, \x. y`. The lambda's compiled body holds the outer `x`, which came in through `y`.
 //! A definition is the only way in, since any `x` that is written in the body is the lambda's own.

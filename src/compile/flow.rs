@@ -1,8 +1,10 @@
 //! Which labels reach each other, and which names each one takes as parameters.
 //!
-//! A jump is a `goto`, or the label itself, in the text around it. A name is live at a label if
-//! its text, with every jump followed, uses the name without binding it. A live name that is
-//! rebound on the way to the label becomes a parameter. Any other has one meaning throughout.
+//! A *jump* to a label is a `goto`, or the place where the labelled text itself stands. A name is
+//! *live* at a label if the label's text, with every jump followed, uses the name without binding
+//! it. A live name that is rebound on the way to the label becomes a parameter, as `n` does in
+//! `L: n == 0 ? a : (n = n - 1, goto L)`. Any other live name, such as `a`, has one meaning
+//! throughout.
 
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use rustc_hash::FxHashSet;
@@ -33,7 +35,8 @@ pub(super) struct Flow {
     pub(super) groups: Vec<Group>,
 }
 
-/// A count of the steps in a walk of the tree, from 1.
+/// A position in the input, as the number of steps that a walk of the tree takes to reach it, from
+/// 1.
 type Time = u32;
 
 /// A label, and the time at which its text starts.

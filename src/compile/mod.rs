@@ -47,8 +47,8 @@ pub struct Entered {
     pub term: Option<Term>,
     /// The names that are now defined, in the order of the input.
     pub defined: Vec<String>,
-    /// Whether it is written a definition a line, as far as it shows: it is not in the style of
-    /// `name = value` and commas, or has a line in a definition that is not indented.
+    /// Whether the input was read as one definition to a line. That is so if it is not in the style
+    /// of `name = value` with commas, or if a definition would otherwise hold an unindented line.
     pub has_layout: bool,
     /// At most ten, in the order of the input. The last of a kind counts those left out.
     pub warnings: Vec<Warning>,

@@ -81,15 +81,16 @@ impl RunLog {
         Ok(())
     }
 
-    /// Shows the job as running from now on. A short run is spared this.
-    /// Gives `false` if another process is running it.
+    /// Shows the job as running from now on, which a short run never needs to do. Gives `false` if
+    /// another process is running the job.
     pub(crate) fn announce(&mut self, folder: Option<&Path>) -> bool {
         let Some(folder) = folder.filter(|_| self.running.is_none()) else { return true };
         self.run.ended = seconds_now();
         Running::announce(folder, &self.run).map(|running| self.running = running).is_ok()
     }
 
-    /// The same for a run that may have the store's lock. Those that wait for that can then name it.
+    /// The same for a run that may hold the store's lock. It also lets the processes that wait for
+    /// the lock say which job they are waiting for.
     pub(crate) fn announce_as_writer(&mut self, arena: &mut Arena) {
         self.announce(arena.path());
         arena.state_purpose(|| self.run.title());
@@ -156,7 +157,8 @@ impl RunLog {
         self.run.microseconds = u64::try_from(elapsed.as_micros()).unwrap_or(u64::MAX);
         self.run.ended = seconds_now();
         arena.append_run(&self.run)?;
-        // For the next stretch. A disk that is full after the last one is no failure.
+        // This reserves space for the next record. A full disk is no error yet: the run may end
+        // here.
         if status == Status::Suspended { arena.reserve_run().or(Ok(())) } else { Ok(()) }
     }
 }

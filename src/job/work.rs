@@ -103,7 +103,8 @@ impl<'a> Work<'a> {
         if remember == Remember::All {
             return self.reduce();
         }
-        // A head normal form is not unique. Where the SCD machine's is near, it is the one given.
+        // A head normal form is not unique. The SCD machine gets a short turn first, so that both
+        // engines give the same one for a short reduction.
         if goal == Goal::Head && !matches!(self.log.run.checkpoint, Some(Checkpoint::Heap(_))) {
             if let Some(found) = self.reduce_for(self.options.tuning.head_steps)? {
                 return Ok(found);
@@ -207,8 +208,8 @@ impl<'a> Work<'a> {
         let stored = result.map(|result| result.store_result(self.arena)).transpose();
         let result = stored.inspect_err(|_| self.unsaved_steps = steps_since_save)?;
         let Some(result) = result.filter(|_| goal != Goal::Head) else {
-            // With no result the machine starts from the job's term. That is a checkpoint too, so
-            // that the heap's is not taken up again.
+            // With no result, the SCD machine starts from the job's term. That term is logged as
+            // the checkpoint, so that the saved heap is not loaded again.
             self.log.run.checkpoint = Some(Checkpoint::Term(result.unwrap_or(self.log.run.term)));
             return self.reduce();
         };
@@ -319,7 +320,8 @@ fn store_heap_as_term(arena: &mut Arena, job: &Run, meter: &mut Meter) -> Result
     term.map(|term| term.store(arena, || Ok(meter.tick(0)?))).transpose()
 }
 
-/// A finished link is never overwritten, so this goes after any that a learned rule has left.
+/// Links `term` to its head normal form. A finished link is not overwritten, so if a learned rule
+/// has left some, the new link is added at the end of their chain.
 fn record_head(arena: &mut Arena, mut term: Id, head: Id) -> Result<()> {
     for _ in 0..arena.end() {
         match arena.link(term)?.filter(|link| link.is_finished()) {

@@ -141,7 +141,7 @@ impl<F: FrontEnd> Session<F> {
         if reduction.outcome == Outcome::Cyclic {
             let met_again = reduction.met_again.as_ref();
             let reason = met_again.map(|term| format!("; it comes back to {term:.QUOTED$}"));
-            // Only traces show dummy variables.
+            // A term that holds dummy variables is not quoted, since only traces show those.
             let reason = reason.filter(|reason| !reason.contains('#'));
             // Pure input has no combinators, and their lambda terms are not what its user wrote.
             let reason = reason.filter(|_| !settings.pure);
@@ -161,7 +161,7 @@ impl<F: FrontEnd> Session<F> {
     pub(super) fn say_stopped(&self, answer: &mut Answer, stop: Stop, run: &Run, way_on: WayOn) {
         let mut cause = Message::of_stop(stop) + " after " + counted(answer.steps, "step");
         let Reduction { unsaved_steps, time_to_resume, .. } = run.reduction;
-        // Where nothing will resume the run, the way on says that nothing is saved.
+        // If nothing will resume the run, the advice already says that nothing is saved.
         if unsaved_steps > 0 && self.options(&way_on.settings).save_when_stopped {
             answer.unsaved_steps = Some(unsaved_steps);
             cause = cause

@@ -100,8 +100,8 @@ impl Ticket {
         }
     }
 
-    /// The same, but if there is no lock to be had, the
-    /// error is [`ErrorKind::Busy`] and the ticket keeps its place for a later attempt.
+    /// The same, but if there is no lock to be had, the error is [`ErrorKind::Busy`] and the ticket
+    /// keeps its place for a later attempt.
     pub(crate) fn attempt<T>(&mut self, take: impl FnOnce() -> Result<T>) -> Result<T> {
         if let Some(taken) = self.try_once(take)? {
             return Ok(taken);

@@ -25,7 +25,8 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 /// What a writer keeps from one turn to the next.
 #[derive(Default)]
 pub(super) struct Turns {
-    /// Between turns, the header file. While it is open, no file of a new store can be taken for it.
+    /// Between turns, the header file. Keeping it open stops the system from reusing its inode, so
+    /// a store that was deleted and made anew cannot be mistaken for this one.
     header: Option<DiskFile>,
     /// What the writer is doing, for those that wait.
     purpose: Option<String>,

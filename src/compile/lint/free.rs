@@ -64,7 +64,7 @@ fn booleans(input: &Input, names: &Names, warnings: &mut Warnings) {
     let is_textbook = input.format() == Format::Textbook;
     let has_context =
         names.usage.iter().any(|usage| usage.is_variable || usage.outer == Outer::Loaded);
-    // Whoever uses the rarer combinators knows these two as well.
+    // Input that uses the rarer combinators probably means `T` and `F` as combinators too.
     if !is_textbook
         && (has(&["B", "C", "D", "U", "W"])
             || !has_context && (!has(&["T"]) || !has(&["F"]) || has(&["S", "K", "I"])))

@@ -11,7 +11,7 @@ use crate::syntax::{Event, Node, Problem, Scope, Span, Symbol, Warnings, quote};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Binding {
     Variable,
-    /// With its index among the findings, if it has one.
+    /// A definition, with the index of the finding about it if there is one.
     Definition(Option<usize>),
 }
 
