@@ -99,6 +99,8 @@ fn ctrl_c_stops_the_reduction_and_the_lock_is_free_between_entries() {
 
     let other = sandbox.start(&["reduce", "--trace", ENDLESS]);
     other.line();
+    // Only a writer that is frozen keeps another waiting.
+    other.signal(Signal::STOP);
     repl.send("I b\n");
     assert!(repl.note().contains("waiting"));
     repl.signal(Signal::INT);

@@ -51,10 +51,11 @@ fn a_sigint_that_was_ignored_stays_ignored() {
 }
 
 #[test]
-fn a_second_writer_waits_and_readers_do_not() {
+fn a_second_writer_waits_for_a_frozen_one_and_readers_do_not() {
     let sandbox = Sandbox::new();
     sandbox.run(&["reduce", "I a"]).gives("a");
     let first = sandbox.start_endless();
+    first.signal(Signal::STOP);
     sandbox.run(&["reduce", "--no-wait", "I b"]).exits(1).says("another process is writing");
     sandbox.run(&["query", "I a"]).gives("a");
     assert_eq!(sandbox.run(&["jobs", "--json"]).exits(0).objects()[0]["input"], "I a");
@@ -63,7 +64,7 @@ fn a_second_writer_waits_and_readers_do_not() {
     assert!(second.note().contains("waiting") && third.note().contains("waiting"));
     third.signal(Signal::INT);
     third.wait().exits(130).prints("");
-    first.signal(Signal::TERM);
+    first.signal(Signal::CONT);
     second.wait().gives("b");
 }
 

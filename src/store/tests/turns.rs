@@ -62,7 +62,7 @@ fn alone() -> Reduction {
 fn no_step_is_lost_or_taken_again_beside_other_work_and_a_prune() {
     let rig = Rig::new(&State::default(), 0);
     let reduction = run_beside(&rig, &giving_way(Learn::Never), 3, |pause| {
-        let other: Term = format!("K {} (f {pause})", 1000 + pause).parse().unwrap();
+        let other: Term = format!("K {} b", 1000 + pause).parse().unwrap();
         writer(&rig).reduce(&other, &Options::default()).unwrap();
         if pause == 1 {
             prune(&rig);
