@@ -294,3 +294,19 @@ fn a_cut_or_missing_file() {
         assert_intact(store.path());
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_machine_stops_before_a_cgroup_would_kill_it() {
+    let root = tempfile::tempdir().unwrap();
+    for (file, text) in [("proc/self/cgroup", "0::/\n"), ("sys/fs/cgroup/memory.max", "67108864\n")]
+    {
+        fs::create_dir_all(root.path().join(file).parent().unwrap()).unwrap();
+        fs::write(root.path().join(file), text).unwrap();
+    }
+    let endless = Sum { first: 0, count: 1 << 40 }.text();
+    // The limit on growth would stop it later, with another message.
+    let mut command = combo(root.path(), &["reduce", "--memory", "--max-growth=64MiB", &endless]);
+    let ended = Process::start(command.env("COMBO_CGROUP_ROOT", root.path())).finish();
+    assert!(ended.status.code() == Some(4) && ended.errors.contains("lack of memory"), "{ended:?}");
+}

@@ -3,9 +3,11 @@
 use std::mem::take;
 
 use super::{
+    disk::read_image,
     rig::{Fault, Rig, State, calls_of, changes_disk},
-    workload::{ALL, Action, HEAD, SESSIONS, STARTS, assert_survives},
+    workload::{ALL, Action, HEAD, SESSIONS, STARTS, assert_survives, assert_whole},
 };
+use crate::Store;
 
 /// `COMBO_ROUNDS` repeats each simulation with other seeds.
 pub fn seeds() -> std::ops::Range<u64> {
@@ -66,4 +68,26 @@ fn the_sessions_reach_every_file_and_move_both_tables() {
         assert!(first.contains_key(table) && !last.contains_key(table), "{table}");
     }
     assert!(last.iter().all(|(name, bytes)| name == "lock" || !bytes.is_empty()));
+}
+
+#[test]
+fn in_the_upgrade_of_an_older_format() {
+    let released = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/released");
+    for (format, seed) in [1, 2].into_iter().flat_map(|format| seeds().map(move |it| (format, it)))
+    {
+        let old = released.join(format!("format-{format}/store"));
+        let jobs = Store::open_reader(&old).unwrap().jobs().unwrap();
+        let rig = Rig::new(&State { image: read_image(&old), ..State::default() }, seed);
+        let mut formats = Vec::new();
+        for loss in losses_in(&rig, &[], 2).iter().chain([&rig.state()]) {
+            let after = Rig::new(loss, seed);
+            let reader = Store::open_reader(&after.path).unwrap();
+            formats.push(reader.arena.committed.format);
+            for store in [reader, Store::try_open(&after.path).unwrap()] {
+                assert_eq!(store.jobs().unwrap(), jobs, "{}", loss.story);
+                assert_whole(&store, false);
+            }
+        }
+        assert_eq!((formats.first(), formats.last()), (Some(&format), Some(&3)));
+    }
 }
