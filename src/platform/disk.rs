@@ -177,12 +177,12 @@ impl Folder {
         self.call(Call::Remove, &self.path.join(name), remove)
     }
 
-    /// Makes the names in the folder last.
+    /// Makes the names in the folder safe on the disk.
     pub(crate) fn sync(&self) -> Result<()> {
         self.call(Call::Sync, &self.path, sync_folder)
     }
 
-    /// Makes the folder's own name last, and those on the way to it: any of them may be new.
+    /// The same for the folder's own name, and for those on the way to it: any of them may be new.
     pub(crate) fn sync_ancestors(&self) -> Result<()> {
         let path = self.call(Call::Read, &self.path, |path| fs::canonicalize(path))?;
         path.ancestors().skip(1).try_for_each(|path| self.call(Call::Sync, path, sync_folder))
@@ -336,7 +336,7 @@ impl DiskFile {
     pub(super) fn sync_after(&self, flush: impl FnOnce() -> io::Result<()>) -> Result<()> {
         self.call(Call::Sync, |file| flush().and_then(|()| files::sync_data(file))).inspect_err(
             |_| {
-                // Linux now takes the pages that it could not write for clean. Recovery would trust
+                // Linux now marks the pages that it could not write as clean. Recovery would trust
                 // what it saw in them, and its own sync would pass them over.
                 let _ = self.call(Call::Write, |file| rewrite(file, 0, file.metadata()?.len()));
             },

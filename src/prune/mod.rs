@@ -63,7 +63,7 @@ pub(crate) fn prune(arena: &mut Arena, options: &PruneOptions) -> Result<Pruned>
     let forgotten = options.forget.iter().map(|prefix| address_of_job(&jobs, prefix));
     let forgotten: FxHashSet<Address> = forgotten.collect::<Result<_>>()?;
     let running = arena.path().map(Running::all).unwrap_or_default();
-    // A program cannot start over.
+    // A program cannot start over, since its input is gone. So its job goes with its checkpoint.
     let is_dropped = |job: &Run| {
         loses_work(job, options, &running) && job.goal == Goal::Stream && job.checkpoint.is_some()
     };

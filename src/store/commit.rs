@@ -175,7 +175,7 @@ impl Arena {
 
 impl Drop for Arena {
     fn drop(&mut self) {
-        // A panic may have cut an update in half, so that is left to recovery.
+        // A panic may have cut an update in half, so nothing is committed, and the next writer recovers.
         if self.writer.is_some() && !thread::panicking() {
             // Whoever needs to know of an error commits first.
             let _ = self.commit().and_then(|()| self.trim());

@@ -21,7 +21,8 @@ impl Arena {
 
     /// Replaces the store with what `change` makes of a copy of its files, which are in `folder`.
     ///
-    /// A commit cannot do this: a link between two old nodes would outlast a crash before it.
+    /// So the change is made whole or not at all. An ordinary commit would not do, since recovery
+    /// keeps a new link between two old nodes.
     pub(crate) fn amend<T>(
         &mut self,
         folder: &Folder,
@@ -47,7 +48,7 @@ impl Arena {
         self.append_logged_run(logged)
     }
 
-    /// Records what a job's term has from the start of its first run.
+    /// Makes a job's term one that is found by its address, and marks it as suspended.
     pub(crate) fn enter_job(&mut self, run: &Run) -> Result<()> {
         self.enter_address(run.term, &run.address)?;
         if run.goal != Goal::Head {

@@ -119,7 +119,7 @@ impl Header {
         let whole: Vec<Header> = copies.iter().filter(|copy| copy.1).map(|copy| copy.0).collect();
         let latest = whole.iter().max_by_key(|header| header.sequence);
         let path = file.path().display();
-        // A later format may have other fields, so its copies need not be whole to us.
+        // A later format may have other fields, so its checksums may fail here. Its version still counts.
         let oldest_format = copies.iter().map(|copy| &copy.0).min_by_key(|header| header.format);
         if let Some(header) = latest.or(oldest_format)
             && (header.format > FORMAT_VERSION

@@ -21,7 +21,7 @@ const LIST_LENGTH: usize = 4;
 /// The outcome of searching the list of an application's younger child.
 pub(super) enum Search<'a> {
     Found(Id),
-    /// The list is not full, and this word would name the application.
+    /// The application is not stored. The list has room, and this word at its end is to get its id.
     End(&'a Word),
     Full,
 }
@@ -73,7 +73,8 @@ impl Node {
     }
 }
 
-/// To a reader, a node past the end is past its commit. To a writer it is damage.
+/// A list may lead to a node past the end. A reader takes that for the end of the list, since a writer
+/// has added the node after the reader's commit. To a writer it is damage.
 impl<'a> Nodes<'a> {
     #[inline(always)]
     pub(crate) fn find_application(
@@ -152,7 +153,8 @@ impl Arena {
         self.view().find_application(&self.index, left, right, !self.is_writable())
     }
 
-    /// A copy of the nodes gets a checksum of its own, which would hide damage to them.
+    /// Gives an error unless the nodes match their checksum. This must come before they are copied,
+    /// since the copy gets a new checksum, which would hide the damage.
     pub(crate) fn refuse_damaged_nodes(&self) -> Result<()> {
         if checksum(&self.nodes) == self.node_checksum {
             return Ok(());
@@ -160,7 +162,8 @@ impl Arena {
         Err(Error::damaged("the nodes do not match their checksum"))
     }
 
-    /// Whether `id` is past a reader's commit. To a writer that is damage.
+    /// Whether a node was made after this reader's commit. A writer has every node, so for it an id
+    /// past the end is an error.
     #[inline]
     pub(crate) fn is_void(&self, id: Id) -> Result<bool> {
         match self.node(id) {

@@ -137,7 +137,7 @@ impl Sum {
         if is_latest {
             (self.last, job.ended, job.remember) = (turn, run.ended, run.remember);
         }
-        // An import logs a checkpoint only if it is further on.
+        // The checkpoint that was logged last is the best, since an import leaves out one that is behind.
         job.checkpoint =
             run.checkpoint.or(job.checkpoint).filter(|_| job.status == Status::Suspended);
         for (kept, given) in [(&mut job.name, run.name), (&mut job.notation, run.notation)] {

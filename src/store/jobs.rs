@@ -162,7 +162,8 @@ pub(crate) struct LoggedRun {
     /// When it was first logged, in nanoseconds from the start of 1970. With the term, this tells
     /// a run from every other, in any store.
     pub(crate) stamp: u64,
-    /// The nodes that it made lie between the `nodes_end` of the run before it and its own.
+    /// One more than the highest id when it was logged. The nodes that it made lie between the
+    /// `nodes_end` of the run before it and this.
     pub(crate) nodes_end: u32,
     pub(crate) is_imported: bool,
 }

@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{error::Result, term::Id};
 
-/// A writer's nodes and index, with some spare nodes.
+/// The nodes and the index, lent to an inner loop with room for some new nodes. No file can move while
+/// the loop has them, so it keeps their bounds in registers.
 pub(crate) struct Lease<'a> {
     nodes: Nodes<'a>,
     /// The same, and then the spare ones.
@@ -97,8 +98,8 @@ impl<'a> Lease<'a> {
         if is_finished { Ok(()) } else { self.nodes.record_step(id, contractum) }
     }
 
-    /// As [`Arena::record_value`], but for a committed link, which may call for a commit first.
-    /// Says whether it is done.
+    /// Does what [`Arena::record_value`] does, and gives `true`. If that would overwrite a committed
+    /// link it gives `false`, and the caller must ask the arena, which may have to commit first.
     #[inline(always)]
     pub(crate) fn try_record_value(&self, id: Id, value: Id) -> Result<bool> {
         let node = self.nodes.get(id)?;

@@ -146,7 +146,7 @@ impl Arena {
     #[inline]
     pub(crate) fn record_strongly_normal(&self, id: Id) -> Result<()> {
         let node = self.node(id)?;
-        // An idle write would dirty the page.
+        // Writing the same word again would still send its page to the disk.
         if !node.attributes().is_normal(Mode::Strong) {
             node.attributes.set(node.attributes().strongly_normal().0);
         }
@@ -174,7 +174,7 @@ impl Arena {
         Ok(())
     }
 
-    /// Only a repair takes a fact back, in a generation that no reader has seen.
+    /// Takes a fact back. Only a repair does so, in new files that no reader has seen.
     pub(crate) fn erase_link(&mut self, id: Id) -> Result<()> {
         self.node(id).map(|node| node.link.set(Link::NONE.0))
     }

@@ -1,4 +1,5 @@
-//! The machine's only arena: mapped files of nodes, links, addresses, jobs and rules.
+//! The store: mapped files of nodes, links, addresses, jobs and rules. The SCD machine works on them
+//! directly, and has no heap of its own.
 //!
 //! docs/store-format.md has the bytes and the argument for crash safety. In short: committed
 //! nodes never change, and any other word that points past the last commit is void. Readers
@@ -73,25 +74,25 @@ use crate::{
 /// A store's columns, open for writing or as one commit left them.
 pub(crate) struct Arena {
     pub(crate) nodes: Column<Node>,
-    /// Covers the children of every node, in order.
+    /// A checksum of the two words that say what each node is, taken in the order of the ids.
     pub(crate) node_checksum: u64,
-    /// The leaves, and the applications whose child's list was full.
+    /// Finds the leaves, and the applications that did not fit in a list: see [`index`].
     pub(crate) index: Table,
-    /// For each mode, by node. It may be shorter than `nodes`.
+    /// For each mode, the verdict of each node. The nodes past a column's end have none.
     pub(crate) normal_links: [Column<AtomicU32>; 3],
     pub(crate) leaves: Log,
     pub(crate) jobs: Log,
     /// It is empty only in a store of an older format: see [`Arena::job_search`].
     job_index: OnceLock<JobIndex>,
     pub(crate) rules: Log,
-    /// Those of the oldest nodes, by node.
+    /// The addresses of the oldest nodes, by id. Those of later nodes have not been worked out.
     pub(crate) addresses: Column<[AtomicU64; 4]>,
     pub(crate) address_index: Table,
     pub(crate) home: Home,
     pub(crate) committed: Header,
     /// When the header was last written.
     committed_at: Instant,
-    /// Committed links that were shortened to nodes which a crash would undo.
+    /// How many committed links now point to uncommitted nodes. A crash would clear those links.
     links_at_risk: u64,
     writer: Option<Writer>,
     turns: turns::Turns,

@@ -113,9 +113,9 @@ pub(crate) enum Arity {
     One,
     Two,
     Three,
-    /// `if`, or an operator with one operand.
+    /// A primitive that lacks one operand: `if`, or `(+) 1`.
     StrictOne,
-    /// An operator.
+    /// A primitive that lacks two, such as `(+)`.
     StrictTwo,
     /// Headed by a name, a value, or a primitive that cannot go on: the paper's infinite arity.
     Stuck,

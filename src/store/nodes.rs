@@ -48,7 +48,8 @@ impl<'a> Nodes<'a> {
         self.get(id)?.parts(id).ok_or_else(|| malformed(id))
     }
 
-    /// Old terms tend to be met again in the order in which they were made.
+    /// Starts to fetch the nodes that follow an old one, since old terms tend to be met again in the
+    /// order in which they were made.
     #[inline(always)]
     pub(crate) fn prefetch_after(self, id: Id) {
         if let Some(node) = self.0.get(id.index()).filter(|_| id.index() + CACHED < self.len()) {
@@ -63,7 +64,7 @@ impl<'a> Nodes<'a> {
         Ok(())
     }
 
-    /// What a writer builds with in place of `id`: its value if that is known.
+    /// The term's value if its link is finished, and otherwise the term. New terms are built from this.
     #[inline(always)]
     pub(crate) fn follow(self, id: Id) -> Result<Id> {
         let link = self.get(id)?.link();

@@ -44,8 +44,8 @@ pub(crate) fn take_lock(folder: &Folder) -> Result<(Writer, Header)> {
     }
     let lock = folder.create(LOCK, false)?;
     lock_file(folder, &lock)?;
-    // Somebody may have taken the lock file of a running writer for a stale one. The second lock is
-    // not on a file that is read, since on SMB it would keep readers out.
+    // A user may have deleted the lock file of a running writer, taking it for a stale one, so the
+    // folder is locked too. The header would not serve: on SMB a lock on it would keep readers out.
     let itself = folder.open_itself()?;
     match take(folder, &itself) {
         // Some systems lock only what is open for writing.
@@ -123,7 +123,7 @@ pub(crate) fn header_file(folder: &Folder, write: bool) -> Result<Option<DiskFil
     let has = |name: &str| names.iter().any(|other| other == name);
     let has_columns = names.iter().any(|name| is_column(name));
     let path = folder.path.display();
-    // In this order, the rename that finishes a store cannot hide both of the header's names.
+    // Another process may be renaming `header.new` to `header`. Trying the old name first finds one.
     let is_unfinished = !has(HEADER) && folder.open(NEW_HEADER, false)?.is_some();
     if let Some(file) = folder.open(HEADER, write)? {
         // Some other program's file of this name is no damaged header.
