@@ -57,7 +57,8 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    /// Records the first step of a term that has no link. For writers only.
+    /// Records a step of a term, in place of any link that it has, even a finished one. Usually it
+    /// has none. For writers only.
     #[inline(always)]
     pub(super) fn record_step(self, id: Id, contractum: Id) -> Result<()> {
         self.get(id)?.link.set(Link::step(contractum).0);
