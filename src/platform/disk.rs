@@ -1,4 +1,5 @@
-//! Folders and files. Each call on them goes through one seam, where tests inject faults.
+//! Folders and files. The calls that a store's state rests on go through `Folder::call`, where
+//! tests inject faults. Reads and writes through a map do not, and nor does reading a pack.
 
 use std::{
     fs::{self, File, OpenOptions, TryLockError},

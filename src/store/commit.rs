@@ -153,7 +153,8 @@ impl Arena {
         for word in self.normal_links.iter().flat_map(|column| column.iter()) {
             let verdict = Verdict::of_word(u32::from_le(word.load(Relaxed)));
             if matches!(verdict, Some(Verdict::Normal(target)) if target.0 >= end) {
-                // It may have been a suspended job, and its reduction had begun in any case.
+                // The term becomes suspended, not unknown: it may have been a suspended job before,
+                // and its reduction had begun in any case.
                 word.store(SUSPENDED.to_le(), Relaxed);
             }
         }
@@ -177,7 +178,7 @@ impl Drop for Arena {
     fn drop(&mut self) {
         // A panic may have cut an update in half, so nothing is committed, and the next writer recovers.
         if self.writer.is_some() && !thread::panicking() {
-            // Whoever needs to know of an error commits first.
+            // An error cannot be reported here. A caller that cares commits before the drop.
             let _ = self.commit().and_then(|()| self.trim());
         }
     }

@@ -53,7 +53,7 @@ impl Arena {
         self.view().record_step(id, contractum)
     }
 
-    /// Records a term's value. A finished link is never overwritten.
+    /// Records a term's value, unless its link is finished already.
     #[inline(always)]
     pub(crate) fn record_value(&mut self, id: Id, value: Id) -> Result<()> {
         let old = self.node(id)?.link();

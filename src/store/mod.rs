@@ -1,9 +1,9 @@
 //! The store: mapped files of nodes, links, addresses, jobs and rules. The SCD machine works on them
 //! directly, and has no heap of its own.
 //!
-//! docs/store-format.md has the bytes and the argument for crash safety. In short: committed
-//! nodes never change, and any other word that points past the last commit is void. Readers
-//! ignore such words, and recovery clears them.
+//! docs/store-format.md has the bytes and the argument for crash safety. In short: the structure of
+//! a committed node never changes, though its link and marks may. Any word that points past the
+//! last commit is *void*. Readers ignore such words, and recovery clears them.
 
 mod addresses;
 pub(crate) mod column;
