@@ -5,10 +5,12 @@ use crate::{
     census::{Census, Tally, sweep},
     error::Result,
     reduce::{Options, Progress},
+    store::Mode,
 };
 
 impl Store {
-    /// Reduces every term of a census to normal form, whatever [`Options::goal`] is.
+    /// Reduces every term of a census to normal form, whatever [`Options::goal`] is. Lambda terms
+    /// are reduced in beta mode, whatever [`Options::mode`] is.
     ///
     /// The step limit holds for each term, and the limits on time and growth for the whole.
     /// About ten times a second, `progress` is given the number of terms done. No job is recorded,
@@ -49,7 +51,8 @@ impl Store {
         mut waiting: impl FnMut(&str),
     ) -> Result<Tally> {
         let max_steps = options.max_steps.or(Some(Census::DEFAULT_MAX_STEPS));
-        let options = Options { max_steps, ..options.clone() };
+        let mode = if census.is_of_lambda_terms() { Mode::Beta } else { options.mode };
+        let options = Options { mode, max_steps, ..options.clone() };
         self.write(options.defer_commit, |store| {
             sweep(
                 &mut store.arena,

@@ -1,14 +1,18 @@
-//! The census: reducing every term of one size over a basis.
+//! The census: reducing every term of one size.
 //!
-//! [`family`] numbers the terms, [`shard`] divides them, [`sweep`] puts them through one
-//! machine, and [`leaves`] measures their normal forms.
+//! [`family`] and [`lambdas`] number the terms, [`shard`] divides them, and [`inserter`] stores them.
+//! [`sweep`] puts them through one machine, or has [`workers`] do so on several cores, and [`size`]
+//! measures their normal forms.
 
 mod family;
-mod leaves;
+mod inserter;
+mod lambdas;
 mod shard;
+mod size;
 mod sweep;
 mod tally;
 mod terms;
+mod workers;
 
 pub use family::BadCensus;
 pub(crate) use sweep::sweep;

@@ -2,12 +2,9 @@
 
 use std::{cell::Cell, cmp::Reverse};
 
-use super::{
-    Census, Tally,
-    family::{Family, Member, Split},
-    leaves::LeafCounter,
-};
+use super::{Census, Tally, inserter::Inserter, size::Sizes, workers::Workers};
 use crate::{
+    budget::Budget,
     error::Result,
     reduce::{
         Found, Halt, Machine, Observer, Options, Progress, Rulebook, Statistics, Stop,
@@ -17,9 +14,6 @@ use crate::{
     term::Id,
 };
 
-/// The most terms of one size whose ids are kept.
-const MOST_KEPT: u64 = 1 << 22;
-
 pub(crate) fn sweep(
     arena: &mut Arena,
     rulebook: &mut Option<Box<Rulebook>>,
@@ -28,7 +22,7 @@ pub(crate) fn sweep(
     progress: &mut dyn FnMut(u64, &Progress),
     waiting: &mut dyn FnMut(&str),
 ) -> Result<Tally> {
-    let (mode, nodes_at_start) = (options.mode, arena.own_node_count());
+    let nodes_at_start = arena.own_node_count();
     let done = Cell::new(Done::default());
     let mut relay = Relay { done: &done, progress, waiting };
     let mut name_itself = |arena: &mut Arena, _: bool, _: &Statistics| {
@@ -37,126 +31,110 @@ pub(crate) fn sweep(
     };
     let mut machine = Machine::new(arena, rulebook, options, Some(&mut relay));
     machine.on_progress = Some(&mut name_itself);
-    let (mut inserter, mut counter) = (Inserter::new(&census.family), Counter::default());
-    let member = |index| Member { size: census.family.size(), index };
-    let (mut stopped, mut position) = (Vec::new(), 0);
-    while position < census.terms() {
-        let index = census.shard.index(position);
-        let term = inserter.insert(machine.arena, member(index))?;
-        machine.arena.record_in_census(term)?;
-        let verdict = decide(&mut machine, term, mode, position < census.resume_at)?;
+    let mut sweep = Sweep::new(census, options);
+    let mut position = 0;
+    while position < census.terms() && sweep.tally.stop.is_none() {
+        let counted = sweep.take_term(&mut machine, position);
         if machine.statistics.steps() > 0 {
             // The machine's step limit starts again with its count.
-            counter.tally.statistics += &std::mem::take(&mut machine.statistics);
+            sweep.tally.statistics += &std::mem::take(&mut machine.statistics);
         }
-        match verdict {
-            Ok(Some(Verdict::Suspended)) => stopped.push((index, term)),
-            Ok(Some(verdict)) => counter.count(machine.arena, index, verdict)?,
-            Ok(None) => {
-                // A prune may have given the terms other ids. This term has its steps afresh.
-                (inserter, counter.leaves) =
-                    (Inserter::new(&census.family), LeafCounter::default());
-                for (index, term) in &mut stopped {
-                    *term = inserter.insert(machine.arena, member(*index))?;
-                }
-                continue;
-            }
-            Err(stop) => {
-                counter.tally.stop = Some(stop);
-                break;
-            }
+        match counted {
+            Ok(()) => position += 1,
+            // The term is tried again, and has its steps afresh.
+            Err(Halt::Displaced) => match machine.start_again()? {
+                Ok(()) => sweep.renew_ids(machine.arena)?,
+                Err(stop) => sweep.tally.stop = Some(stop),
+            },
+            ended => sweep.tally.stop = Halt::settle(ended, ())?.err(),
         }
-        position += 1;
-        done.set(Done { terms: position, steps: counter.tally.statistics.steps() });
+        done.set(Done { terms: position, steps: sweep.tally.statistics.steps() });
     }
-    // A later term may have finished the work of an earlier one.
-    for (index, term) in stopped {
-        let verdict = known_normal_form(machine.arena, term, mode)?.unwrap_or(Verdict::Suspended);
-        counter.count(machine.arena, index, verdict)?;
-    }
-    counter.tally.cyclic_terms.sort_unstable();
-    Ok(Tally {
-        new_nodes: machine.arena.own_node_count().saturating_sub(nodes_at_start),
-        ..counter.tally
-    })
+    let new_nodes = machine.arena.own_node_count().saturating_sub(nodes_at_start);
+    Ok(Tally { new_nodes, ..sweep.finish(machine.arena)? })
 }
 
-/// Reduces one term up to the step limit, unless an earlier run of the census has done so. Any
-/// other limit gives the inner error, and ends the whole census. There is no verdict if the machine
-/// was [displaced](Halt::Displaced), and has taken a new turn.
+/// Reduces one term up to the step limit. Any other limit is an error, and ends the whole census.
 #[inline]
-fn decide(
-    machine: &mut Machine<'_>,
-    term: Id,
-    mode: Mode,
-    has_had_steps: bool,
-) -> Result<Result<Option<Verdict>, Stop>> {
-    match machine.arena.verdict(term, mode)? {
-        Some(Verdict::Cyclic) => return Ok(Ok(Some(Verdict::Cyclic))),
-        Some(Verdict::Suspended) if has_had_steps => return Ok(Ok(Some(Verdict::Suspended))),
-        // A known normal form also goes through the machine, which watches for interrupts.
-        _ => {}
+pub(super) fn reduce(machine: &mut Machine<'_>, term: Id, mode: Mode) -> Result<Verdict, Halt> {
+    // A known normal form does go through the machine, which watches for interrupts.
+    if machine.arena.verdict(term, mode)? == Some(Verdict::Cyclic) {
+        return Ok(Verdict::Cyclic);
     }
-    let ended = machine.pursue(term, Goal::Normal);
-    if let Err(Halt::Displaced) = ended {
-        return Ok(machine.start_again()?.map(|()| None));
-    }
-    match Halt::settle(ended, Found::Cyclic(None))? {
-        Ok(Found::Term(normal_form)) => Ok(Ok(Some(Verdict::Normal(normal_form)))),
-        Ok(_) => Ok(Ok(Some(Verdict::Cyclic))),
-        Err(stop) => {
+    match machine.pursue(term, Goal::Normal) {
+        Ok(Found::Term(normal_form)) => Ok(Verdict::Normal(normal_form)),
+        Ok(_) | Err(Halt::Cyclic(_)) => Ok(Verdict::Cyclic),
+        Err(Halt::Stopped(stop)) => {
             machine.arena.record_verdict(term, mode, Verdict::Suspended)?;
-            Ok(if stop == Stop::Steps { Ok(Some(Verdict::Suspended)) } else { Err(stop) })
+            if stop == Stop::Steps { Ok(Verdict::Suspended) } else { Err(stop.into()) }
         }
+        Err(halt) => Err(halt),
     }
 }
 
-/// Stores a family's terms. It keeps the ids of the smaller ones, so most take one look-up.
-struct Inserter<'a> {
-    family: &'a Family,
-    /// By size and index; 0 until the term is stored. Untouched pages cost nothing.
-    ids: Vec<Vec<u32>>,
-}
-
-impl Inserter<'_> {
-    fn new(family: &Family) -> Inserter<'_> {
-        let counts = (0..family.size()).map(|size| family.count(size));
-        let kept = counts.take_while(|&count| count <= MOST_KEPT);
-        Inserter { family, ids: kept.map(|count| vec![0; count as usize]).collect() }
-    }
-
-    fn insert(&mut self, arena: &mut Arena, member: Member) -> Result<Id> {
-        match self.family.split(member) {
-            Split::Leaf(builtin) => Ok(builtin.id()),
-            Split::Apply(function, argument) => {
-                let parts = (self.part(arena, function)?, self.part(arena, argument)?);
-                arena.apply(parts.0, parts.1)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn part(&mut self, arena: &mut Arena, member: Member) -> Result<Id> {
-        let (size, index) = (member.size, member.index as usize);
-        if size >= self.ids.len() {
-            return self.insert(arena, member);
-        }
-        if self.ids[size][index] == 0 {
-            self.ids[size][index] = self.insert(arena, member)?.0;
-        }
-        Ok(Id(self.ids[size][index]))
-    }
-}
-
-#[derive(Default)]
-struct Counter {
+/// A census under way.
+struct Sweep<'a> {
+    census: &'a Census,
+    options: &'a Options,
+    inserter: Inserter<'a>,
+    sizes: Sizes,
+    /// They are started at the first term that needs steps.
+    workers: Option<Workers>,
+    wants_workers: bool,
     tally: Tally,
-    leaves: LeafCounter,
+    /// The index and the id of each term that has reached the step limit. They are counted last.
+    stopped: Vec<(u64, Id)>,
 }
 
-impl Counter {
+impl<'a> Sweep<'a> {
+    fn new(census: &'a Census, options: &'a Options) -> Sweep<'a> {
+        Sweep {
+            census,
+            options,
+            inserter: Inserter::new(&census.family),
+            sizes: Sizes::new(&census.family, &options.budget()),
+            workers: None,
+            wants_workers: census.cores > 1,
+            tally: Tally::default(),
+            stopped: Vec::new(),
+        }
+    }
+
     #[inline]
-    fn count(&mut self, arena: &Arena, index: u64, verdict: Verdict) -> Result<()> {
+    fn take_term(&mut self, machine: &mut Machine<'_>, position: u64) -> Result<(), Halt> {
+        let (index, mode) = (self.census.shard.index(position), self.options.mode);
+        let has_had_steps = position < self.census.resume_at;
+        if self.wants_workers && !has_had_steps {
+            self.workers = Workers::start(self.census, self.options, position);
+            self.wants_workers = false;
+        }
+        let decided = self.workers.as_mut().map(|it| it.take(machine, position)).transpose()?;
+        let term = match decided {
+            Some(decided) => decided.term,
+            None => self.inserter.insert(machine.arena, index)?,
+        };
+        machine.arena.record_in_census(term)?;
+        // The store may know more of a term than its worker has found.
+        let verdict = match machine.arena.verdict(term, mode)? {
+            Some(verdict) if decided.is_some() => verdict,
+            Some(Verdict::Suspended) if has_had_steps => Verdict::Suspended,
+            _ => reduce(machine, term, mode)?,
+        };
+        if verdict == Verdict::Suspended {
+            self.stopped.push((index, term));
+            return Ok(());
+        }
+        self.count(machine.arena, index, verdict, decided.is_none_or(|it| it.may_be_champion))
+    }
+
+    #[inline]
+    fn count(
+        &mut self,
+        arena: &Arena,
+        index: u64,
+        verdict: Verdict,
+        may_be_champion: bool,
+    ) -> Result<(), Halt> {
         let tally = &mut self.tally;
         match verdict {
             Verdict::Cyclic => {
@@ -165,15 +143,39 @@ impl Counter {
             }
             Verdict::Suspended => tally.undecided.push(index),
             Verdict::Normal(normal_form) => {
-                tally.normal += 1;
-                if let Some(leaves) = self.leaves.at_least(arena, normal_form, &tally.largest)?
-                    && (&leaves, Reverse(Some(index))) > (&tally.largest, Reverse(tally.champion))
+                if may_be_champion
+                    && let Some(size) = self.sizes.at_least(arena, normal_form, &tally.largest)?
+                    && (&size, Reverse(Some(index))) > (&tally.largest, Reverse(tally.champion))
                 {
-                    (tally.champion, tally.largest) = (Some(index), leaves);
+                    (tally.champion, tally.largest) = (Some(index), size);
                 }
+                tally.normal += 1;
             }
         }
         Ok(())
+    }
+
+    /// Forgets every id, since a prune by another writer may have changed them all.
+    fn renew_ids(&mut self, arena: &mut Arena) -> Result<()> {
+        let (tally, stopped) = (std::mem::take(&mut self.tally), std::mem::take(&mut self.stopped));
+        *self = Sweep { tally, stopped, ..Sweep::new(self.census, self.options) };
+        for (index, term) in &mut self.stopped {
+            *term = self.inserter.insert(arena, *index)?;
+        }
+        Ok(())
+    }
+
+    /// Counts the terms that were stopped. A later term may have finished the work of one of them.
+    fn finish(mut self, arena: &Arena) -> Result<Tally> {
+        // They are among the terms that are done, so no limit may keep them from being counted.
+        (self.workers, self.sizes) = (None, Sizes::new(&self.census.family, &Budget::default()));
+        for (index, term) in std::mem::take(&mut self.stopped) {
+            let verdict = known_normal_form(arena, term, self.options.mode)?;
+            let counted = self.count(arena, index, verdict.unwrap_or(Verdict::Suspended), true);
+            self.tally.stop = self.tally.stop.or(Halt::settle(counted, ())?.err());
+        }
+        self.tally.cyclic_terms.sort_unstable();
+        Ok(self.tally)
     }
 }
 

@@ -17,9 +17,9 @@ pub struct Tally {
     pub cyclic_terms: Vec<u64>,
     /// The terms that reached the step limit, in order.
     pub undecided: Vec<u64>,
-    /// The first of the terms whose normal forms have the most leaves.
+    /// The first of the terms whose normal forms are the largest.
     pub champion: Option<u64>,
-    /// The leaves of the champion's normal form, or 0 if there is no champion.
+    /// The leaves of the champion's normal form, or for a lambda term its bits. It is 0 if there is no champion.
     pub largest: Natural,
     /// Why the census ended before its last term, if it did.
     pub stop: Option<Stop>,

@@ -1,11 +1,12 @@
 //! Which terms a census takes.
 
 use super::{
-    family::{BadCensus, Family, Member},
+    family::{BadCensus, Combinators, Family},
+    lambdas::Lambdas,
     shard::Shard,
 };
 
-/// The terms of one size over a basis, or a shard of them, for [`Store::census`](crate::Store::census).
+/// The terms of one size, or a shard of them, for [`Store::census`](crate::Store::census).
 ///
 /// Each term has an index, from 0, which is the same in every shard.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +14,7 @@ pub struct Census {
     pub(super) family: Family,
     pub(super) shard: Shard,
     pub(super) resume_at: u64,
+    pub(super) cores: usize,
 }
 
 impl Census {
@@ -24,8 +26,41 @@ impl Census {
     /// # Errors
     /// If `basis` is not a set of combinators, or there are no such terms, or too many to count.
     pub fn new(basis: &str, size: usize) -> Result<Census, BadCensus> {
-        let family = Family::new(basis, size)?;
-        Ok(Census { shard: Shard::new(family.count(size), 0, 1), family, resume_at: 0 })
+        Ok(Census::of(Family::Combinators(Combinators::new(basis, size)?)))
+    }
+
+    /// All closed lambda terms that have `bits` bits in Tromp's binary lambda calculus. They are
+    /// reduced in [beta mode](crate::Mode::Beta), and their normal forms are measured in bits too.
+    ///
+    /// ```
+    /// use combo::{Census, Options, Store};
+    ///
+    /// let census = Census::of_lambda_terms(21)?;
+    /// let tally = Store::in_memory()?.census(&census, &Options::default(), |_, _| {})?;
+    /// assert_eq!((tally.normal, tally.largest.to_u64()), (1361, Some(22)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `bits` is 0, or there are too many terms to count.
+    pub fn of_lambda_terms(bits: usize) -> Result<Census, BadCensus> {
+        Ok(Census::of(Family::Lambdas(Lambdas::new(bits)?)))
+    }
+
+    fn of(family: Family) -> Census {
+        Census { shard: Shard::new(family.terms(), 0, 1), family, resume_at: 0, cores: 1 }
+    }
+
+    /// Whether its terms are lambda terms, whose sizes are in bits.
+    pub fn is_of_lambda_terms(&self) -> bool {
+        matches!(self.family, Family::Lambdas(_))
+    }
+
+    /// Works on this many cores, if the system has threads. With more than one, each core reduces its
+    /// terms afresh in memory, and the store gets only their verdicts.
+    #[must_use]
+    pub fn on_cores(self, cores: usize) -> Census {
+        Census { cores, ..self }
     }
 
     /// One of `count` equal parts of the whole census. They count from 1.
@@ -36,7 +71,7 @@ impl Census {
         if !(1..=count).contains(&number) {
             return Err(BadCensus::NoSuchShard);
         }
-        let shard = Shard::new(self.family.count(self.family.size()), number - 1, count);
+        let shard = Shard::new(self.family.terms(), number - 1, count);
         Ok(Census { shard, ..self })
     }
 
@@ -52,9 +87,9 @@ impl Census {
         self.shard.len()
     }
 
-    /// The term with that index, if there is one, written out in full.
+    /// The term with that index, if there is one, written out in full. A lambda term has de Bruijn
+    /// indices.
     pub fn text(&self, index: u64) -> Option<String> {
-        let size = self.family.size();
-        (index < self.family.count(size)).then(|| self.family.text(Member { size, index }))
+        (index < self.family.terms()).then(|| self.family.text(self.family.member(index)))
     }
 }

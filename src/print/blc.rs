@@ -5,7 +5,7 @@ use super::Spine;
 use super::inversion::{Lambdas, Node};
 use super::notation::{Refusal, reserve};
 use super::value::quote;
-use crate::budget::Meter;
+use crate::budget::{Meter, Stop};
 use crate::term::{Builtin, Id, Term};
 
 pub(super) fn render(term: &Term, most_bytes: u64, meter: &mut Meter) -> Result<String, Refusal> {
@@ -43,6 +43,14 @@ pub(super) fn render(term: &Term, most_bytes: u64, meter: &mut Meter) -> Result<
         meter.spend(text.len() - before, text.len())?;
     }
     Ok(text)
+}
+
+/// The bits of a closed term of combinators, unless they are too many to count.
+pub(crate) fn binary_size(term: &Term, meter: &Meter) -> Result<Option<u64>, Stop> {
+    match Lambdas::of(term, u64::MAX, meter) {
+        Err(Refusal::Stopped(stop)) => Err(stop),
+        lambdas => Ok(lambdas.ok().and_then(|lambdas| size(&lambdas))),
+    }
 }
 
 /// The copies of a node in the tree.

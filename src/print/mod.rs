@@ -18,6 +18,7 @@ mod shared;
 mod value;
 mod written;
 
+pub(crate) use blc::binary_size;
 pub(crate) use clipped::{Source, clip, shorten, spell_briefly};
 pub use latex::with_lambda_signs;
 pub(crate) use latex::{latex_steps, latex_term};

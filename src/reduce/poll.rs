@@ -71,7 +71,7 @@ impl Machine<'_> {
     }
 
     #[cold]
-    pub(super) fn poll(&mut self) -> Result<(), Halt> {
+    pub(crate) fn poll(&mut self) -> Result<(), Halt> {
         self.meter.check(self.growth())?;
         self.polls = self.polls.wrapping_add(1);
         // A cgroup refuses no memory to the dump or to a store on a tmpfs, and kills instead.

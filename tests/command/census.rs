@@ -112,3 +112,23 @@ fn listed_terms_are_input_for_reduce() {
         assert_eq!(answers.len() as u64, count);
     }
 }
+
+#[test]
+fn lambda_terms_are_counted_in_bits_and_a_stopped_census_of_them_goes_on() {
+    let sandbox = Sandbox::new();
+    let census = |flags: &[&str]| sandbox.run(&[&["census", "--lambda"], flags].concat());
+    census(&["--size", "17", "--jobs", "2"]).exits(0);
+    sandbox.run(&["query", "--beta", "--from", "debruijn", "(λ 1) (λ λ 2 1)"]).gives(r"\x y. x y");
+    assert!(census(&["--size", "21"]).exits(0).out.contains("largest    22 bits\nchampion   λ "));
+    assert_eq!(counts(&census(&["--size", "5", "--json"]).json()), json!([0, 0, 0, 0, 0]));
+    census(&["--size", "18", "--list", "cyclic"]).prints("(λ 1 1) (λ 1 1)\n");
+    for flags in [["--weak", "--size=9"], ["--basis=SK", "--size=9"], ["--jobs=0", "--size=9"]] {
+        census(&flags).exits(2);
+    }
+    census(&["--size", "999"]).exits(2).says("bits");
+
+    let stopped = census(&["--size=28", "--jobs=2", "--max-growth=1MiB", "--json"]).exits(4);
+    assert!(stopped.way_on().contains("--lambda") && stopped.way_on().contains("--jobs 2"));
+    let rest = sandbox.shell(stopped.way_on()).exits(0).json();
+    assert_eq!([&rest["terms"], &rest["normal"], &rest["largest"]], [89_270, 89_022, 58]);
+}

@@ -1,4 +1,4 @@
-//! The census of SK terms: one process, and two that each take a shard into a store of their own.
+//! The census: in one process and in two that each take a shard, and on one core and on two.
 
 use crate::process::{Cost, alternate, count};
 use crate::report::{bytes, digits, grouped, table, time};
@@ -48,6 +48,31 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         &columns,
         &[row(0), row(1)],
     );
+    on_cores(arguments, leaves)
+}
+
+/// `--jobs 2` against `--jobs 1`, for each kind of term.
+fn on_cores(arguments: &Arguments, leaves: u64) -> Result<()> {
+    let (leaves, bits) = (leaves.to_string(), if arguments.quick { "24" } else { "32" });
+    let mut rows = Vec::new();
+    for kind in [["--weak", "--size", &leaves], ["--lambda", "--size", bits]] {
+        let mut normal = [0; 2];
+        let [one, two] = alternate(arguments.runs(), |which| {
+            let flags = [&kind[..], &["--json", "--jobs", ["1", "2"][which]], &UNLIMITED].concat();
+            let folder = arguments.folder()?;
+            let outcome = arguments.combo.run("census", Store::Disk(folder.path()), &flags)?;
+            let outcome = outcome.succeeded()?;
+            normal[which] = count(&outcome.json()?, "normal")?;
+            Ok(outcome.cost)
+        })?;
+        if normal[0] != normal[1] {
+            return Err(format!("one core and two found {normal:?} normal forms").into());
+        }
+        let speed_up = digits(one.seconds / two.seconds);
+        rows.push(vec![kind.join(" "), time(one.seconds), time(two.seconds), speed_up]);
+    }
+    let columns = ["Census", "One core", "Two cores", "Speed-up (target: 1.6)"];
+    table("A census on two cores, on disk", &columns, &rows);
     Ok(())
 }
 

@@ -59,6 +59,7 @@ def parse(words: Sequence[str] | None, has_cluster: bool = False) -> argparse.Na
     parser = argparse.ArgumentParser(prog="combo-cluster", description=__doc__)
     add = parser.add_argument_group("the census, as in `combo census`").add_argument
     add("--basis", metavar="LETTERS")
+    add("--lambda", action="store_true")
     add("--size", metavar="N", required=True)
     add("--weak", action="store_true")
     add("--beta", action="store_true")
@@ -103,8 +104,8 @@ def flags(arguments: argparse.Namespace, *names: str) -> list[str]:
 
 
 def census_words(arguments: argparse.Namespace) -> list[str]:
-    names = ("basis", "size", "weak", "beta", "learn", "max_steps", "max_growth", "undecided")
-    return ["census", "--json", *flags(arguments, *names)]
+    names = ("basis", "lambda", "size", "weak", "beta", "learn", "max_steps", "max_growth")
+    return ["census", "--json", *flags(arguments, *names, "undecided")]
 
 
 def shard_task(arguments: argparse.Namespace) -> Callable[[int], Done]:

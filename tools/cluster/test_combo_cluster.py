@@ -195,6 +195,15 @@ def test_ties_break_as_in_one_process_and_shards_may_be_empty(cluster, capsys, t
     assert (tmp_path / "store").exists() == (keep == "verdicts")
 
 
+def test_lambda_terms_are_counted_and_merged(
+    cluster: LocalCluster, capsys: pytest.CaptureFixture[str]
+) -> None:
+    assert drive("--lambda", "--size=24", f"--scheduler={cluster.scheduler_address}") == 0
+    report = json.loads(capsys.readouterr().out)
+    assert (report["terms"], report["normal"], report["largest"]) == (8574, 8549, 30)
+    assert combo("query", "--beta", "--from=debruijn", report["champion"])["status"] == "normal"
+
+
 def test_a_shard_that_fails_once_is_tried_again(cluster, tmp_path, capsys):
     flaky = faulty_combo(tmp_path, "=3/8", "mkdir failed && exit 1")
     where = [f"--scheduler={cluster.scheduler_address}", f"--worker-combo={flaky}"]

@@ -17,11 +17,11 @@ fn mislead(arena: &mut Arena, random: &mut Rng) {
             5 | 6 => {
                 arena.record_verdict(id, pick(random, &Mode::ALL), Verdict::Suspended).unwrap()
             }
-            7 if let Some(link) = arena.link(id).unwrap() => {
-                // Such a link is true if its target has a head normal form.
-                if arena.link(link.target()).unwrap().is_some_and(Link::is_finished) {
-                    arena.record_value(id, link.target()).unwrap();
-                }
+            // Such a link is true if its target has a head normal form.
+            7 if let Some(link) = arena.link(id).unwrap()
+                && arena.link(link.target()).unwrap().is_some_and(Link::is_finished) =>
+            {
+                arena.record_value(id, link.target()).unwrap();
             }
             _ => {}
         }

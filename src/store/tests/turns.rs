@@ -189,7 +189,12 @@ fn a_run_that_is_stopped_as_it_waits_has_saved_all_and_writes_no_more() {
 
 #[test]
 fn a_census_counts_the_same_beside_a_prune() {
-    let (census, rig) = (Census::new("SK", 6).unwrap(), Rig::new(&State::default(), 0));
+    [1, 2].into_iter().for_each(take_census_beside_a_prune);
+}
+
+fn take_census_beside_a_prune(cores: usize) {
+    let (census, rig) =
+        (Census::new("SK", 6).unwrap().on_cores(cores), Rig::new(&State::default(), 0));
     let alone =
         Store::in_memory().unwrap().census(&census, &Options::default(), |_, _| {}).unwrap();
     // It gives way to a real ticket here, since a census has no observer.

@@ -2,7 +2,7 @@
 
 mod report;
 
-use clap::{Args, Subcommand};
+use clap::{Args, Subcommand, builder::RangedU64ValueParser};
 use combo::{BadCensus, Census, Progress, session::Settings};
 
 use self::report::{Listed, Report};
@@ -29,12 +29,19 @@ pub struct Arguments {
     /// The combinators that terms are made of
     #[arg(long, value_name = "LETTERS", default_value = "SK")]
     basis: String,
-    /// The leaves of each term, or a range such as 1..8, which includes both ends
+    /// Take the closed lambda terms of --size bits of binary lambda calculus, in beta mode
+    #[arg(long, conflicts_with_all = ["basis", "weak"])]
+    lambda: bool,
+    /// The leaves or bits of each term, or a range such as 1..8, which includes both ends
     #[arg(long, value_name = "N", value_parser = parse_sizes)]
     size: (usize, usize),
     /// Take only part I of N equal parts, counted from 1
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     shard: Option<(u64, u64)>,
+    /// Work on this many cores; with more than one, the store keeps only the verdicts
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
+    jobs: usize,
     /// Go on with a census that stopped after N terms: those get no more steps
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     resume_at: u64,
@@ -74,7 +81,12 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
 impl Arguments {
     fn census(&self, size: usize) -> Result<(usize, Census), BadCensus> {
         let (number, count) = self.shard.unwrap_or((1, 1));
-        let census = Census::new(&self.basis, size)?.shard(number, count)?;
+        let whole = if self.lambda {
+            Census::of_lambda_terms(size)
+        } else {
+            Census::new(&self.basis, size)
+        };
+        let census = whole?.shard(number, count)?.on_cores(self.jobs);
         Ok((size, census.resume_at(self.done_before(size))))
     }
 
@@ -92,14 +104,16 @@ impl Arguments {
             Some(aim_flags(settings.mode, settings.goal)),
             settings.max_steps.map(|steps| format!(" --max-steps {steps}")),
             Some(lasting_flags(settings)),
+            (self.jobs > 1).then(|| format!(" --jobs {}", self.jobs)),
             self.undecided.then(|| " --undecided".to_owned()),
             Some(lists.collect()),
             globals.json.then(|| " --json".to_owned()),
             Some(globals.store_flag()),
         ];
+        let basis = format!("--basis {}", shell::quote(&self.basis));
         format!(
-            "combo census --basis {} --size {size}{} --resume-at {}",
-            shell::quote(&self.basis),
+            "combo census {} --size {size}{} --resume-at {}",
+            if self.lambda { "--lambda" } else { &basis },
             flags.into_iter().flatten().collect::<String>(),
             done.max(self.done_before(size)),
         )

@@ -82,9 +82,10 @@ impl Report<'_> {
         ];
         let largest = tally.largest.to_u64().map_or_else(|| tally.largest.to_string(), grouped);
         let leaves = if largest == "1" { "leaf" } else { "leaves" };
+        let unit = if self.census.is_of_lambda_terms() { "bits" } else { leaves };
         let champion = self
             .champion()
-            .map(|term| [("largest", format!("{largest} {leaves}")), ("champion", term)]);
+            .map(|term| [("largest", format!("{largest} {unit}")), ("champion", term)]);
         let undecided = self.terms(Listed::Undecided).take_while(|_| self.lists_undecided);
         let size = self.is_one_of_several.then(|| ("size", self.size.to_string()));
         (size.into_iter().chain(counts).chain(champion.into_iter().flatten()))

@@ -1,13 +1,57 @@
-//! Counts the leaves of normal forms, and each shared part only once in a whole census.
+//! Measures normal forms without writing them out.
 
 use rustc_hash::FxHashMap;
 
+use super::family::Family;
 use crate::{
-    error::Result,
+    budget::{Budget, Meter},
+    error::{Error, ErrorKind, Result},
+    print::binary_size,
+    reduce::Halt,
     store::Arena,
     term::{Builtin, Id, Natural},
 };
 
+pub(super) enum Sizes {
+    Leaves(LeafCounter),
+    /// The bits of each normal form so far. Many terms have the same one.
+    Bits(FxHashMap<Id, u64>, Meter),
+}
+
+impl Sizes {
+    pub(super) fn new(family: &Family, budget: &Budget) -> Sizes {
+        match family {
+            Family::Combinators(_) => Sizes::Leaves(LeafCounter::default()),
+            Family::Lambdas(_) => Sizes::Bits(FxHashMap::default(), budget.meter()),
+        }
+    }
+
+    /// The size of the term written out in full, unless it is less than `least`.
+    #[inline]
+    pub(super) fn at_least(
+        &mut self,
+        arena: &Arena,
+        term: Id,
+        least: &Natural,
+    ) -> Result<Option<Natural>, Halt> {
+        let (known, meter) = match self {
+            Sizes::Leaves(counter) => return Ok(counter.at_least(arena, term, least)?),
+            Sizes::Bits(known, meter) => (known, meter),
+        };
+        let bits = match known.get(&term) {
+            Some(&bits) => bits,
+            None => {
+                let too_large =
+                    || Error::new(ErrorKind::TooLarge, "a normal form is too large to measure");
+                let bits = binary_size(&arena.term(term)?, meter)?.ok_or_else(too_large)?;
+                *known.entry(term).or_insert(bits)
+            }
+        };
+        Ok(least.to_u64().is_some_and(|least| bits >= least).then(|| bits.into()))
+    }
+}
+
+/// Counts each shared part only once in a whole census.
 #[derive(Default)]
 pub(super) struct LeafCounter {
     counts: FxHashMap<Id, u64>,
@@ -15,14 +59,8 @@ pub(super) struct LeafCounter {
 }
 
 impl LeafCounter {
-    /// The leaves of the term written out in full, unless they are fewer than `least`.
     #[inline]
-    pub(super) fn at_least(
-        &mut self,
-        arena: &Arena,
-        term: Id,
-        least: &Natural,
-    ) -> Result<Option<Natural>> {
+    fn at_least(&mut self, arena: &Arena, term: Id, least: &Natural) -> Result<Option<Natural>> {
         let leaves = match self.saturating(arena, term)? {
             u64::MAX => arena.term(term)?.leaf_count(),
             few if least.to_u64().is_none_or(|least| few < least) => return Ok(None),
