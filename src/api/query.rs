@@ -140,7 +140,7 @@ impl Store {
     /// A writer that has saved every address, for a reader's search. Any failure gives `None`,
     /// since it only makes the search slower.
     fn addressed_writer(&self) -> Option<Store> {
-        let folder = self.arena.folder().filter(|_| !self.arena.is_writable())?;
+        let folder = self.arena.folder_to_tidy().filter(|_| !self.arena.is_writable())?;
         let mut writer = Store::new(Arena::open_writer(folder, Wait::No).ok()?);
         writer.address_all().ok().map(|()| writer)
     }

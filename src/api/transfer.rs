@@ -80,7 +80,7 @@ impl Store {
     /// A writer does so as it opens the store. A reader can call this: it becomes the writer for a
     /// moment, and so does nothing if the store has one, or may not be written.
     pub fn remove_leftovers(&self) {
-        if let Some(folder) = self.arena.folder()
+        if let Some(folder) = self.arena.folder_to_tidy()
             && self.arena.has_other_generation(folder)
         {
             drop(Arena::open_writer(folder, Wait::No));

@@ -214,6 +214,12 @@ impl Arena {
         }
     }
 
+    /// The folder, if a reader may become its writer for a moment. That would upgrade a store of an
+    /// older format, which only a command that writes should do.
+    pub(crate) fn folder_to_tidy(&self) -> Option<&Folder> {
+        self.folder().filter(|_| !self.committed.is_of_older_format())
+    }
+
     pub(crate) fn path(&self) -> Option<&Path> {
         self.folder().map(|folder| folder.path.as_path())
     }

@@ -1,6 +1,11 @@
 //! Several writers on one store, which take turns.
 
-use std::{fs, path::Path};
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    path::Path,
+    process::Stdio,
+};
 
 use combo::{Goal, Status, Store, Term};
 use rustix::process::Signal;
@@ -209,4 +214,30 @@ fn writing_on_a_network_file_system_is_warned_of_once() {
         assert_eq!(warnings(&["census", "--basis=S", "--size=1..3"]), 1);
         assert_eq!(warnings(&["query", "S S"]), 0);
     }
+}
+
+#[test]
+fn a_reader_never_upgrades_a_store() {
+    let released = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/released");
+    let copy = copy_of(&released.join("format-2/store"));
+    fs::write(copy.path().join("2.nodes"), "left by a prune").unwrap();
+    let before = files_in(copy.path());
+    assert_eq!(run(copy.path(), &["query", "@abcdef12"]).status.code(), Some(5));
+    assert!(files_in(copy.path()) == before);
+}
+
+#[test]
+fn a_batch_whose_output_is_not_read_holds_nobody_up() {
+    let folder = tempfile::tempdir().unwrap();
+    let (store, lines) = (&folder.path().join("store"), folder.path().join("lines"));
+    let name = |line: u32| format!("{}{line}", "a".repeat(100));
+    let (count, line) = (60_000, |line| format!("K {} b\n", name(line)));
+    fs::write(&lines, String::from_iter((0..count).map(line))).unwrap();
+    let mut batch = combo(store, &["reduce", "--lines", "-f", lines.to_str().unwrap()]);
+    let mut batch = batch.stdout(Stdio::piped()).spawn().unwrap();
+    let mut output = BufReader::new(batch.stdout.take().unwrap());
+    output.fill_buf().unwrap();
+    SMALL.is_given_by(store, "reduce");
+    assert!(output.lines().map(Result::unwrap).eq((0..count).map(name)));
+    assert!(batch.wait().unwrap().success());
 }

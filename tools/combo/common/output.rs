@@ -18,7 +18,7 @@ use serde::Serialize;
 use super::{Failure, Result, memory, signals};
 
 /// Once a pipe is ready for writing, a write of this many bytes does not block.
-pub const SURE_TO_FIT: usize = 4096;
+pub const SURE_TO_FIT: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
 const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 /// How long a slow reader may hold us up after a signal.
 const GRACE: Duration = Duration::from_millis(200);

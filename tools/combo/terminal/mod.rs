@@ -61,7 +61,9 @@ pub struct Terminal {
 /// Commits, and only then prints what was held: a result once reported is never lost.
 fn flush(session: &mut Session) -> Result<()> {
     session.commit().inspect_err(|_| session.front.held = Held::default())?;
-    session.front.held.release()
+    session.front.held.release_promptly()?;
+    // The rest may have to wait for its reader, and no other writer must wait for that.
+    if session.front.held.is_empty() { Ok(()) } else { finish(session, Ok(())) }
 }
 
 /// Commits, lets other writers in, and prints what was held. The first failure is the cause.
@@ -101,6 +103,8 @@ impl Terminal {
     /// Prints a line of a trace at once. JSON takes standard output, and has the steps too.
     fn trace(&mut self, line: &str) -> Result<()> {
         self.meter.iter_mut().for_each(Meter::clear);
+        // Earlier answers were committed before the trace began, but may not all have been taken.
+        self.held.release()?;
         if self.globals.json {
             output::note(line);
             return Ok(());
@@ -159,7 +163,7 @@ impl FrontEnd for Terminal {
         if !self.held.is_empty() {
             self.meter.iter_mut().for_each(Meter::clear);
         }
-        self.held.release()
+        self.held.release_promptly()
     }
 
     fn most_traced(&self) -> u64 {
