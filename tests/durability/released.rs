@@ -98,6 +98,20 @@ fn each_store_is_read_as_it_is_and_resumed_with_or_without_a_prune() {
 }
 
 #[test]
+fn each_store_takes_beta_results_beside_its_own() {
+    for format in formats() {
+        let table = fs::read_to_string(format.join("jobs.tsv")).unwrap();
+        let store = copy_of(&format.join("store"));
+        let beta = |command| run(store.path(), &[command, "--beta", r"I (\x. f x)"]);
+        assert!(beta("query").output.is_empty());
+        for command in ["reduce", "query"] {
+            assert_eq!(beta(command).succeeds().trim_end(), r"\x. f x");
+        }
+        assert_goes_on(store.path(), &rows(&table));
+    }
+}
+
+#[test]
 fn each_pack_is_verified_imported_and_resumed() {
     for format in formats() {
         let table = fs::read_to_string(format.join("jobs.tsv")).unwrap();

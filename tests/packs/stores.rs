@@ -37,7 +37,11 @@ pub fn related_tasks(random: &mut Rng, count: usize, learning: &[Learn]) -> Vec<
             _ => apply(known, [pick(random, &part)]),
         };
         let goal = pick(random, &[Goal::Normal, Goal::Normal, Goal::Head, Goal::Rational]);
-        let options = options(pick(random, &MODES), goal, pick(random, learning));
+        let options = options(
+            pick(random, &[Mode::Weak, Mode::Strong, Mode::Beta]),
+            goal,
+            pick(random, learning),
+        );
         let ends = |learn| {
             let options = limited(&crate::support::options(options.mode, goal, learn), 300);
             reduce_afresh(&tree.term(), &options).outcome != Outcome::Suspended
