@@ -17,6 +17,8 @@ pub enum Section {
     Workloads,
     /// The fresh workloads under `--remember results`, and the cost of checkpoints
     Collecting,
+    /// The workloads in beta mode, beside strong mode
+    Beta,
     /// Programs that read and write, beside their own interpreters; memory and start-up
     Streams,
     /// Time and memory for ten times the work

@@ -31,18 +31,19 @@ use error::Result;
 
 fn run(arguments: &Arguments) -> Result<()> {
     use Section::{
-        All, Census, Collecting, Depth, Huge, Jobs, Query, Scaling, Size, Streams, Workloads,
+        All, Beta, Census, Collecting, Depth, Huge, Jobs, Query, Scaling, Size, Streams, Workloads,
     };
     println!("{}", report::machine());
     let scale =
         if arguments.quick { " Quick scale: the targets are set for full size." } else { "" };
     println!("Whole processes; medians of {} alternated runs.{scale}", arguments.runs());
-    let every = [Workloads, Collecting, Streams, Scaling, Query, Jobs, Size, Depth, Census];
+    let every = [Workloads, Collecting, Beta, Streams, Scaling, Query, Jobs, Size, Depth, Census];
     for section in &arguments.sections {
         for section in if *section == All { &every } else { std::slice::from_ref(section) } {
             match section {
                 Workloads => workloads::run(arguments)?,
                 Collecting => collecting::run(arguments)?,
+                Beta => workloads::beta::run(arguments)?,
                 Streams => streams::run(arguments)?,
                 Scaling => growth::scaling(arguments)?,
                 Query => store::query(arguments)?,

@@ -1,6 +1,6 @@
 //! The workloads, on empty stores with default options, beside the peers.
 
-mod beta;
+pub mod beta;
 mod learning;
 
 use std::fs;
@@ -122,8 +122,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         print_comparison(group, &members, &names);
     }
     print_targets(&results, &names);
-    learning::run(arguments)?;
-    beta::run(arguments)
+    learning::run(arguments)
 }
 
 fn compare(arguments: &Arguments, peers: &[Peer], workload: Workload) -> Result<Measured> {
