@@ -133,14 +133,18 @@ struct ByTerm<K> {
 }
 
 impl<K: Copy + Eq + Hash> ByTerm<K> {
+    #[inline(always)]
     fn get(&self, key: (Id, K)) -> Option<Id> {
         let (held, value) = (*self.first.get(key.0.index())?)?;
         if held == key.1 { Some(value) } else { self.others.get(&key).copied() }
     }
 
     /// The key must be new.
+    #[inline(always)]
     fn insert(&mut self, key: (Id, K), value: Id) {
-        self.first.resize(self.first.len().max(key.0.index() + 1), None);
+        if self.first.len() <= key.0.index() {
+            self.first.resize(key.0.index() + 1 + key.0.index() / 8, None);
+        }
         match &mut self.first[key.0.index()] {
             Some(_) => drop(self.others.insert(key, value)),
             vacant => *vacant = Some((key.1, value)),
@@ -170,7 +174,11 @@ struct Inverter<'a> {
 }
 
 impl Inverter<'_> {
+    #[inline]
     fn name(&mut self, id: Id) -> Option<Leaf> {
+        if self.names.is_empty() {
+            return None;
+        }
         let piece = |id| match self.lambdas.arena.view(id) {
             View::Leaf(leaf) => Some(Piece::Leaf(leaf.clone())),
             View::Apply(function, argument) => Some(Piece::Apply(function, argument)),
@@ -228,9 +236,9 @@ impl Inverter<'_> {
     /// A term that equals `abstraction variable`.
     fn body(&mut self, abstraction: Id, variable: Id) -> Result<Id, Refusal> {
         let mut waiting = Vec::new();
-        let mut current = abstraction;
+        let mut current = (abstraction, self.sides(abstraction)?);
         loop {
-            let (function, argument) = self.sides(current)?;
+            let (function, argument) = current.1;
             // The error is the abstraction whose body must be found first.
             let known = |(dependence, id): Side| match dependence {
                 Dependence::IsVariable => Ok(variable),
@@ -239,7 +247,7 @@ impl Inverter<'_> {
             };
             let body = match (function.map(known).transpose(), known(argument)) {
                 (Err(first), _) | (_, Err(first)) => {
-                    waiting.push(std::mem::replace(&mut current, first));
+                    waiting.push(std::mem::replace(&mut current, (first, self.sides(first)?)));
                     continue;
                 }
                 (Ok(None), Ok(argument)) => argument,
@@ -249,7 +257,7 @@ impl Inverter<'_> {
             };
             self.spend()?;
             let Some(parent) = waiting.pop() else { return Ok(body) };
-            self.bodies.insert((current, variable), body);
+            self.bodies.insert((current.0, variable), body);
             current = parent;
         }
     }

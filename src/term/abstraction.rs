@@ -39,7 +39,7 @@ impl Dependence {
 /// the variable itself. A part that holds the variable is abstracted first.
 #[inline(always)]
 #[rustfmt::skip]
-pub(crate) fn abstraction_rule(parts: &[Dependence]) -> Option<Builtin> {
+pub(crate) const fn abstraction_rule(parts: &[Dependence]) -> Option<Builtin> {
     use Dependence::{Free, HoldsVariable, IsVariable};
     match parts {
         [IsVariable] => Some(Builtin::I),                   // [x]x     = I
@@ -58,10 +58,19 @@ pub(crate) fn abstraction_rule(parts: &[Dependence]) -> Option<Builtin> {
 /// The two sides of the body whose rule has this combinator. `I`, `K` and `F` have none.
 #[inline]
 pub(crate) fn sides_for(combinator: Builtin) -> Option<[Dependence; 2]> {
-    const ALL: [Dependence; 3] =
-        [Dependence::IsVariable, Dependence::Free, Dependence::HoldsVariable];
-    let mut pairs = (0..9).map(|pair| [ALL[pair / 3], ALL[pair % 3]]);
-    pairs.find(|pair| abstraction_rule(pair) == Some(combinator))
+    const SIDES: [Option<[Dependence; 2]>; Builtin::COUNT] = {
+        let all = [Dependence::IsVariable, Dependence::Free, Dependence::HoldsVariable];
+        let (mut sides, mut number) = ([None; Builtin::COUNT], 0);
+        while number < 9 {
+            let pair = [all[number / 3], all[number % 3]];
+            if let Some(combinator) = abstraction_rule(&pair) {
+                sides[combinator as usize] = Some(pair);
+            }
+            number += 1;
+        }
+        sides
+    };
+    SIDES[combinator as usize]
 }
 
 /// Applies the rule for `parts`, each of which is already abstracted if it holds the variable.
