@@ -100,9 +100,19 @@ impl Machine<'_> {
 
     /// Commits, lets the writers that wait have their turns, and goes on with the same dump.
     fn give_way(&mut self) -> Result<(), Halt> {
+        self.leave_store()?;
+        self.come_back()
+    }
+
+    /// Commits, and gives up the lock. Nothing may be written before [`come_back`](Self::come_back).
+    pub(super) fn leave_store(&mut self) -> Result<(), Halt> {
         self.tell_of_progress(true)?;
         self.arena.pause()?;
         self.observer.iter_mut().for_each(|observer| observer.committed());
+        Ok(())
+    }
+
+    pub(super) fn come_back(&mut self) -> Result<(), Halt> {
         let (rules, observer) = (self.arena.rules.words.len(), &mut self.observer);
         let tell = &mut |cause: &str| observer.iter_mut().for_each(|it| it.waiting(cause));
         let waiting = Waiting { budget: &self.meter.budget, has_grace: false, tell };

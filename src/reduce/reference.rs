@@ -17,6 +17,8 @@ use crate::{
 const TICKS_FOR_A_STEP: u64 = 64;
 /// The reference starts only once it is due this many steps, since it needs a store of its own.
 const FIRST_TURN: u64 = 1 << 10;
+/// So many steps take about as long as a writer goes between two looks at who waits.
+const LONG_TURN: u64 = 1 << 20;
 
 impl Machine<'_> {
     pub(super) fn reach_beside_reference(&mut self, root: Id, goal: Goal) -> Result<Found, Halt> {
@@ -70,11 +72,20 @@ impl Machine<'_> {
         let options = Options { mode: self.mode, learn: Learn::Never, ..Options::default() };
         let budget = self.meter.budget.with_max_steps(None).less(0, self.growth());
         let mut no_rules = None;
-        let mut machine = Machine::new(arena, &mut no_rules, &options, None).within(budget);
         let turn = steps.saturating_sub(reference.steps);
+        // The reference has a store of its own, so other writers may have ours meanwhile.
+        let is_long = turn >= LONG_TURN || self.always_gives_way;
+        let leaves = self.takes_turns && is_long && self.arena.path().is_some();
+        if leaves {
+            self.leave_store()?;
+        }
+        let mut machine = Machine::new(arena, &mut no_rules, &options, None).within(budget);
         let found = machine.for_steps(turn, |machine| machine.reach(*root, reference.goal));
         self.bytes_elsewhere += machine.growth();
         reference.steps += machine.statistics.steps();
+        if leaves {
+            self.come_back()?;
+        }
         reference.found = found?;
         Ok(())
     }

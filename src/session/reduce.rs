@@ -9,7 +9,7 @@ use super::{
     text::{counted, grouped, size},
     watcher::{Trace, Watcher},
 };
-use crate::{Budget, Goal, Outcome, Reduction, Remember, Stop};
+use crate::{Address, Budget, Goal, Job, Outcome, Reduction, Remember, Status, Stop};
 
 /// A stopped run that has taken this much disk says so, whatever stopped it.
 const MUCH_GROWTH: u64 = 64 << 20;
@@ -82,6 +82,9 @@ impl<F: FrontEnd> Session<F> {
         }
         let bytes_before = self.writer_within(&budget)?.own_bytes();
         options.timeout = budget.time_left();
+        if !self.waits {
+            self.refuse_running_job(subject.term.address(), settings)?;
+        }
         options.max_growth = options.max_growth.map(|most| most.saturating_sub(self.grown));
         let trace = settings.trace.then(|| Trace {
             printer,
@@ -115,6 +118,17 @@ impl<F: FrontEnd> Session<F> {
         let (trace, trace_cut) = watcher.trace.map(|it| (it.kept, it.cut)).unwrap_or_default();
         let disk_taken = if is_in_memory { 0 } else { growth };
         Ok(Run { reduction: reduction?, budget, disk_taken, time_to_read, trace, trace_cut })
+    }
+
+    /// A run waits for any other run of its job, so a session that does not wait must not start it.
+    pub(super) fn refuse_running_job(&self, address: Address, settings: &Settings) -> Result<()> {
+        let is_running = |job: &Job| {
+            (job.mode, job.goal, job.status) == (settings.mode, settings.goal, Status::Running)
+        };
+        if self.reader()?.jobs_at(&address.into())?.iter().any(is_running) {
+            return Err(Failure::new(format!("another process is running job @{address:.16}")));
+        }
+        Ok(())
     }
 
     pub(super) fn describe(&mut self, run: Run, settings: &Settings, printer: &Printer) -> Answer {

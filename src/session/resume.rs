@@ -30,11 +30,8 @@ impl<F: FrontEnd> Session<F> {
             if job.goal == Goal::Stream {
                 return Ok(Resumed::Program(Box::new(session.take_up(&job, &settings)?)));
             }
-            if job.status == Status::Running && !session.waits {
-                return Err(Failure::new(format!(
-                    "another process is running job @{:.16}",
-                    job.address
-                )));
+            if !session.waits {
+                session.refuse_running_job(job.address, &settings)?;
             }
             // A job that has just begun is not committed until its writer gives way.
             if job.status == Status::Running {

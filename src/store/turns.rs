@@ -132,7 +132,11 @@ impl Arena {
         self.turns.looked_at = None;
         if self.writer.is_some() {
             self.turns.purpose.clone().into_iter().for_each(|it| self.state_purpose(|| it));
-            self.begin()?;
+            // Under a clean header nothing may be written, since nobody would recover from it.
+            self.begin().inspect_err(|_| {
+                self.writer = None;
+                self.set_writable(false);
+            })?;
         }
         taken
     }

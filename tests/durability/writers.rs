@@ -125,6 +125,8 @@ fn a_job_that_is_running_is_waited_for() {
     let store = folder.path();
     let long = start_long(store, &["reduce", "--remember=results", &endless(1)]);
     run(store, &["resume", "long", "--no-wait"]).fails_naming(&["is running job"]);
+    wait_until("it has left the store", || Store::try_open(store).is_ok());
+    run(store, &["reduce", &endless(1), "--no-wait"]).fails_naming(&["is running job"]);
     let twin = Process::start(&mut combo(store, &["resume", "long", "--max-steps=5"]));
     wait_until("it says that it waits", || twin.errors().contains("is running job"));
     interrupt(long);

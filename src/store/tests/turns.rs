@@ -214,3 +214,21 @@ fn take_census_beside_a_prune(cores: usize) {
     assert_eq!(counts(&tally), counts(&alone));
     assert_whole(&store, true);
 }
+
+#[test]
+fn a_call_fails_as_the_run_takes_the_store_back() {
+    // Taking it back makes fewer calls than this.
+    for call in 0..40 {
+        let rig = Rig::new(&STARTS[1], 0);
+        let fail = |pause| {
+            let mut simulation = rig.simulation();
+            if pause == 0 {
+                simulation.fault = Some((simulation.calls.len() + call, Fault::Once));
+            }
+        };
+        let options = giving_way(Learn::Never);
+        drop(writer(&rig).reduce_observed(&long(), &options, &mut Between(fail, 0)));
+        rig.simulation().fault = None;
+        assert_whole(&writer(&rig), false);
+    }
+}
