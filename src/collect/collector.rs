@@ -5,6 +5,7 @@
 //! a thunk again of each constant that it does not meet.
 
 use super::{
+    finish::finish,
     heap::{Exhausted, Heap},
     object::*,
     rules::Templates,
@@ -12,6 +13,10 @@ use super::{
     verify::verify,
 };
 use crate::term::Id;
+
+/// If more than one thunk was finished for so many live words, the heap is copied again at once. What
+/// those thunks held would otherwise count as live, and the heap would grow for it.
+const WORDS_FOR_A_FINISHED_THUNK: usize = 64;
 
 pub(super) struct Collector {
     pub(super) sizing: Sizing,
@@ -30,7 +35,7 @@ impl Collector {
     pub(super) fn collect(
         &mut self,
         heap: &mut Heap,
-        templates: &Templates,
+        templates: &mut Templates,
         wanted: u32,
     ) -> Result<(), Exhausted> {
         let constants = 2 * templates.constants.len() as u32;
@@ -38,7 +43,11 @@ impl Collector {
         let shift =
             if is_cramped { FIRST_CONSTANT + 2 * constants - heap.objects_start } else { 0 };
         let is_major = self.live >= self.major_at;
-        let code_met = copy(heap, templates, heap.objects_start, is_major);
+        let Copied { code_met, cheap_thunks } = copy(heap, templates, heap.objects_start, is_major);
+        let finished = finish(heap, templates, cheap_thunks);
+        if finished > heap.used_words() as usize / WORDS_FOR_A_FINISHED_THUNK {
+            copy(heap, templates, heap.objects_start, false);
+        }
         self.live = heap.used_words();
         if is_major {
             // The walk through the code is paid for by as much growth.
@@ -58,13 +67,22 @@ impl Collector {
     }
 }
 
-/// Copies what is live to the spare space, from `objects_start` on. Gives the terms of code met.
-fn copy(heap: &mut Heap, templates: &Templates, objects_start: u32, is_major: bool) -> u32 {
+struct Copied {
+    /// The terms of code that a major collection has gone through.
+    code_met: u32,
+    /// The live thunks that may be [finished](finish).
+    cheap_thunks: Vec<Pointer>,
+}
+
+/// Copies what is live to the spare space, from `objects_start` on.
+fn copy(heap: &mut Heap, templates: &Templates, objects_start: u32, is_major: bool) -> Copied {
     let constants_end = heap.constants_end as usize;
     let mut copier = Copier {
         from: &mut heap.space,
         to: &mut heap.spare,
         captures: &heap.captures,
+        templates,
+        cheap_thunks: Vec::new(),
         constants_end,
         scanned: objects_start as usize,
         free: objects_start as usize,
@@ -93,17 +111,18 @@ fn copy(heap: &mut Heap, templates: &Templates, objects_start: u32, is_major: bo
         root.0 = copier.evacuate(root.0);
     }
     copier.scan();
-    let code_met = copier.scan_code(templates);
+    let code_met = copier.scan_code();
     for object in &mut heap.weak {
         *object = copier.survivor(*object).unwrap_or(Pointer::NONE);
     }
     let known = heap.normal_forms.drain();
     heap.normal_forms =
         known.filter_map(|(key, form)| Some((copier.survivor(key)?, form))).collect();
+    let cheap_thunks = copier.cheap_thunks;
     (heap.registers.free, heap.objects_start) = (copier.free as u32, objects_start);
     std::mem::swap(&mut heap.space, &mut heap.spare);
     debug_assert_eq!(verify(heap), Ok(()));
-    code_met
+    Copied { code_met, cheap_thunks }
 }
 
 /// The code that a major collection has met.
@@ -130,6 +149,8 @@ struct Copier<'a> {
     from: &'a mut [u32],
     to: &'a mut [u32],
     captures: &'a [u32],
+    templates: &'a Templates,
+    cheap_thunks: Vec<Pointer>,
     constants_end: usize,
     scanned: usize,
     free: usize,
@@ -171,6 +192,10 @@ impl Copier<'_> {
             let object = self.scanned;
             let (size, first) = layout(self.to, object, self.captures);
             self.code.iter_mut().for_each(|code| code.meet(self.to[object]));
+            if self.to[object] >= FIRST_TEMPLATE && self.templates.cheap(self.to[object]).is_some()
+            {
+                self.cheap_thunks.push(Pointer(object as u32));
+            }
             for word in object + first..object + size {
                 self.to[word] = self.evacuate(self.to[word]);
             }
@@ -179,7 +204,8 @@ impl Copier<'_> {
     }
 
     /// Keeps the constants in the live templates and in their rules.
-    fn scan_code(&mut self, templates: &Templates) -> u32 {
+    fn scan_code(&mut self) -> u32 {
+        let templates = self.templates;
         let mut is_met = vec![false; if self.code.is_some() { templates.code().len() } else { 0 }];
         let (mut waiting, mut met): (Vec<Id>, u32) = (Vec::new(), 0);
         while let Some(header) = self.code.as_mut().and_then(|code| code.new_headers.pop()) {

@@ -3,7 +3,7 @@
 use super::{
     collector::Collector,
     heap::{Exhausted, Heap},
-    interpreter::{Dispatch, Entry, Exit, FOLLOW, SPECIAL, UPDATE, interpret},
+    interpreter::{Dispatch, Entry, Exit, FOLLOW, Hot, SPECIAL, UPDATE, interpret},
     native::Native,
     object::*,
     rules::{Kind, Known, Template, Templates},
@@ -65,18 +65,7 @@ impl From<Exhausted> for Error {
     }
 }
 
-/// The constants that every run has.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Common {
-    /// `K` and `K I`
-    pub(super) first: Pointer,
-    pub(super) second: Pointer,
-    /// `false` and `true`
-    pub(super) booleans: [Pointer; 2],
-}
-
 pub(crate) struct Evaluator {
-    pub(super) common: Common,
     pub(super) heap: Heap,
     pub(super) templates: Templates,
     pub(super) collector: Collector,
@@ -85,7 +74,9 @@ pub(crate) struct Evaluator {
     /// The steps that native code has taken.
     #[cfg(test)]
     pub(super) native_steps: u64,
-    cold_uses: u32,
+    pub(super) cold_uses: u32,
+    /// The steps that each primitive has taken outside native code.
+    pub(super) primitive_uses: [u32; Builtin::COUNT],
     /// Work other than steps, since the last poll.
     work: u32,
 }
@@ -101,7 +92,6 @@ impl Evaluator {
             }
         }
         let mut evaluator = Evaluator {
-            common: Common::default(),
             heap: Heap::new(tuning.least_free)?,
             templates: Templates::new()?,
             collector: Collector::new(tuning.least_free, tuning.is_tight),
@@ -110,17 +100,14 @@ impl Evaluator {
             #[cfg(test)]
             native_steps: 0,
             cold_uses: tuning.cold_uses,
+            primitive_uses: [0; Builtin::COUNT],
             work: 0,
         };
         let second = evaluator.templates.code_mut().apply(Builtin::K.id(), Builtin::I.id())?;
-        evaluator.common = Common {
-            first: evaluator.constant(Builtin::K.id())?,
-            second: evaluator.constant(second)?,
-            booleans: [
-                evaluator.constant(Builtin::False.id())?,
-                evaluator.constant(Builtin::True.id())?,
-            ],
-        };
+        // In this order they come to be where `Pointer` expects them.
+        for term in [Builtin::K.id(), second, Builtin::False.id(), Builtin::True.id()] {
+            evaluator.constant(term)?;
+        }
         evaluator.reserve(0)?;
         Ok(evaluator)
     }
@@ -141,7 +128,7 @@ impl Evaluator {
         if constants_end > self.heap.objects_start || words > self.heap.free_words() {
             // The live data is measured now, so the limit on it is due.
             self.work = BETWEEN_POLLS;
-            self.collector.collect(&mut self.heap, &self.templates, words)?;
+            self.collector.collect(&mut self.heap, &mut self.templates, words)?;
         }
         let new_headers = self.dispatch.slots.len() as u32..self.templates.end();
         for header in new_headers.step_by(ROW as usize) {
@@ -243,7 +230,7 @@ impl Evaluator {
                     self.reserve(words as usize)?;
                     self.spend(0)?;
                 }
-                Exit::Hot(number) => self.native.compile(number, &mut self.dispatch),
+                Exit::Hot(number) => self.native.compile(Hot::Rule(number), &mut self.dispatch),
             }
         }
     }

@@ -4,9 +4,11 @@ use std::{cell::Cell, hint::select_unpredictable};
 
 use super::{
     heap::Registers,
+    integer::{SMALL_WORDS, small_object, small_value},
     object::{AWAITED, BLACKHOLE, INDIRECTION, MOST_ARGUMENTS, Pointer, ROW},
-    rules::{Operand, Source, TemplateRule, Update},
+    rules::{Expression, Operand, Source, TemplateRule, Update},
 };
+use crate::term::{Builtin, Operated};
 
 /// What a slot of the dispatch table says. From [`FIRST_RULE`] on, it numbers a rule.
 pub(super) const SPECIAL: u32 = 0;
@@ -53,6 +55,16 @@ impl Dispatch {
         }
         self.entries.push(entry);
     }
+}
+
+/// What has been used often enough to be worth native code.
+#[cfg_attr(not(feature = "native"), allow(dead_code))]
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Hot {
+    /// By its number among the entries.
+    Rule(usize),
+    /// With the header of its constant.
+    Primitive(u32, Builtin),
 }
 
 /// Why the loop has ended. The focus is yet to be entered.
@@ -133,13 +145,42 @@ pub(super) fn interpret(words: &mut [u32], dispatch: &mut Dispatch, state: &mut 
                 word(focus).set(BLACKHOLE);
             }
         }
+        let first_made = free;
         (stack, free) = (stack + rule.takes, free + rule.allocates);
         for pushed in made[rule.allocates as usize..made.len() - 1].iter().rev() {
             stack -= 1;
             word(stack).set(pushed.get());
         }
+        for (offset, expression) in &rule.eager {
+            free = work_out(words, first_made + offset, expression, free);
+        }
         (focus, arguments) = (head, arguments - rule.takes + rule.pushes);
     };
     *state = Registers { focus: Pointer(focus), stack, free, arguments, fuel };
     exit
+}
+
+/// Updates a new thunk with its value, if that can be had in small integers. Gives the first free word.
+#[inline(never)]
+fn work_out(words: &[Cell<u32>], thunk: u32, expression: &Expression, free: u32) -> u32 {
+    let word = |at: u32| words[at as usize].get();
+    let capture = |number| {
+        let mut object = word(thunk + 1 + number);
+        while word(object) == INDIRECTION {
+            object = word(object + 1);
+        }
+        let number = small_value(|at| word(object + at)).map(Operated::Number);
+        number.or_else(|| Pointer(object).truth().map(Operated::Truth))
+    };
+    let (value, after) = match expression.value(&capture) {
+        None => return free,
+        Some(Operated::Truth(holds)) => (Pointer::of_truth(holds).0, free),
+        Some(Operated::Number(number)) => {
+            words[free as usize..].iter().zip(small_object(number)).for_each(|(at, it)| at.set(it));
+            (free, free + SMALL_WORDS)
+        }
+    };
+    words[thunk as usize].set(INDIRECTION);
+    words[thunk as usize + 1].set(value);
+    after
 }

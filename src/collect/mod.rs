@@ -9,7 +9,9 @@ mod checkpoint;
 mod collector;
 mod engine;
 mod evaluator;
+mod finish;
 mod heap;
+mod integer;
 mod interpreter;
 #[cfg_attr(not(feature = "native"), path = "no_native.rs")]
 mod native;

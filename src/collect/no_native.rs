@@ -1,6 +1,9 @@
 //! Without the feature `native`, every rule stays with the interpreter.
 
-use super::{heap::Heap, interpreter::Dispatch};
+use super::{
+    heap::Heap,
+    interpreter::{Dispatch, Hot},
+};
 
 pub(super) struct Native;
 
@@ -9,7 +12,7 @@ impl Native {
         Native
     }
 
-    pub(super) fn compile(&mut self, _number: usize, _dispatch: &mut Dispatch) {}
+    pub(super) fn compile(&mut self, _hot: Hot, _dispatch: &mut Dispatch) {}
 
     pub(super) fn poll(&mut self, _dispatch: &mut Dispatch) {}
 

@@ -98,7 +98,7 @@ impl Normaliser {
         }
         let frame = match heap[value] {
             NORMAL => return self.find(Id(heap.word(value, 1))),
-            INTEGER => return self.find_leaf(&Leaf::Integer(evaluator.integer(value))),
+            INTEGER => return self.find_leaf(&Leaf::Integer(heap.integer(value))),
             STUCK | SECTION => {
                 heap.roots.push(heap.part(value, 2));
                 heap.registers.focus = heap.part(value, 1);

@@ -6,6 +6,20 @@ pub(super) struct Pointer(pub(super) u32);
 
 impl Pointer {
     pub(super) const NONE: Pointer = Pointer(0);
+    /// The constants `K` and `K I`, which every heap has first. `false` and `true` follow them.
+    pub(super) const FIRST: Pointer = constant_at(0);
+    pub(super) const SECOND: Pointer = constant_at(1);
+
+    #[inline]
+    pub(super) const fn of_truth(holds: bool) -> Pointer {
+        constant_at(2 + holds as usize)
+    }
+
+    /// Which truth it is, if it is one.
+    #[inline]
+    pub(super) fn truth(self) -> Option<bool> {
+        [false, true].into_iter().find(|&holds| self == Pointer::of_truth(holds))
+    }
 
     #[inline(always)]
     pub(super) fn index(self) -> usize {

@@ -1,18 +1,23 @@
-//! Integers on the heap, the strict operators and `if`.
+//! The strict operators and `if`.
 
 use num_bigint::BigInt;
 
 use super::{
     evaluator::{Evaluator, Pause},
     heap::Exhausted,
-    object::{FIRST_TEMPLATE, INTEGER, Pointer, SECTION, STUCK},
+    integer::small_object,
+    interpreter::Hot,
+    object::{INTEGER, Pointer, SECTION, STUCK},
 };
 use crate::term::{Builtin, Leaf, Operated, View, operate, operate_on, truth};
+
+/// The free words that entering a primitive needs.
+pub(super) const PRIMITIVE_WORDS: u32 = 6;
 
 impl Evaluator {
     /// Evaluates an operand, or else takes the step. Gives the work that it took.
     pub(super) fn enter_primitive(&mut self, primitive: Builtin) -> Result<usize, Pause> {
-        self.reserve(6)?;
+        self.reserve(PRIMITIVE_WORDS as usize)?;
         let arity = primitive.arity() as u32;
         if self.heap.registers.arguments < arity {
             self.take_argument(SECTION);
@@ -43,6 +48,7 @@ impl Evaluator {
             self.take_argument(STUCK);
             return Ok(1);
         };
+        self.count_use(primitive);
         let registers = &mut self.heap.registers;
         (registers.focus, registers.fuel) = (result, registers.fuel - 1);
         (registers.stack, registers.arguments) =
@@ -50,17 +56,23 @@ impl Evaluator {
         Ok(work)
     }
 
+    /// A primitive that is used as often as a hot rule gets native code too.
+    fn count_use(&mut self, primitive: Builtin) {
+        let uses = &mut self.primitive_uses[primitive as usize];
+        *uses = uses.saturating_add(1);
+        if *uses == self.cold_uses
+            && let Some(header) = self.templates.find(primitive.id())
+        {
+            self.native.compile(Hot::Primitive(header, primitive), &mut self.dispatch);
+        }
+    }
+
     fn choose(&self, condition: Pointer) -> Option<Pointer> {
-        let header = self.heap[condition];
-        let holds = match header {
-            INTEGER => self.word(condition) != Some(0),
-            ..FIRST_TEMPLATE => return None,
-            _ => match self.templates.code().view(self.templates.get(header).term) {
-                View::Leaf(leaf) => truth(leaf)?,
-                View::Apply(..) => return None,
-            },
+        let holds = match self.heap[condition] {
+            INTEGER => self.heap.small_integer(condition) != Some(0),
+            _ => condition.truth()?,
         };
-        Some(if holds { self.common.first } else { self.common.second })
+        Some(if holds { Pointer::FIRST } else { Pointer::SECOND })
     }
 
     fn operate(
@@ -71,17 +83,17 @@ impl Evaluator {
         if self.heap[a] != INTEGER || self.heap[b] != INTEGER {
             return Ok((None, 1));
         }
-        if let (Some(a), Some(b)) = (self.word(a), self.word(b))
+        if let (Some(a), Some(b)) = (self.heap.small_integer(a), self.heap.small_integer(b))
             && let Some(result) = operate_on(operator, &a, &b)
         {
             let object = match result {
-                Operated::Number(number) => self.heap.allocate(&word_object(number), &[]),
-                Operated::Truth(holds) => self.common.booleans[usize::from(holds)],
+                Operated::Number(number) => self.heap.allocate(&small_object(number), &[]),
+                Operated::Truth(holds) => Pointer::of_truth(holds),
             };
             return Ok((Some(object), 1));
         }
         let work = self.heap.word(a, 1) as usize * self.heap.word(b, 1) as usize;
-        let result = operate(operator, &self.integer(a), &self.integer(b))?;
+        let result = operate(operator, &self.heap.integer(a), &self.heap.integer(b))?;
         Ok((result.map(|leaf| self.operand(&leaf)).transpose()?, work))
     }
 
@@ -89,7 +101,7 @@ impl Evaluator {
     pub(super) fn operand(&mut self, leaf: &Leaf) -> Result<Pointer, Exhausted> {
         match leaf {
             Leaf::Integer(value) => self.allocate_integer(value),
-            _ => Ok(self.common.booleans[usize::from(truth(leaf) == Some(true))]),
+            _ => Ok(Pointer::of_truth(truth(leaf) == Some(true))),
         }
     }
 
@@ -98,39 +110,19 @@ impl Evaluator {
         let term = self.templates.get(header).term;
         if let View::Leaf(leaf) = self.templates.code().view(term) {
             let value = self.operand(&leaf.clone())?;
-            self.heap.update(self.heap.registers.focus, value);
+            // A collection may have finished the constant meanwhile, and moved the focus off it.
+            self.heap.update(self.templates.constant(header)?, value);
         }
         Ok(1)
     }
 
     /// Objects may move.
     pub(super) fn allocate_integer(&mut self, value: &BigInt) -> Result<Pointer, Exhausted> {
-        let mut bytes = value.to_signed_bytes_le();
-        let sign = if value.sign() == num_bigint::Sign::Minus { u8::MAX } else { 0 };
-        bytes.resize(bytes.len().next_multiple_of(8), sign);
-        self.reserve(2 + bytes.len() / 4)?;
-        let integer = self.heap.allocate(&[INTEGER, bytes.len() as u32 / 4], &[]);
-        for &word in bytes.as_chunks().0 {
-            self.heap.append_word(u32::from_le_bytes(word));
+        loop {
+            match self.heap.try_allocate_integer(value) {
+                Ok(integer) => return Ok(integer),
+                Err(words) => self.reserve(words)?,
+            }
         }
-        Ok(integer)
     }
-
-    pub(super) fn integer(&self, object: Pointer) -> BigInt {
-        let words = 2..2 + self.heap.word(object, 1);
-        let bytes: Vec<u8> =
-            words.flat_map(|at| self.heap.word(object, at).to_le_bytes()).collect();
-        BigInt::from_signed_bytes_le(&bytes)
-    }
-
-    /// An integer's value, if it fits 64 bits.
-    #[inline]
-    pub(super) fn word(&self, integer: Pointer) -> Option<i64> {
-        let (low, high) = (self.heap.word(integer, 2), self.heap.word(integer, 3));
-        (self.heap.word(integer, 1) == 2).then_some((u64::from(high) << 32 | u64::from(low)) as i64)
-    }
-}
-
-pub(super) fn word_object(value: i64) -> [u32; 4] {
-    [INTEGER, 2, value as u32, (value >> 32) as u32]
 }

@@ -139,6 +139,11 @@ impl Builtin {
         self.precedence().is_some()
     }
 
+    /// Whether it is an operator that gives `true` or `false`.
+    pub(crate) fn is_comparison(self) -> bool {
+        (Builtin::Equal..=Builtin::AtLeast).contains(&self)
+    }
+
     /// How tightly an operator binds, as in C. All associate to the left.
     pub(crate) fn precedence(self) -> Option<u8> {
         match self {

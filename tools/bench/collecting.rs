@@ -1,4 +1,7 @@
-//! `--remember results`: the fresh workloads beside nf.c, and what checkpoints cost.
+//! `--remember results`: the fresh workloads beside nf.c, loops, limits and checkpoints.
+
+mod limits;
+mod loops;
 
 use std::fs;
 use std::time::Duration;
@@ -13,6 +16,8 @@ const RESULTS: [&str; 2] = ["--remember", "results"];
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     fresh_workloads(arguments)?;
+    loops::run(arguments)?;
+    limits::run(arguments)?;
     checkpoints(arguments)
 }
 

@@ -208,7 +208,7 @@ impl Closer<'_> {
             heap.parts(object).map(|part| self.closed[&heap.follow(part)]).collect();
         match heap[object] {
             APPLICATION | STUCK | SECTION => self.call(parts[0], &parts[1..]),
-            INTEGER => Ok(self.terms.leaf(&Leaf::Integer(self.evaluator.integer(object)))?),
+            INTEGER => Ok(self.terms.leaf(&Leaf::Integer(heap.integer(object)))?),
             NORMAL => {
                 self.normal_forms.copy(self.results, Id(heap.word(object, 1)), &mut self.terms)
             }

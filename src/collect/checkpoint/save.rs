@@ -139,7 +139,7 @@ impl Saver<'_> {
             SECTION => return Ok(SECTION_MARK.id()),
             INPUT => return Ok(INPUT_MARK.id()),
             INTEGER => {
-                return self.arena.insert_leaf(&Leaf::Integer(self.evaluator.integer(object)));
+                return self.arena.insert_leaf(&Leaf::Integer(heap.integer(object)));
             }
             NORMAL => {
                 let root = Id(heap.word(object, 1));

@@ -16,7 +16,7 @@ use cranelift_module::{FuncId, Module, default_libcall_names};
 
 use super::emit::{Routine, emit};
 use crate::{
-    collect::rules::TemplateRule,
+    collect::interpreter::Hot,
     platform::thread::{self, JoinHandle},
 };
 
@@ -36,15 +36,15 @@ pub(super) struct Stubs {
 
 pub(super) struct Batch {
     pub(super) stubs: Stubs,
-    /// Each rule's number, and the address of its code.
-    pub(super) rules: Vec<(usize, usize)>,
+    /// Each with the address of its code.
+    pub(super) routines: Vec<(Hot, usize)>,
 }
 
 /// Where the system has no thread, no executable memory or no backend for it, it gives no code.
 pub(super) struct Compiler(Option<Worker>);
 
 struct Worker {
-    requests: Sender<(usize, TemplateRule)>,
+    requests: Sender<(Hot, Routine)>,
     batches: Receiver<Batch>,
     is_over: Arc<AtomicBool>,
     thread: JoinHandle<Option<JITModule>>,
@@ -63,9 +63,9 @@ impl Compiler {
         Compiler(thread.map(|thread| Worker { requests, batches, is_over, thread }))
     }
 
-    pub(super) fn request(&self, number: usize, rule: TemplateRule) {
+    pub(super) fn request(&self, hot: Hot, routine: Routine) {
         // A worker that has given up takes no more.
-        drop(self.0.as_ref().map(|worker| worker.requests.send((number, rule))));
+        drop(self.0.as_ref().map(|worker| worker.requests.send((hot, routine))));
     }
 
     pub(super) fn ready(&self) -> Option<Batch> {
@@ -121,7 +121,7 @@ impl Backend {
     /// Ends when the run does, or at the first failure.
     fn serve(
         &mut self,
-        requests: &Receiver<(usize, TemplateRule)>,
+        requests: &Receiver<(Hot, Routine)>,
         batches: &Sender<Batch>,
     ) -> Option<()> {
         let stubs = [Routine::Enter, Routine::Leave, Routine::Follow, Routine::Update];
@@ -136,18 +136,18 @@ impl Backend {
         loop {
             let waiting = std::iter::once(requests.recv().ok()?).chain(requests.try_iter());
             let mut defined = Vec::new();
-            for (number, rule) in waiting.take(MOST_IN_BATCH) {
-                if rule.operands.len() <= MOST_OPERANDS {
-                    defined.push((number, self.define(&Routine::Rule(&rule))?));
+            for (hot, routine) in waiting.take(MOST_IN_BATCH) {
+                if !matches!(&routine, Routine::Rule(rule) if rule.operands.len() > MOST_OPERANDS) {
+                    defined.push((hot, self.define(&routine)?));
                 }
             }
             self.module.finalize_definitions().ok()?;
-            let rules = defined.iter().map(|&(number, id)| (number, self.address(id))).collect();
-            batches.send(Batch { stubs, rules }).ok()?;
+            let routines = defined.iter().map(|&(hot, id)| (hot, self.address(id))).collect();
+            batches.send(Batch { stubs, routines }).ok()?;
         }
     }
 
-    fn define(&mut self, routine: &Routine<'_>) -> Option<FuncId> {
+    fn define(&mut self, routine: &Routine) -> Option<FuncId> {
         if self.is_over.load(Relaxed) {
             return None;
         }

@@ -13,29 +13,31 @@ use crate::collect::{
     object::{AWAITED, BLACKHOLE, INDIRECTION, MOST_ARGUMENTS, MOVED},
     rules::{Operand, Source, TemplateRule, Update},
 };
+use crate::term::Builtin;
 
 /// The heap's words that hold the table's address, and the registers outside native code.
 pub(super) const TABLE: usize = 2;
 pub(super) const REGISTERS: usize = 4;
 
-pub(super) enum Routine<'a> {
+pub(super) enum Routine {
     /// Called from Rust, with the heap's address.
     Enter,
     /// Returns to Rust. It is in the slots of [`MOVED`], which no live object has.
     Leave,
     Follow,
     Update,
-    Rule(&'a TemplateRule),
+    Rule(TemplateRule),
+    Primitive(Builtin),
 }
 
 /// The parameters of all but [`Routine::Enter`], after the heap's address.
 #[derive(Clone, Copy)]
-struct Registers {
-    focus: Value,
-    stack: Value,
-    free: Value,
-    arguments: Value,
-    fuel: Value,
+pub(super) struct Registers {
+    pub(super) focus: Value,
+    pub(super) stack: Value,
+    pub(super) free: Value,
+    pub(super) arguments: Value,
+    pub(super) fuel: Value,
 }
 
 impl Registers {
@@ -53,7 +55,7 @@ fn signature(convention: CallConv, parameters: usize) -> Signature {
 }
 
 pub(super) fn emit(
-    routine: &Routine<'_>,
+    routine: &Routine,
     function: &mut Function,
     scratch: &mut FunctionBuilderContext,
     target: TargetFrontendConfig,
@@ -75,13 +77,14 @@ pub(super) fn emit(
         Routine::Follow => emitter.follow(registers()),
         Routine::Update => emitter.update(registers()),
         Routine::Rule(rule) => emitter.rule(rule, registers()),
+        Routine::Primitive(primitive) => emitter.primitive(*primitive, registers()),
     }
     emitter.builder.seal_all_blocks();
     emitter.builder.finalize(target);
 }
 
-struct Emitter<'a> {
-    builder: FunctionBuilder<'a>,
+pub(super) struct Emitter<'a> {
+    pub(super) builder: FunctionBuilder<'a>,
     heap: Value,
 }
 
@@ -125,13 +128,18 @@ impl Emitter<'_> {
         self.enter_focus(Registers { stack, arguments: under, ..registers }, None);
     }
 
-    fn rule(&mut self, rule: &TemplateRule, before: Registers) {
+    /// Leaves unless there is fuel for a step, and so many free words. Gives the block that leaves.
+    pub(super) fn leave_unless_able(&mut self, words: u32, before: Registers) -> Block {
         let is_empty = self.builder.ins().icmp_imm_u(IntCC::Equal, before.fuel, 0);
         let exit = self.leave_if(is_empty, before);
-        let needed = self.add(before.free, rule.words().into());
+        let needed = self.add(before.free, words.into());
         let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, needed, before.stack);
         self.branch_if(is_full, exit);
+        exit
+    }
 
+    fn rule(&mut self, rule: &TemplateRule, before: Registers) {
+        self.leave_unless_able(rule.words(), before);
         let (allocated, rest) = rule.operands.split_at(rule.allocates as usize);
         for (offset, &operand) in (0..).zip(allocated) {
             let word = self.operand(operand, before);
@@ -158,10 +166,15 @@ impl Emitter<'_> {
         for (at, word) in pushed {
             self.store(stack, at, word);
         }
+        let mut free = self.add(before.free, rule.allocates.into());
+        for (offset, expression) in &rule.eager {
+            let thunk = self.add(before.free, (*offset).into());
+            free = self.work_out(thunk, expression, free);
+        }
         let after = Registers {
             focus,
             stack: self.add(stack, top),
-            free: self.add(before.free, rule.allocates.into()),
+            free,
             arguments,
             fuel: self.add(before.fuel, -1),
         };
@@ -205,7 +218,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn enter_focus(&mut self, registers: Registers, known_header: Option<u32>) {
+    pub(super) fn enter_focus(&mut self, registers: Registers, known_header: Option<u32>) {
         let header = self.header(registers.focus, known_header);
         let code = self.code_for(header, registers.arguments);
         self.jump(code, registers);
@@ -245,31 +258,31 @@ impl Emitter<'_> {
         exit
     }
 
-    fn branch_if(&mut self, condition: Value, block: Block) {
+    pub(super) fn branch_if(&mut self, condition: Value, block: Block) {
         let next = self.builder.create_block();
         self.builder.ins().brif(condition, block, &[], next, &[]);
         self.builder.switch_to_block(next);
     }
 
-    fn constant(&mut self, word: u32) -> Value {
+    pub(super) fn constant(&mut self, word: u32) -> Value {
         self.builder.ins().iconst(I64, i64::from(word))
     }
 
-    fn add(&mut self, value: Value, more: i64) -> Value {
+    pub(super) fn add(&mut self, value: Value, more: i64) -> Value {
         if more == 0 { value } else { self.builder.ins().iadd_imm_s(value, more) }
     }
 
-    fn pointer(&mut self, address: Value) -> Value {
+    pub(super) fn pointer(&mut self, address: Value) -> Value {
         let offset = self.builder.ins().ishl_imm_u(address, 2);
         self.builder.ins().iadd(self.heap, offset)
     }
 
-    fn load(&mut self, address: Value, offset: i64) -> Value {
+    pub(super) fn load(&mut self, address: Value, offset: i64) -> Value {
         let pointer = self.pointer(address);
         self.builder.ins().uload32(MemFlagsData::trusted(), pointer, 4 * offset as i32)
     }
 
-    fn store(&mut self, address: Value, offset: i64, word: Value) {
+    pub(super) fn store(&mut self, address: Value, offset: i64, word: Value) {
         let pointer = self.pointer(address);
         self.builder.ins().istore32(MemFlagsData::trusted(), word, pointer, 4 * offset as i32);
     }

@@ -3,20 +3,24 @@
 //! Each rule is a function that ends in a tail call through a table, which mirrors the
 //! interpreter's. Whatever has no code leaves for the interpreter, with the focus yet to be entered.
 
+mod arithmetic;
 mod compiler;
 mod emit;
 mod table;
 
-use self::{compiler::Compiler, table::Table};
-use super::{heap::Heap, interpreter::Dispatch};
+use self::{compiler::Compiler, emit::Routine, table::Table};
+use super::{
+    heap::Heap,
+    interpreter::{Dispatch, Hot},
+};
 
 pub(super) struct Native {
     /// Before the compiler, whose code it points into.
     table: Table,
     /// Started at the first poll, so that a shorter run pays nothing.
     compiler: Option<Compiler>,
-    /// The rules that have become hot since the last poll.
-    hot: Vec<usize>,
+    /// What has become hot since the last poll.
+    hot: Vec<Hot>,
     /// Whether to wait for each rule's code, so that tests know that it runs.
     waits: bool,
 }
@@ -26,9 +30,9 @@ impl Native {
         Native { table: Table::default(), compiler: None, hot: Vec::new(), waits }
     }
 
-    /// Asks for a rule's code. It is interpreted until that comes, if it ever does.
-    pub(super) fn compile(&mut self, number: usize, dispatch: &mut Dispatch) {
-        self.hot.push(number);
+    /// Asks for a rule's or a primitive's code. It is interpreted until that comes, if it ever does.
+    pub(super) fn compile(&mut self, hot: Hot, dispatch: &mut Dispatch) {
+        self.hot.push(hot);
         if self.waits {
             self.poll(dispatch);
         }
@@ -36,9 +40,13 @@ impl Native {
 
     /// Hands over the hot rules, and puts the code that is ready to use.
     pub(super) fn poll(&mut self, dispatch: &mut Dispatch) {
-        for number in self.hot.drain(..) {
+        for hot in self.hot.drain(..) {
             let compiler = self.compiler.get_or_insert_with(Compiler::start);
-            compiler.request(number, dispatch.entries[number].rule.clone());
+            let routine = match hot {
+                Hot::Rule(number) => Routine::Rule(dispatch.entries[number].rule.clone()),
+                Hot::Primitive(_, primitive) => Routine::Primitive(primitive),
+            };
+            compiler.request(hot, routine);
             if let Some(batch) = self.waits.then(|| compiler.wait()).flatten() {
                 self.table.install(&batch, dispatch);
             }

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::collect::{
     heap::{Heap, Registers},
-    interpreter::{Dispatch, FIRST_RULE, FOLLOW, UPDATE},
+    interpreter::{Dispatch, FIRST_RULE, FOLLOW, Hot, UPDATE},
     object::{Pointer, ROW},
 };
 
@@ -22,12 +22,19 @@ impl Table {
     pub(super) fn install(&mut self, batch: &Batch, dispatch: &mut Dispatch) {
         self.stubs = Some(batch.stubs);
         self.add_rows(batch.stubs, dispatch);
-        for &(number, code) in &batch.rules {
-            let entry = &mut dispatch.entries[number];
-            entry.is_native = true;
-            for slot in entry.header as usize..(entry.header + ROW) as usize {
-                if dispatch.slots[slot] == FIRST_RULE + number as u32 {
-                    self.code[slot] = code;
+        for &(hot, code) in &batch.routines {
+            match hot {
+                Hot::Rule(number) => {
+                    let entry = &mut dispatch.entries[number];
+                    entry.is_native = true;
+                    for slot in entry.header as usize..(entry.header + ROW) as usize {
+                        if dispatch.slots[slot] == FIRST_RULE + number as u32 {
+                            self.code[slot] = code;
+                        }
+                    }
+                }
+                Hot::Primitive(header, primitive) => {
+                    self.code[header as usize..][primitive.arity()..ROW as usize].fill(code);
                 }
             }
         }

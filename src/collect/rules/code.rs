@@ -17,6 +17,11 @@ pub(in crate::collect) struct Attributes {
     pub(in crate::collect) is_open: bool,
     /// Whether it is or holds an open application that is no partial application.
     pub(super) has_open_work: bool,
+    /// Whether it is an operator or `if` with one operand. That is no work worth sharing, and apart
+    /// from its other operands it would hide that a thunk is mere arithmetic.
+    pub(super) is_section: bool,
+    /// Whether it holds an operator or `if`, outside any `LET`.
+    pub(super) has_primitive: bool,
     /// The applications that it is a part of, up to 255.
     pub(super) parents: u8,
     /// Its leaves as a tree, up to 65,535. A wrapper counts as one.
@@ -46,6 +51,7 @@ impl Code {
     pub(super) fn new() -> Result<Code> {
         let of_builtin = |builtin: Builtin| Attributes {
             lacks: if builtin.is_combinator() { builtin.arity() as u8 } else { 0 },
+            has_primitive: !builtin.is_combinator() && builtin.arity() > 0,
             size: 1,
             ..Attributes::default()
         };
@@ -88,6 +94,11 @@ impl Code {
     /// Whether it is a combinator that lacks arguments.
     pub(super) fn is_function(&self, term: Id) -> bool {
         self.attributes(term).lacks > 0
+    }
+
+    /// Whether it is a function or a section, and so can be copied into each of its users.
+    pub(super) fn is_partial(&self, term: Id) -> bool {
+        self.is_function(term) || self.attributes(term).is_section
     }
 
     /// A dummy variable is a hole here.
@@ -137,16 +148,22 @@ impl Code {
     fn of_application(&self, left: Id, right: Id) -> Attributes {
         let (function, argument) = (self.attributes(left), self.attributes(right));
         let is_open = function.is_open || argument.is_open;
+        let has_primitive =
+            left != self.let_mark && (function.has_primitive || argument.has_primitive);
         if self.is_wrapper(left, right) {
-            return Attributes { is_open, size: 1, ..Attributes::default() };
+            return Attributes { is_open, has_primitive, size: 1, ..Attributes::default() };
         }
         let lacks = function.lacks.saturating_sub(1);
+        let is_section =
+            Builtin::with_id(left).is_some_and(|it| it.is_operator() || it == Builtin::If);
         Attributes {
             lacks,
             is_open,
-            has_open_work: is_open && lacks == 0
+            has_open_work: is_open && lacks == 0 && !is_section
                 || function.has_open_work
                 || argument.has_open_work,
+            is_section,
+            has_primitive,
             parents: 0,
             size: function.size.saturating_add(argument.size),
             height: function.height.max(argument.height).saturating_add(u16::from(is_open)),

@@ -29,6 +29,8 @@ pub(super) enum Value {
 }
 
 pub(super) struct Object {
+    /// What it stands for. An object that it captures mostly has a lower id.
+    pub(super) term: Id,
     pub(super) template: Id,
     pub(super) captures: Vec<Value>,
 }
@@ -190,7 +192,7 @@ impl Planner<'_> {
             }
             let old = self.owners.get(&part).copied();
             let new = if old.is_none_or(|old| old == owner) { owner } else { Owner::Several };
-            let is_shared_work = new == Owner::Several && !self.simplifier.code.is_function(part);
+            let is_shared_work = new == Owner::Several && !self.simplifier.code.is_partial(part);
             if is_shared_work || self.is_always_apart(part) {
                 self.demand(part)?;
             } else if old != Some(new) && old != Some(Owner::Itself) {
@@ -266,7 +268,7 @@ impl Planner<'_> {
         let mut holes = Vec::new();
         self.simplifier.code.walk(&[function], |code, part| {
             let attributes = code.attributes(part);
-            let is_inside = attributes.lacks > 0 && attributes.height <= TALLEST;
+            let is_inside = code.is_partial(part) && attributes.height <= TALLEST;
             if attributes.is_open && !is_inside && part != function {
                 holes.push(part);
                 return false;
@@ -334,7 +336,7 @@ impl Planner<'_> {
             code.hole(captured.len() - 1).map(Some)
         })?;
         let captures = captured.into_iter().map(|part| self.value(part)).collect::<Result<_>>()?;
-        Ok(Object { template, captures })
+        Ok(Object { term, template, captures })
     }
 
     fn thunk_holes(&self, thunk: Id) -> FxHashSet<Id> {

@@ -9,13 +9,17 @@
 //! B #0 (T #1)   x           allocate t = (#1 #0 | capture 1, x); push t; enter capture 0
 //! ```
 
+mod cheap;
 mod code;
 mod derive;
+mod expression;
 mod layout;
 mod rule;
 mod simplify;
 mod templates;
 
+pub(super) use cheap::Cheap;
 pub(super) use code::Code;
+pub(super) use expression::Expression;
 pub(super) use rule::{Known, Operand, Source, TemplateRule, Update};
 pub(super) use templates::{Kind, Template, Templates};

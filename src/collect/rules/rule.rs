@@ -1,6 +1,12 @@
 //! A template's rule, as the interpreter and the compiler take it.
 
-use crate::collect::object::{FIRST_CONSTANT, FIRST_TEMPLATE, MOST_ARGUMENTS, Pointer, ROW};
+use std::sync::Arc;
+
+use super::Expression;
+use crate::collect::{
+    integer::SMALL_WORDS,
+    object::{FIRST_CONSTANT, FIRST_TEMPLATE, MOST_ARGUMENTS, Pointer, ROW},
+};
 
 /// Where a rule gets a word from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +53,8 @@ pub(in crate::collect) struct TemplateRule {
     pub(in crate::collect) pushes: u32,
     /// The head's header, if it is a function that is known by now.
     pub(in crate::collect) callee: Option<u32>,
+    /// The thunks that it tries to work out as soon as it has made them, each by its offset.
+    pub(in crate::collect) eager: Box<[(u32, Arc<Expression>)]>,
 }
 
 /// What the heap holds, as far as a rule can name it.
@@ -71,10 +79,11 @@ impl Known<'_> {
 }
 
 impl TemplateRule {
-    /// The free words that it needs: one for each operand, and two for an update frame.
+    /// The free words that it needs: one for each operand, two for an update frame, and an integer
+    /// for each thunk that it may work out.
     #[inline]
     pub(in crate::collect) fn words(&self) -> u32 {
-        self.operands.len() as u32 + 2
+        self.operands.len() as u32 + 2 + SMALL_WORDS * self.eager.len() as u32
     }
 
     /// Whether the rule, run on an object with this header, reads only words that are there and makes
@@ -111,6 +120,11 @@ impl TemplateRule {
             (captures, objects) = after.split_at_checked(count as usize)?;
             (first.source == Source::Header && captures.iter().all(is_pointer)).then_some(())?;
         }
+        for (offset, expression) in &self.eager {
+            let header = fresh(*offset)?.index;
+            (expression.captures() <= known.captures_of(header)? && self.callee != Some(header))
+                .then_some(())?;
+        }
         let head_header = match head.source {
             Source::Constant => known.constant_at(Pointer(head.index)),
             Source::Fresh => fresh(head.index).map(|first| first.index),
@@ -140,12 +154,23 @@ mod tests {
             allocates: 3,
             pushes: 1,
             callee: Some(pair),
+            eager: [].into(),
         };
         assert!(rule.is_safe(pair, 1, known));
         assert!(!rule.is_safe(pair, 0, known) && !rule.is_safe(closed, 1, known));
         let mut wrong: Vec<TemplateRule> = vec![
             TemplateRule { update: Update::Later, ..rule.clone() },
             TemplateRule { allocates: 2, pushes: 2, ..rule.clone() },
+            TemplateRule {
+                callee: None,
+                eager: [(0, Expression::Capture(2).into())].into(),
+                ..rule.clone()
+            },
+            TemplateRule {
+                callee: None,
+                eager: [(1, Expression::Capture(0).into())].into(),
+                ..rule.clone()
+            },
             TemplateRule { pushes: 0, ..rule.clone() },
             TemplateRule { callee: Some(closed), ..rule.clone() },
         ];

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::code::Code;
+use super::{cheap::arithmetic, code::Code};
 use crate::{error::Result, term::Id};
 
 /// The most leaves of a function that is copied to where it is called.
@@ -50,15 +50,29 @@ impl Simplifier {
     /// Applies a function. The argument is wrapped, so that no work in it is ever doubled.
     pub(super) fn step(&mut self, function: Id, argument: Id) -> Result<Id> {
         let code = &self.code;
-        if code.parts(argument).is_none() || code.wrapped(argument).is_some() {
+        if code.parts(argument).is_none()
+            || code.wrapped(argument).is_some()
+            || self.is_arithmetic_function(argument)
+        {
             return self.code.instantiate(function, argument);
         }
         let is_recursion = function == argument || code.applied_to_itself(argument).is_some();
         let is_static = !code.attributes(argument).is_open
             && (is_recursion || argument.index() < self.static_end())
-            && self.specialises();
+            && self.specialises()
+            // A number is data. Built into the templates, it would grow with each round of a loop.
+            && arithmetic(code, argument).is_none();
         let wrapped = self.code.wrap(argument, is_static)?;
         self.code.instantiate(function, wrapped)
+    }
+
+    /// Whether a term is a small function such as `C (+) i` or `(+) s`, which holds no work. It is not
+    /// wrapped, so that a thunk that calls it can be seen to be mere arithmetic.
+    fn is_arithmetic_function(&self, term: Id) -> bool {
+        let (code, attributes) = (&self.code, self.code.attributes(term));
+        let holds_no_work = code.is_partial(term) && !attributes.has_open_work;
+        let is_arithmetic = attributes.is_open && attributes.has_primitive;
+        holds_no_work && is_arithmetic && self.is_small(term) && self.specialises()
     }
 
     /// The partial application or the leaf that a term comes to, if that takes no real work.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{
+    cheap::{Cheap, selected},
     code::Code,
     derive::derive,
     layout::{Value, lay_out},
@@ -47,6 +48,10 @@ pub(in crate::collect) struct Templates {
     pub(in crate::collect) constants: Vec<u32>,
     /// For each template, the constants and templates that its rules name.
     mentions: Vec<Vec<Id>>,
+    /// For each template, how its thunks may be finished without being evaluated.
+    cheap: Vec<Option<Cheap>>,
+    /// For a selector's header and a function's, the capture that is selected.
+    selections: FxHashMap<[u32; 2], Option<u32>>,
     operands: usize,
     /// Whether a recursive function may capture itself, and so make a cycle in the heap.
     pub(in crate::collect) ties_knots: bool,
@@ -60,6 +65,8 @@ impl Templates {
             headers: FxHashMap::default(),
             constants: Vec::new(),
             mentions: Vec::new(),
+            cheap: Vec::new(),
+            selections: FxHashMap::default(),
             operands: 0,
             ties_knots: true,
         })
@@ -101,6 +108,18 @@ impl Templates {
         self.headers.get(&term).copied()
     }
 
+    #[inline]
+    pub(in crate::collect) fn cheap(&self, header: u32) -> Option<&Cheap> {
+        self.cheap[((header - FIRST_TEMPLATE) / ROW) as usize].as_ref()
+    }
+
+    /// Which capture of a function a selector comes to, if it does only select one.
+    pub(in crate::collect) fn selected(&mut self, selector: u32, function: u32) -> Option<u32> {
+        let terms = [selector, function].map(|header| self.get(header).term);
+        let select = || selected(&self.simplifier.code, terms[0], terms[1]);
+        *self.selections.entry([selector, function]).or_insert_with(select)
+    }
+
     pub(in crate::collect) fn mentions(&self, header: u32) -> &[Id] {
         &self.mentions[((header - FIRST_TEMPLATE) / ROW) as usize]
     }
@@ -124,7 +143,10 @@ impl Templates {
             View::Leaf(_) => Kind::Atom,
         };
         let constant = (!attributes.is_open).then(|| constant_at(self.constants.len()));
-        self.templates.push(Template { term, kind, captures: code.hole_count(term)?, constant });
+        let captures = code.hole_count(term)?;
+        let is_thunk = matches!(kind, Kind::Thunk | Kind::Integer);
+        self.cheap.push(is_thunk.then(|| Cheap::of(code, term, captures)).flatten());
+        self.templates.push(Template { term, kind, captures, constant });
         self.constants.extend(constant.map(|_| header));
         self.mentions.push(Vec::new());
         self.headers.insert(term, header);
@@ -177,6 +199,15 @@ impl Templates {
             _ => None,
         };
         let callee = callee.filter(|&callee| self.get(callee).kind == Kind::Function);
+        let mut eager = Vec::new();
+        for (object, &offset) in layout.objects.iter().zip(&offsets) {
+            if let Some(Cheap::Arithmetic(expression)) = self.cheap(operands[offset as usize].index)
+            {
+                eager.push((object.term, (offset, expression.clone())));
+            }
+        }
+        eager.sort_unstable_by_key(|thunk| thunk.0);
+        let eager = eager.into_iter().map(|thunk| thunk.1).collect();
         let pushes = call.arguments.len() as u32;
         let update = match kind {
             Kind::Thunk if callee.is_some() && pushes == 0 => Update::Now,
@@ -192,6 +223,7 @@ impl Templates {
             allocates,
             pushes,
             callee,
+            eager,
         })
     }
 }

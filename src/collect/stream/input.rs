@@ -64,8 +64,8 @@ impl Encoding {
 
     /// Updates the focus, which is the unread input. No bytes are its end.
     pub(super) fn supply(&self, evaluator: &mut Evaluator, bytes: &[u8]) {
-        let (heap, bits) = (&mut evaluator.heap, [evaluator.common.first, evaluator.common.second]);
-        let empty = evaluator.common.second;
+        let (heap, bits) = (&mut evaluator.heap, [Pointer::FIRST, Pointer::SECOND]);
+        let empty = Pointer::SECOND;
         let mut list = match (bytes, self.io) {
             ([], Io::LazyK) => {
                 // The cell is its own tail.

@@ -99,7 +99,7 @@ impl Engine<Stream> {
         let heap = &mut evaluator.heap;
         heap.registers.focus =
             heap.allocate(&[APPLICATION, 2], &[heap.roots[0], heap.registers.focus]);
-        heap.roots.fill(evaluator.common.second);
+        heap.roots.fill(Pointer::SECOND);
         Ok(Engine::with(evaluator, stream))
     }
 
@@ -112,8 +112,9 @@ impl Engine<Stream> {
         let (mut evaluator, mut dummies) = (Evaluator::new(tuning)?, Builder::default());
         load(start, arena, &mut evaluator, &mut dummies, meter)?;
         let integers = evaluator.heap.roots.get(Decoder::ROOTS..).unwrap_or_default();
-        let integer =
-            |&root: &Pointer| (evaluator.heap[root] == INTEGER).then(|| evaluator.integer(root));
+        let integer = |&root: &Pointer| {
+            (evaluator.heap[root] == INTEGER).then(|| evaluator.heap.integer(root))
+        };
         let mut integers: Vec<BigInt> = integers.iter().map_while(integer).collect();
         let mut held = integers.pop().ok_or_else(malformed)?.to_bytes_le().1;
         held.pop();

@@ -159,9 +159,9 @@ impl Decoder {
         }
         if heap[value] == form.cell {
             Some(Shape::Cell { head: heap.part(value, 1), tail: heap.part(value, 2) })
-        } else if value == evaluator.common.first {
+        } else if value == Pointer::FIRST {
             Some(Shape::First)
-        } else if value == evaluator.common.second {
+        } else if value == Pointer::SECOND {
             Some(Shape::Second)
         } else {
             self.apply(heap);
@@ -183,11 +183,11 @@ impl Decoder {
 
     /// Lazy K asks a list only for its head and its tail, so `K 256` is one.
     fn split_lazy_k(&mut self, evaluator: &mut Evaluator, form: &Encoding) -> Option<Element> {
-        let (heap, common) = (&mut evaluator.heap, evaluator.common);
+        let heap = &mut evaluator.heap;
         let list = heap.registers.focus;
         let [head, tail] = match heap[list] == form.cell {
             true => [heap.part(list, 1), heap.part(list, 2)],
-            false => [common.first, common.second]
+            false => [Pointer::FIRST, Pointer::SECOND]
                 .map(|it| heap.allocate(&[APPLICATION, 2], &[list, it])),
         };
         (heap.roots[REST], self.number) = (tail, 0);

@@ -4,6 +4,7 @@ mod checkpoints;
 mod forgeries;
 mod limits;
 mod reductions;
+mod space;
 mod streams;
 
 use fastrand::Rng;

@@ -41,6 +41,7 @@ fn every_setting_gives_the_normal_form_of_the_scd_machine() {
 #[cfg(feature = "native")]
 #[test]
 fn native_code_takes_the_steps_of_the_interpreter() {
+    use super::space::random_loop;
     use crate::{
         Budget,
         collect::{Engine, Saved, Start},
@@ -49,7 +50,7 @@ fn native_code_takes_the_steps_of_the_interpreter() {
     };
     let (mut all_steps, mut native_steps) = (0, 0);
     for (seed, mut random) in seeds(100) {
-        let term = any_term(&mut random);
+        let term = if seed % 3 == 0 { random_loop(&mut random) } else { any_term(&mut random) };
         let budget = Budget::default().with_max_steps(Some(random.u64(1..3000)));
         let [interpreted, compiled] = [INTERPRETED, COMPILED].map(|tuning| {
             let mut arena = Arena::in_memory().unwrap();
@@ -66,7 +67,7 @@ fn native_code_takes_the_steps_of_the_interpreter() {
         assert!(interpreted.0 == compiled.0 && interpreted.1 == 0, "seed {seed}: {term}");
         (all_steps, native_steps) = (all_steps + compiled.0.1, native_steps + compiled.1);
     }
-    // Every rule is compiled before its first use, so only primitives are left to the evaluator.
+    // Every rule is compiled before its first use, so only some primitives are left to the evaluator.
     assert!(native_steps > all_steps / 4 * 3, "{native_steps} of {all_steps}");
 }
 
@@ -125,4 +126,22 @@ fn terms_a_million_deep_are_reduced_and_saved() {
         let outcome = store.reduce(&term, &options(u64::MAX)).unwrap().outcome;
         assert_eq!(outcome.term().map(Term::node_count), Some(nodes), "{text}");
     }
+}
+
+#[test]
+fn terms_whose_heads_differ_have_different_normal_forms() {
+    let mut differing = 0;
+    for (seed, mut random) in seeds(150) {
+        let (term, mode) = (any_term(&mut random), pick(&mut random, &Mode::ALL));
+        let Outcome::Normal(normal) = on_scd(&term, mode, Goal::Normal) else { continue };
+        let (other, budget) = (any_term(&mut random), crate::Budget::default());
+        let differ =
+            |other| crate::reduce::differing_heads([&term, other], mode, &budget).is_some();
+        assert!(!differ(&normal), "seed {seed}: {term}");
+        if differ(&other) {
+            differing += 1;
+            assert_ne!(on_scd(&other, mode, Goal::Normal).term(), Some(&normal), "seed {seed}");
+        }
+    }
+    assert!(differing > 50, "{differing}");
 }
