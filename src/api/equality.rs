@@ -5,10 +5,13 @@ use crate::{
     budget::{Budget, Stop},
     error::Result,
     rational::known_boehm_tree,
-    reduce::{Halt, Options},
+    reduce::{Halt, Options, differing_heads},
     store::Mode,
     term::Term,
 };
+
+/// Terms whose verdict is known beforehand are reduced this far by default, to show and to remember.
+pub(crate) const STEPS_FOR_A_REPORT: u64 = 100_000;
 
 impl Outcome {
     /// Whether two terms are equal, given their outcomes in one mode and to one goal.
@@ -30,8 +33,8 @@ impl Outcome {
 
 impl Store {
     /// Whether two terms have the same normal form. `None` if a limit stops either run, or neither
-    /// term has one; but a term always equals itself. By contrast,
-    /// `==` compares terms just as they are.
+    /// term has one. But a term always equals itself, and terms differ if a short search finds parts
+    /// with different heads in the same place. By contrast, `==` compares terms just as they are.
     ///
     /// ```
     /// use combo::{Mode, Options, Store};
@@ -54,14 +57,17 @@ impl Store {
         if first == second {
             return Ok(Some(true));
         }
+        let differ = differing_heads([first, second], options.mode, &options.budget()).is_some();
+        let max_steps = options.max_steps.or(differ.then_some(STEPS_FOR_A_REPORT));
+        let options = &Options { max_steps, ..options.clone() };
         let one = self.reduce(first, options)?.outcome;
         if one == Outcome::Suspended {
-            return Ok(None);
+            return Ok(differ.then_some(false));
         }
         let (budget, other) = (options.budget(), self.reduce(second, options)?.outcome);
         let decided =
             self.decide_equality([first, second], [&one, &other], options.mode, &budget)?;
-        Ok(decided.unwrap_or(None))
+        Ok(decided.unwrap_or(None).or(differ.then_some(false)))
     }
 
     /// Whether two terms are equal, given what reducing them in this store has come to.

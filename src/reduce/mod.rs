@@ -20,6 +20,7 @@ mod equations;
 mod goal;
 mod halt;
 mod head;
+mod heads;
 mod known;
 mod learned;
 mod machine;
@@ -44,6 +45,7 @@ pub(crate) use dependencies::{
 pub(crate) use equations::{Equation, known_equations};
 pub(crate) use halt::Halt;
 pub(crate) use head::split_redex;
+pub(crate) use heads::differing_heads;
 pub(crate) use known::{KnownHead, awaited, copy_out, known_head, known_normal_form};
 pub(crate) use learned::{Rulebook, derive_rule};
 pub(crate) use machine::{Found, Machine};

@@ -6,11 +6,11 @@ use super::{
     Advice, Answer, Exit, FrontEnd, Message, Printer, Request, Result, Session, Settings, Subject,
     WayOn, reduce::Run, text::shorten_around,
 };
-use crate::{Address, Budget, Goal, Mode, Notation, Outcome, Status, Stop};
+use crate::{
+    Address, Budget, Goal, Mode, Notation, Outcome, Status, Stop, api::STEPS_FOR_A_REPORT,
+    reduce::differing_heads,
+};
 
-/// When both terms are the same they are known to be equal, and are reduced only for the report. By
-/// default that gets this many steps.
-const STEPS_FOR_SAME: u64 = 100_000;
 /// The most characters of a normal form that are shown.
 const SHOWN: usize = 150;
 /// The most bytes of a normal form that are searched for the first difference, by default.
@@ -48,9 +48,12 @@ impl<F: FrontEnd> Session<F> {
         let settings = &Settings { goal, trace: false, ..settings.clone() };
         let terms = subjects.map(|subject| &subject.term);
         let is_same = terms[0] == terms[1];
+        let search = || differing_heads(terms, settings.mode, &self.options(settings).budget());
+        let heads = if is_same { None } else { search() };
+        let known = (is_same || heads.is_some()).then_some(is_same);
         let runs = self.using_store(|session| {
             let (mut limited, printer) = (settings.clone(), Printer::new(settings));
-            limited.max_steps = limited.max_steps.or(is_same.then_some(STEPS_FOR_SAME));
+            limited.max_steps = limited.max_steps.or(known.map(|_| STEPS_FOR_A_REPORT));
             let first = session.run(subjects[0], &limited, &printer)?;
             if first.reduction.stop.is_some() {
                 // The second term is stored but not reduced, so that the advice on how to go on can
@@ -61,7 +64,7 @@ impl<F: FrontEnd> Session<F> {
         })?;
         let (outcomes, budget) = (runs.each_ref().map(|it| &it.reduction.outcome), &runs[1].budget);
         let are_equal = match runs.iter().find_map(|run| run.reduction.stop) {
-            stop if is_same && stop != Some(Stop::Interrupt) => Ok(Some(true)),
+            stop if known.is_some() && stop != Some(Stop::Interrupt) => Ok(known),
             Some(stop) => Err(stop),
             None => self.using_store(|session| {
                 Ok(session.reader()?.decide_equality(terms, outcomes, settings.mode, budget)?)
@@ -73,7 +76,16 @@ impl<F: FrontEnd> Session<F> {
             let shown = Settings { max_output, ..settings.clone() };
             let printers = [self.printer(subjects[0], &shown)?, self.printer(subjects[1], &shown)?];
             let adds_lambda = settings.notation.is_none() && settings.mode != Mode::Beta;
-            let lines = difference(outcomes, &printers, adds_lambda, budget);
+            // Where the outcomes do not show the difference, the parts whose heads differ do.
+            let is_shown = outcomes[0].decides_equality(outcomes[1]).is_some()
+                || outcomes.iter().all(|it| matches!(it, Outcome::Rational(_)));
+            let parts = heads.filter(|_| !is_shown).map(|parts| parts.map(Outcome::Head));
+            let shown = parts.as_ref().map_or(outcomes, |parts| parts.each_ref());
+            let lines = difference(shown, &printers, adds_lambda, budget);
+            if parts.is_some() {
+                answer.remark =
+                    Some("these parts are in the same place, and their heads differ".into());
+            }
             let rest = answer.remark.take().map(|remark| Message::from("\n") + remark);
             answer.say(Message::from(lines.join("\n")) + rest.unwrap_or_default());
         }

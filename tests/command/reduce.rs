@@ -226,3 +226,18 @@ fn a_trace_is_written_in_the_basis() {
     let out = trace("B I I").exits(0).out;
     assert!(out.contains("#0") && !out.contains(['B', 'I']), "{out}");
 }
+
+#[test]
+fn equal_stops_at_a_difference_in_heads() {
+    let sandbox = Sandbox::new();
+    let equal = |flag, first: &str, second: &str| {
+        let [first, second] = [first, second].map(|it| it.replace('$', "(S S S (S S) S S)"));
+        sandbox.run(&["equal", "--memory", flag, "--max-steps", "5000", &first, &second])
+    };
+    equal("--weak", "a $", "b").exits(5).prints("different\n").says("their heads differ");
+    equal("--weak", "f (D D) (I a)", "f (D (I D)) b").exits(5).says("first:  a\nsecond: b");
+    equal("--beta", r"\x. x (D D) x", r"\x. x (D D) a").exits(5);
+    // Eta, and a stuck `if` that may yet go on, are no difference.
+    equal("--prelude", r"S (K (f (D D))) I", "f (D D)").exits(3);
+    equal("--prelude", r"if (B I 1) (a (D D)) b", "a (D D)").exits(3);
+}
