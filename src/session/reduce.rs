@@ -192,6 +192,9 @@ impl<F: FrontEnd> Session<F> {
             cause = cause + ", before it got back to where the job had stopped; that needs ";
             cause = cause + Advice::Timeout + format!(" {seconds}s or so");
         }
+        if stop == Stop::Memory && answer.steps == 0 {
+            cause = cause + ", so it needs more memory than this to get any further";
+        }
         self.say_way_on(answer, stop, cause, way_on);
         let notable = if stop == Stop::Growth { NOTABLE_BYTES } else { MUCH_GROWTH };
         if run.reduction.stop.is_some() && run.disk_taken >= notable {

@@ -22,6 +22,7 @@ mod reduce;
 mod remember;
 mod repl;
 mod run;
+mod saving;
 mod signals;
 #[path = "../common/skip.rs"]
 mod skip;

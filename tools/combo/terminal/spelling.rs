@@ -40,7 +40,7 @@ impl Terminal {
             Advice::MaxGrowth => "--max-growth".into(),
             Advice::MaxOutput => "--max-output".into(),
             Advice::MaxTrace => "--max-trace".into(),
-            Advice::MoreMemory => "see ulimit -v and -d".into(),
+            Advice::MoreMemory => more_memory().into(),
             Advice::SavedStore => {
                 "--memory, -s, -e, -x and -c run in memory, and see no saved term".into()
             }
@@ -111,4 +111,14 @@ pub fn lasting_flags(settings: &Settings) -> String {
     (learn.map(|(name, _)| format!(" --learn {name}")).into_iter())
         .chain(growth.map(|bytes| format!(" --max-growth {}", spell_size(bytes))))
         .collect()
+}
+
+/// Names the limit that is likely to have been met. If the process has none of its own, that is the
+/// limit of its container or its batch job.
+fn more_memory() -> &'static str {
+    use rustix::process::{Resource, getrlimit};
+    match [Resource::As, Resource::Data].iter().any(|&limit| getrlimit(limit).current.is_some()) {
+        true => "see ulimit -v and -d",
+        false => "see the limit of its cgroup, container or batch job",
+    }
 }
