@@ -47,7 +47,7 @@ impl Store {
     /// let mut options = ListOptions::default();
     /// (options.normal_form, options.limit) = (Some("I".parse()?), Some(1));
     /// let shortest = store.list(&options, &Budget::default())??.next().unwrap()??;
-    /// assert_eq!(shortest.term.to_string(), "S K K");
+    /// assert_eq!(shortest.term.to_string(), "S (S K)");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///

@@ -283,8 +283,9 @@ fn a_cut_or_missing_file() {
         let store = copy_of(original.path());
         let path = store.path().join(name);
         // Either half of the header is enough.
-        let most = if name == "header" { 4095 } else { bytes.len() - 1 };
-        for len in [most, most / 2, 0] {
+        let most = if name == "header" { 4095 } else { bytes.len().saturating_sub(1) };
+        // An empty column cannot be cut.
+        for len in [most, most / 2, 0].into_iter().filter(|&len| len < bytes.len()) {
             fs::write(&path, &bytes[..len]).unwrap();
             assert_refused(store.path(), &[name, "cut"]);
         }
