@@ -21,10 +21,13 @@ fn binders_may_stand_in_brackets() {
 
 #[test]
 fn an_error_names_the_notation() {
-    let rows: [(&str, &[&str]); 11] = [
+    let rows: [(&str, &[&str]); 14] = [
         ("infix", &["(λk. (+ k 2)) 5", "(* 2 3)", "(- n 1)", "(= n 0)", "< a b"]),
         ("`==`", &["(λk. if k = 0 then 7 else 9) 0", r"\n. n = 0 ? 1 : 2", "if (n = 0) a b"]),
-        ("equal normal forms", &["(λx.x)(λy.y) = λy.y", "S K K = I", "(λx.x) a → a", "a = b"]),
+        (
+            "equal normal forms",
+            &["(λx.x)(λy.y) = λy.y", "S K K = I", "(λx.x) a → a", "a = b", "I a => a"],
+        ),
         ("starts with `λ`", &["(^p.p p) a", "%x y. x", "/x.x", "|x| x", "?x.x", "&x -> x"]),
         ("`λf x. f x`", &["Lx.x", "Λx.x"]),
         ("pure input", &["+ = \\p q. p\n+ a b", "zero? n = n a\nzero? b", "∧ := K; ∧ a"]),
@@ -38,6 +41,9 @@ fn an_error_names_the_notation() {
             "grader",
             &["eval short :\n  (\\p -> p p) a\n  =b> a a", "let i = \\x -> x\nconf t: i =d> i"],
         ),
+        ("a sign can be defined", &["(+) = K\n(+) a b", "a + b = a\na + b"]),
+        ("no bracket is open", &["f = \\x. x)\nf a"]),
+        ("`f a b`", &["add(two,\n three)", "(a, b)", "f[a, b]"]),
         ("a comment starts", &["(* note *) a"]),
     ];
     for (words, texts) in rows {

@@ -59,6 +59,7 @@ fn an_operator_between_its_operands_is_warned_of() {
         Vec::from_iter(warnings.iter().map(|warning| warning.kind()))
     };
     assert_eq!(kinds("+ = a\n2 + 3"), ["infix"]);
+    assert_eq!(kinds("a + b = b\nc"), ["infix"]);
     assert_eq!(kinds(r"\x. x * x"), ["infix"]);
     assert_eq!(kinds("+ = a\nfold + 0 (+ 1 2)"), [""; 0]);
 }

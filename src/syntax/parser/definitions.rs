@@ -73,6 +73,9 @@ impl Parser<'_> {
             self.stack.scope.bind(name, unused);
         }
         self.check_parameters(&parameters)?;
+        if let [sign, _] = parameters[..] {
+            self.check_infix_definition(token, sign);
+        }
         parameters.into_iter().try_for_each(|word| self.bind(word))
     }
 
@@ -119,6 +122,13 @@ impl Parser<'_> {
         let problem = self.lexer.expected("a term", sign);
         if let Some(Frame::Operator(Builtin::Subtract, _)) = self.stack.top() {
             return problem.help(HYPHEN);
+        }
+        let operand = self.stack.operand.map(|id| self.stack.tree.node(id));
+        if matches!(operand, Some(Node::Builtin(_)))
+            || matches!(self.stack.top(), Some(Frame::Operator(..)))
+        {
+            let remedy = "a sign can be defined, as in `+ a b = …`, with";
+            return self.equation(problem).suggest(remedy, Setting::Pure);
         }
         if let (None, Some(Frame::Bracket { .. })) = (self.stack.operand, self.stack.top())
             && !self.context.is_pure

@@ -127,6 +127,20 @@ impl Parser<'_> {
         }
     }
 
+    /// In pure input `a + b = …` defines `a`, with the parameters `+` and `b`.
+    pub(super) fn check_infix_definition(&mut self, first: Token, second: Token) {
+        let [name, sign] = [first, second].map(|token| self.lexer.spelling(token));
+        if sign.starts_with(is_symbol) && name.chars().count() == 1 {
+            let message =
+                format!("this defines {}, with {} as a parameter", quote(name), quote(sign));
+            let remedy = format!(
+                "there are no infix operators, so write {}",
+                quote(&format!("{sign} a b = …"))
+            );
+            self.warnings.push("infix", Problem::new(second.span, message).help(remedy));
+        }
+    }
+
     /// In pure input `+` is a name like any other, so `2 + 3` applies 2 to it.
     pub(super) fn check_symbol(&mut self, token: Token) {
         let (name, tree) = (self.lexer.spelling(token), &self.stack.tree);

@@ -115,6 +115,10 @@ impl Stack<'_> {
         self.enclosing.last().map(|&index| self.frames[index])
     }
 
+    pub(super) fn has_open_bracket(&self) -> bool {
+        self.frames.iter().any(|frame| matches!(frame, Frame::Bracket { .. }))
+    }
+
     pub(super) fn holds_only_definitions(&self) -> bool {
         self.frames.iter().all(|frame| matches!(frame, Frame::Body { .. } | Frame::Let { .. }))
     }

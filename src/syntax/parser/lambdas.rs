@@ -129,9 +129,12 @@ impl Parser<'_> {
             Some(only @ [_]) if token.kind == Kind::Arrow => only,
             _ => {
                 let problem = self.lexer.expected("a term", token);
-                if token.kind == Kind::Arrow && names.is_none() && self.stack.operand.is_some() {
+                if token.kind == Kind::Arrow
+                    && self.stack.operand.is_some()
+                    && self.format != Format::DeBruijn
+                {
                     return Err(problem
-                        .help("a lambda that is an argument needs brackets")
+                        .help("a lambda is `\\f x. f x` or `f => x => f x`, and as an argument the second needs brackets")
                         .suggest(
                             "give one term, without what it reduces to, or use",
                             Setting::Equal,

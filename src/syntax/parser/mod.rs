@@ -103,6 +103,10 @@ impl Parser<'_> {
             Kind::Comma => {
                 let remedy = match self.stack.open_equation() {
                     Some(_) => "each equation of a system starts a line, with no comma before it",
+                    None if matches!(self.stack.enclosing(), Some(Frame::Bracket { .. })) => {
+                        "a comma only ends a definition's value; for `f(a, b)` write `f a b`, \
+                         and for the pair `(a, b)` write `\\p. p a b`"
+                    }
                     None => "a comma ends a definition's value",
                 };
                 self.end_definition(token, false).map_err(|problem| problem.help(remedy))

@@ -178,6 +178,9 @@ impl<'a> Parser<'a> {
                     expected(wanted).related(head.span, format!("the definition of {name} starts"));
                 match self.lexer.spelling(found) {
                     "]" => problem.help("write the substitution `M[x := N]` as `(\\x. M) N`"),
+                    ")" if !self.stack.has_open_bracket() => {
+                        problem.help("no bracket is open here")
+                    }
                     _ if head.is_in_let => problem,
                     "" if self.stack.holds_only_definitions() => self.equation(problem.help(
                         "end with the term that is meant; definitions alone are for a file to load",
