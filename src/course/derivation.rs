@@ -170,8 +170,8 @@ fn is_in_word(letter: char) -> bool {
 fn without_comments(text: &str) -> (String, Option<Place>) {
     let (mut kept, mut rest, mut open) = (String::new(), text, None);
     while let Some(first) = rest.chars().next() {
-        let length = if rest.starts_with("{-") {
-            let end = rest[2..].find("-}").map(|end| end + 4);
+        let length = if let Some(inside) = rest.strip_prefix("{-") {
+            let end = inside.find("-}").map(|end| end + 4);
             open = end.is_none().then(|| advanced((1, 1), &kept));
             end.unwrap_or(rest.len())
         } else if rest.starts_with("--")
@@ -241,7 +241,9 @@ pub(super) fn read(
             let body = reader.block(item, &name, rest);
             file.blocks.push(Item { name, place, body });
         } else if item.len() > 1 || !head.text.trim().is_empty() {
-            let message = "expected `let`, `eval` or `conf`".to_owned();
+            let has_code = head.text.contains('\x1b');
+            let found = if has_code { ", found a terminal's colour code; remove it" } else { "" };
+            let message = format!("expected `let`, `eval` or `conf`{found}");
             file.stray.push(Mistake { place: head.place_of(head.text.trim_start()), message });
         }
         // The trees of all items stay, and take about this much for each byte of their text.

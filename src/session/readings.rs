@@ -6,7 +6,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::{Answer, FrontEnd, Printer, Session, Settings, Subject, text::shorten};
-use crate::{Notation, Outcome, syntax::words};
+use crate::{Builtin, Mode, Notation, Outcome, Term, syntax::words};
 
 /// The most bytes of a list that is worth showing beside the term.
 const LONGEST_LIST: u64 = 200;
@@ -82,7 +82,9 @@ impl<F: FrontEnd> Session<F> {
             let names = self.find_names(subject, settings).unwrap_or_default();
             self.spent = Default::default();
             let readings = Readings {
-                number: read(Notation::Number),
+                // Without eta, the identity is not the numeral one.
+                number: read(Notation::Number)
+                    .filter(|_| settings.mode != Mode::Beta || *result != Term::from(Builtin::I)),
                 boolean: read(Notation::Bool).map(|truth| truth == "true"),
                 list: read(Notation::List).filter(|list| list != "[]"),
                 names: names.of_whole(result),

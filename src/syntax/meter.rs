@@ -49,6 +49,11 @@ impl SharedMeter {
 
     /// The items, for as long as the budget lasts.
     pub(crate) fn limit<T>(&self, items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
-        items.take_while(|_| self.spend(1, 0).is_ok())
+        // Most items are cheap, so they are counted in batches.
+        const BATCH: usize = 64;
+        let goes_on = move |index: usize| {
+            !index.is_multiple_of(BATCH) || self.spend(index.min(BATCH), 0).is_ok()
+        };
+        items.enumerate().map_while(move |(index, item)| goes_on(index).then_some(item))
     }
 }

@@ -176,10 +176,13 @@ fn a_terminal_gets_what_a_person_can_read() {
 
     assert_eq!(
         sandbox.run_on_terminal(&["steps", "f (I a)"]),
-        "  0  f (\x1b[4;36mI a\x1b[0m)\n  1  f a\n"
+        "   0  f (\x1b[4;36mI a\x1b[0m)\n   1  f a\n"
     );
     let long = sandbox.run_on_terminal(&["steps", &format!("é{} (I a)", " é".repeat(999))]);
-    assert!(long.starts_with("  0  …") && long.contains("mI a\x1b") && long.len() < 1000, "{long}");
+    assert!(
+        long.starts_with("   0  …") && long.contains("mI a\x1b") && long.len() < 1000,
+        "{long}"
+    );
     let wide = sandbox.run_on_terminal(&["diagram", "--prelude", "ten"]);
     assert!(wide.contains('…') && wide.lines().all(|row| row.chars().count() <= 80));
 }

@@ -62,6 +62,10 @@ fn the_repl_says_what_a_result_stands_for() {
 
     let answer = Sandbox::new().run(&["reduce", "--pure", "--json", r"T = \a b. a, T"]).json();
     assert_eq!(answer["readings"], json!({ "boolean": true, "names": ["T"] }));
+    assert_eq!(
+        Sandbox::new().run(&["reduce", "--pure", "--json", r"\x. x"]).json().get("readings"),
+        None
+    );
     let switched = Sandbox::new().feed(&["repl"], ":pure\nK a b\n:pure\nK a b\n");
     switched.prints("K a b\na\n");
 }

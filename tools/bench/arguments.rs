@@ -33,6 +33,8 @@ pub enum Section {
     Depth,
     /// Terms a second, and the speed-up with two processes
     Census,
+    /// The time to grade a class's homework
+    Grading,
     /// One run of over 200 million nodes, which needs about 10 GiB of disk
     Huge,
     /// Every section but `huge`

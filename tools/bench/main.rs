@@ -11,6 +11,7 @@ mod census;
 mod collecting;
 mod depth;
 mod error;
+mod grading;
 mod growth;
 mod lambda_peer;
 mod peer;
@@ -37,7 +38,19 @@ fn run(arguments: &Arguments) -> Result<()> {
     let scale =
         if arguments.quick { " Quick scale: the targets are set for full size." } else { "" };
     println!("Whole processes; medians of {} alternated runs.{scale}", arguments.runs());
-    let every = [Workloads, Collecting, Beta, Streams, Scaling, Query, Jobs, Size, Depth, Census];
+    let every = [
+        Workloads,
+        Collecting,
+        Beta,
+        Streams,
+        Scaling,
+        Query,
+        Jobs,
+        Size,
+        Depth,
+        Census,
+        Section::Grading,
+    ];
     for section in &arguments.sections {
         for section in if *section == All { &every } else { std::slice::from_ref(section) } {
             match section {
@@ -51,6 +64,7 @@ fn run(arguments: &Arguments) -> Result<()> {
                 Size => store::size(arguments)?,
                 Depth => depth::run(arguments)?,
                 Census => census::run(arguments)?,
+                Section::Grading => grading::run(arguments)?,
                 Huge => growth::huge(arguments)?,
                 All => {}
             }

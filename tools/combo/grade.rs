@@ -3,15 +3,12 @@
 use std::{
     fs,
     path::{Path, PathBuf},
-    time::Duration,
 };
 
 use clap::{Args, ValueHint};
-use combo::{Format, Grade, Verdict, session::Settings};
+use combo::{Format, Grade, Verdict};
 
-use crate::common::{
-    Exit, Failure, Globals, Group, Result, Stream, output, parse_size, parse_time, signals,
-};
+use crate::common::{BudgetLimits, Exit, Failure, Globals, Result, Stream, output, signals};
 
 #[derive(Args)]
 #[command(
@@ -31,25 +28,16 @@ pub struct Arguments {
     /// Leave a block undecided after this many steps [default: 1000000, without --timeout]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_steps: Option<u64>,
-    /// Leave a block undecided after this long: 500ms, 30s, 2h
-    #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
-    timeout: Option<Duration>,
-    /// Leave a block undecided when it takes so much memory [default: 2GiB]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
-    max_growth: Option<u64>,
-}
-
-impl Group for Arguments {
-    fn set(&self, settings: &mut Settings) {
-        (settings.max_steps, settings.timeout) = (self.max_steps, self.timeout);
-        settings.max_growth = self.max_growth;
-    }
+    #[command(flatten)]
+    limits: BudgetLimits,
 }
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
     let read = |path: &Path| Stream::open(path, Some(Format::Combo))?.read();
     let tests = arguments.tests.as_deref().map(read).transpose()?;
-    let mut grader = globals.session().grader(tests, &globals.settings(&[arguments]))?;
+    let mut settings = globals.settings(&[&arguments.limits]);
+    settings.max_steps = arguments.max_steps;
+    let mut grader = globals.session().grader(tests, &settings)?;
     let mut files = Vec::new();
     for path in &arguments.files {
         add_files(path, arguments.tests.as_deref(), &mut files)?;

@@ -151,7 +151,7 @@ pub fn show(session: &mut Session, mut stepper: Stepper, settings: &Settings) ->
         let line = match screen {
             Some(screen) => {
                 let line = marked_line(reduction, screen, settings.full, &mut is_shortened);
-                format!("{:>3}  {line}", reduction.steps())
+                format!("{:>4}  {line}", reduction.steps())
             }
             None => reduction.term().to_string(),
         };
@@ -175,7 +175,7 @@ pub fn show(session: &mut Session, mut stepper: Stepper, settings: &Settings) ->
     let left_out = count.saturating_sub(most_shown) - last_lines.len();
     if left_out > 0 {
         let terms = output::counted(left_out as u64, "term");
-        session.front.print(format!("  ⋮  {terms} left out"));
+        session.front.print(format!("   ⋮  {terms} left out"));
     }
     last_lines.into_iter().for_each(|line| session.front.print(line));
     let steps = session.with_warnings(stepper.finish());

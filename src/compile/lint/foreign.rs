@@ -137,6 +137,9 @@ fn declarations(input: &Input, names: &Names, warnings: &mut Warnings) {
 /// is a comparison.
 fn comparisons(input: &Input, names: &Names, warnings: &mut Warnings) {
     let text = input.text();
+    if !text.contains("==") {
+        return;
+    }
     for used in input.meter.limit(names.unbound.iter()) {
         let (before, after) = used.span.around(text);
         if !(before.is_empty() || before.ends_with('\n')) {

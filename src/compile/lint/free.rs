@@ -31,6 +31,9 @@ const KNOWN: [(&str, &str); 5] = [
 
 /// A well-known term's name, or one that only looks like a name with a meaning: `𝐊` for `K`.
 fn known_names(input: &Input, names: &Names, warnings: &mut Warnings) {
+    if input.text().is_ascii() && input.tree.symbol("Omega").is_none() {
+        return;
+    }
     let latin = |letter| {
         let twin = "ВСІКТΒΙΚΤ".chars().zip("BCIKTBIKT".chars()).find(|pair| pair.0 == letter);
         twin.map_or(letter, |pair| pair.1)
@@ -54,6 +57,9 @@ fn known_names(input: &Input, names: &Names, warnings: &mut Warnings) {
 
 /// Courses call Church's booleans `T` and `F`, and have no combinators of those names.
 fn booleans(input: &Input, names: &Names, warnings: &mut Warnings) {
+    if ["T", "F"].iter().all(|letter| input.tree.symbol(letter).is_none()) {
+        return;
+    }
     let predefined = || {
         let all = input.meter.limit(names.unbound.iter());
         let is_ours = |usage: Usage| usage.outer == Outer::Predefined && !usage.is_defined;

@@ -151,8 +151,7 @@ impl Input<'_> {
         }
         let (mut scope, mut unbound) = (Scope::new(), Vec::new());
         let (mut lambdas, mut labels, mut is_applied) = (0, 0, false);
-        for event in tree.walk() {
-            self.meter.spend(1, size_of_val(&*unbound))?;
+        for event in self.walk() {
             match event {
                 Event::Enter(Node::Lambda { name, .. }) => {
                     scope.bind(name, ());
@@ -173,6 +172,7 @@ impl Input<'_> {
                     let may_be_bound = labels > 0 && (is_defined || is_variable);
                     if scope.meaning(name).is_none() && !may_be_bound {
                         usage[name.index()].last_unbound = span.start;
+                        self.meter.spend(1, size_of_val(&*unbound))?;
                         unbound.push(Use { name, span, is_applied, is_under_lambda: lambdas > 0 });
                     }
                 }
@@ -180,6 +180,7 @@ impl Input<'_> {
             }
             is_applied = matches!(event, Event::Enter(Node::Apply(..)));
         }
+        self.meter.check()?;
         Ok(Names { usage, unbound, meter: self.meter })
     }
 }
