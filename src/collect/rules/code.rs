@@ -1,7 +1,8 @@
-//! The terms that rules are derived from, each held once.
+//! The hash-consed terms that the collecting engine derives its rules from.
 //!
-//! Two wrappers keep an argument from being opened wherever a step has put it. `I c` is a closed
-//! term that templates may refer to. `LET x` is anything else, and always becomes a hole.
+//! A step may copy its argument to several places, and reducing each copy would repeat work. So an
+//! argument is first put in a *wrapper*, which marks it as shared. `I c` wraps a closed term that
+//! may be built into templates. `LET x` wraps any other term, and always becomes a hole.
 
 use crate::{
     error::Result,
@@ -13,16 +14,17 @@ use crate::{
 pub(in crate::collect) struct Attributes {
     /// The arguments that a partial application of a combinator lacks; 0 for any other term.
     pub(super) lacks: u8,
-    /// Whether it holds a hole or a `LET`.
+    /// Whether the term is *open*: it holds a hole or a `LET`.
     pub(in crate::collect) is_open: bool,
-    /// Whether it is or holds an open application that is no partial application.
+    /// Whether the term holds *work* that depends on a hole: an open application, such as `#0 #1`,
+    /// that is not just a combinator with too few arguments.
     pub(super) has_open_work: bool,
     /// Whether it is an operator or `if` with one operand. That is no work worth sharing, and apart
     /// from its other operands it would hide that a thunk is mere arithmetic.
     pub(super) is_section: bool,
     /// Whether it holds an operator or `if`, outside any `LET`.
     pub(super) has_primitive: bool,
-    /// The applications that it is a part of, up to 255.
+    /// How many applications have the term as their function or argument, up to 255.
     pub(super) parents: u8,
     /// Its leaves as a tree, up to 65,535. A wrapper counts as one.
     pub(super) size: u16,
@@ -30,7 +32,7 @@ pub(in crate::collect) struct Attributes {
     pub(super) height: u16,
 }
 
-/// A term's part in one traversal.
+/// The last traversal that met a term, and the result that it found for the term.
 #[derive(Clone, Copy, Default)]
 struct Visit {
     traversal: u32,
@@ -91,7 +93,7 @@ impl Code {
         self.attributes[term.index()]
     }
 
-    /// Whether it is a combinator that lacks arguments.
+    /// Whether `term` is a combinator that lacks arguments, which this folder calls a *function*.
     pub(super) fn is_function(&self, term: Id) -> bool {
         self.attributes(term).lacks > 0
     }
@@ -126,7 +128,7 @@ impl Code {
         }
     }
 
-    /// One more than its highest hole. It must hold no `LET`.
+    /// One more than the highest hole in `term`, which must hold no `LET`.
     pub(in crate::collect) fn hole_count(&self, term: Id) -> Result<u32> {
         Ok(self.builder.dummy_bound(term)?)
     }
@@ -203,7 +205,8 @@ impl Code {
         (self.is_function(function) && function == self.unwrap(right)).then_some(function)
     }
 
-    /// The one form of a term that may be wrapped, or be `g g` with `g` wrapped.
+    /// Removes the wrappers from around a term, and from around each `g` if the term is `g g`, so
+    /// that terms which differ only in those have one id.
     pub(super) fn canonical(&mut self, term: Id) -> Result<Id> {
         let term = self.unwrap(term);
         match self.applied_to_itself(term) {
@@ -234,7 +237,8 @@ impl Code {
         self.visits[term.index()] = Visit { traversal: self.traversal, result };
     }
 
-    /// Shows each term under `roots` to `descends`, once, and goes into it if that says so.
+    /// Calls `descends` once on each term under `roots`, and visits the term's parts if it says
+    /// true.
     pub(super) fn walk(&mut self, roots: &[Id], mut descends: impl FnMut(&Code, Id) -> bool) {
         self.start_traversal();
         self.waiting.extend(roots);
@@ -250,7 +254,7 @@ impl Code {
         }
     }
 
-    /// A term, its open parts and their children, in order of age.
+    /// Lists `root`, its open parts and their children, with children before their parents.
     pub(in crate::collect) fn open_parts(&mut self, root: Id) -> Vec<Id> {
         let mut terms = Vec::new();
         self.walk(&[root], |code, term| {
@@ -261,8 +265,8 @@ impl Code {
         terms
     }
 
-    /// Rebuilds a term with the parts that `replace` gives another for. It meets each part once,
-    /// from the left, and must start no traversal of its own.
+    /// Rebuilds `root`, replacing each part for which `replace` gives `Some`. `replace` sees each
+    /// part once, from the left, and must start no traversal of its own.
     pub(super) fn rewrite(
         &mut self,
         root: Id,

@@ -1,7 +1,8 @@
-//! Cutting what a template comes to into heap objects.
+//! Cutting the term that a template reduces to into heap objects.
 //!
-//! A function's template holds no work, which would be done again at each call: that is cut out
-//! into thunks. A thunk's template holds all the work that nothing else shares.
+//! Work inside a function's template would be done again at each call, so it is cut out into
+//! thunks: for `K (#0 #1)`, the rule allocates a thunk for `#0 #1`, and a function `K #0` that
+//! captures the thunk. A thunk's template holds all the work that no other object shares.
 
 use std::collections::BinaryHeap;
 
@@ -10,7 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{code::Code, derive::TALLEST, simplify::Simplifier};
 use crate::{error::Result, term::Id};
 
-/// A function that needs more new thunks is made by a thunk, since it may never be wanted.
+/// A function that needs more new thunks than this is itself delayed in a thunk, since it may never
+/// be called.
 const MOST_THUNKS: usize = 4;
 /// A function that needs more captures is cut into several.
 const MOST_CAPTURES: usize = 24;
@@ -41,11 +43,12 @@ pub(super) struct Layout {
     pub(super) values: Vec<Value>,
 }
 
-/// Who evaluates an open term.
+/// The object whose template holds an open term.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
     Thunk(Id),
-    /// It is a partial application in several templates, so the work in it is shared.
+    /// The term is a partial application that several templates hold. Any work inside it gets an
+    /// object of its own, so that they share it.
     Several,
     /// It has an object of its own.
     Itself,
@@ -74,11 +77,13 @@ pub(super) fn lay_out(
 }
 
 impl Layout {
-    /// Such a cycle would hold on to all that the work unfolds to, where a new copy of the entered
-    /// object lets go of what has been passed. Of a stream, that is all but one cell.
+    /// Whether a thunk, or a value that the rule passes on, leads back to the entered object. That
+    /// cycle would keep alive all that the thunk ever evaluates to, such as every cell of a stream
+    /// that has been read. With a fresh copy of the entered object, those cells become garbage.
     fn keeps_work_on_a_cycle(&self, code: &Code) -> bool {
         let is_thunk = |object: &&Object| !code.is_function(object.template);
-        // A head that is called can pass on what it holds, unless it is the cycle itself.
+        // A head that is called may pass its captures on, so it counts as passed too, unless it is
+        // the entered object itself.
         let is_called = self.values.len() > 1 && self.values.last() != Some(&Value::Entered);
         let passed = self.values.iter().rev().skip(usize::from(!is_called));
         let captured = self.objects.iter().filter(is_thunk).flat_map(|object| &object.captures);
@@ -126,7 +131,8 @@ struct Planner<'a> {
     simplifier: &'a mut Simplifier,
     entered: Id,
     head: Id,
-    /// What simplifying makes is not simplified in its turn, or a recursion would unfold for ever.
+    /// The terms from this id on were made by simplifying. They are not simplified again, or a
+    /// recursion would unfold for ever.
     old_end: usize,
     simplified: u32,
     /// Parents come before their parts, so that a part's owner is known when it is reached.
@@ -237,7 +243,8 @@ impl Planner<'_> {
         Ok(Shape::Function { term: function, holes: holes.into_iter().collect() })
     }
 
-    /// Puts small functions in place of the work that would make them.
+    /// Replaces each piece of work inside `function` that simplifies to a small function by that
+    /// result, which spares a thunk.
     fn simplify_inside(&mut self, function: Id) -> Result<Id> {
         if !self.simplifier.code.attributes(function).has_open_work
             || !self.simplifier.specialises()
@@ -263,7 +270,8 @@ impl Planner<'_> {
         })
     }
 
-    /// The open parts of a function that are no partial applications.
+    /// The parts that `function` must capture: its outermost open parts that are not partial
+    /// applications.
     fn holes(&mut self, function: Id) -> Vec<Id> {
         let mut holes = Vec::new();
         self.simplifier.code.walk(&[function], |code, part| {
@@ -278,7 +286,8 @@ impl Planner<'_> {
         holes
     }
 
-    /// As much of a function, from the top down, as has no more than the most captures.
+    /// The parts to capture when `holes` finds too many. `function` is split from the top down only
+    /// while the pieces number at most `MOST_CAPTURES`.
     fn fewer_holes(&self, function: Id) -> Vec<Id> {
         let code = &self.simplifier.code;
         let (mut holes, mut seen) = (Vec::new(), FxHashSet::default());

@@ -1,8 +1,13 @@
 //! The collecting engine's rules.
 //!
 //! A heap object is a *template*, which is a combinator term with numbered holes, and a *capture*
-//! for each hole. A *rule* says what a template becomes with some number of arguments. It is found
-//! by head reduction on unknowns, and it is straight-line code: allocate, push, enter.
+//! for each hole: a pointer to the object that fills it. To *enter* an object is to evaluate it on
+//! the arguments on the stack. A *rule* says what a template becomes with some number of arguments.
+//! It is found by head reduction on unknowns, and it is straight-line code that allocates objects,
+//! pushes arguments and enters the next object.
+//!
+//! For example, `B #0 (T #1) x` reduces to `#0 (x #1)`. The rule allocates a thunk `t` for `x #1`,
+//! written below as `(template | captures)`, and calls the first capture on it:
 //!
 //! ```text
 //! template      arguments   rule

@@ -45,13 +45,14 @@ pub(in crate::collect) enum Update {
 #[derive(Clone, Debug)]
 pub(in crate::collect) struct TemplateRule {
     pub(in crate::collect) update: Update,
-    /// The arguments that it pops.
+    /// How many arguments the rule pops.
     pub(in crate::collect) takes: u32,
-    /// The words that it allocates, then those that it pushes from the top down, then the head.
+    /// The words that the rule allocates, then those that it pushes from the top down, then the
+    /// *head*, which is the object to enter next.
     pub(in crate::collect) operands: Box<[Operand]>,
     pub(in crate::collect) allocates: u32,
     pub(in crate::collect) pushes: u32,
-    /// The head's header, if it is a function that is known by now.
+    /// The head's header, if the head is already known to be a function when the rule is derived.
     pub(in crate::collect) callee: Option<u32>,
     /// The thunks that it tries to work out as soon as it has made them, each by its offset.
     pub(in crate::collect) eager: Box<[(u32, Arc<Expression>)]>,
