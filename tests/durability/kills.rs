@@ -218,8 +218,19 @@ impl Victim {
         processes.push(Process::start(&mut combo(&self.store, &["prune"])));
         thread::sleep(Duration::from_millis(150));
         processes.iter_mut().for_each(|process| process.signal(Signal::CONT));
-        thread::sleep(self.window.mul_f64(2.0 * self.rng.f64()));
-        self.rng.choice(&mut processes).unwrap().signal(Signal::KILL);
+        // Half of the kills are of a writer that has had a turn, and the rest are of anybody.
+        let victim = if self.kills.is_multiple_of(2) {
+            let victim = self.rng.usize(..sums.len());
+            let address = sums[victim].term().address();
+            wait_until("it has had a turn", || {
+                saved_steps(&self.store, address) > 0 || !processes[victim].is_running()
+            });
+            victim
+        } else {
+            thread::sleep(self.window.mul_f64(2.0 * self.rng.f64()));
+            self.rng.usize(..processes.len())
+        };
+        processes[victim].signal(Signal::KILL);
         let ended: Vec<Ended> = processes.into_iter().map(Process::finish).collect();
         for (number, ended) in ended.into_iter().enumerate() {
             // What a prune prints is no answer.
@@ -291,5 +302,5 @@ fn of_a_prune_or_an_import() {
 
 #[test]
 fn of_one_of_several_writers() {
-    kill(4, 2, Victim::one_of_several);
+    assert!(kill(4, 2, Victim::one_of_several) > 0, "no kill fell after a turn");
 }
