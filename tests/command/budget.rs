@@ -185,15 +185,6 @@ fn a_resume_that_cannot_reach_its_place_says_how_long_it_needs() {
 }
 
 #[test]
-fn a_failed_checkpoint_warns_and_a_failed_save_is_an_error() {
-    let limits = "--remember results --checkpoint-every 1ms --timeout 2s --json";
-    let sandbox = Sandbox::new();
-    let line = format!("ulimit -f 1024; combo reduce --prelude {limits} '{GROWING}'");
-    let ran = sandbox.shell(&line).exits(1).says("warning: ").says("could not be saved");
-    assert_eq!(ran.json()["status"], "error");
-}
-
-#[test]
 fn only_a_store_in_memory_that_lasts_gets_a_checkpoint() {
     let limits =
         ["--memory", "--prelude", "--remember", "results", "--max-steps", "5000", "--json"];

@@ -57,7 +57,8 @@ fn a_save_that_fails_leaves_nothing_behind_and_counts_no_steps() {
     let limited = |words: &str| sandbox.shell(&format!("ulimit -f 4000; combo {words}"));
     limited(&format!("reduce --max-steps 1000 {job}")).exits(4);
     let bytes = disk_bytes(&sandbox);
-    let failed = limited("resume --max-steps 500000").exits(1);
+    let failed = limited("resume --json --max-steps 500000").exits(1);
+    assert_eq!(failed.json()["status"], "error");
     failed.says("the last 500000 steps could not be saved").says("file size limit");
     assert!(disk_bytes(&sandbox) < bytes + 10_000);
     assert_eq!(saved_steps(&sandbox), 1000);
@@ -68,7 +69,7 @@ fn a_save_that_fails_leaves_nothing_behind_and_counts_no_steps() {
 
 #[test]
 fn a_periodic_checkpoint_that_fails_only_warns() {
-    let (sandbox, job) = (Sandbox::new(), live_list(100_000, 50_000_000));
+    let (sandbox, job) = (Sandbox::new(), live_list(100_000, 150_000_000));
     let line = format!("ulimit -f 500; combo reduce --json --checkpoint-every 0 {job}");
     let finished = sandbox.shell(&line).exits(0).says("a checkpoint could not be saved");
     assert_eq!(finished.json()["result"], "5000050000");
