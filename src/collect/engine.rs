@@ -19,6 +19,8 @@ const SAVED_PER_LIVE: u64 = 6;
 const LEAST_SAVED_LIMIT: u64 = 2 << 30;
 /// The most memory that a run is likely to touch between two polls.
 const TOUCHED_BETWEEN_POLLS: u64 = 8 << 20;
+/// Less data than this is saved in a small part of a second.
+const NOTABLE_GROWTH: u64 = 2 << 20;
 /// What a save of fewer bytes leaves behind when it fails is not worth a commit beforehand.
 const FEW_BYTES: u64 = 64 << 10;
 
@@ -31,7 +33,8 @@ pub(crate) trait Task {
     fn save(&mut self, evaluator: &mut Evaluator, arena: &mut Arena) -> Result<Id>;
 }
 
-/// Is called about ten times a second. It may save a checkpoint, or halt the run.
+/// Is called about ten times a second, and under a time limit whenever the heap has grown by much.
+/// It may save a checkpoint, or halt the run.
 pub(crate) type OnReport<'a, T> = &'a mut dyn FnMut(&mut Engine<T>) -> Result<(), Halt>;
 
 /// A task with its private heap. After a stop it can be run again.
@@ -86,6 +89,7 @@ impl<T: Task> Engine<T> {
         let sizing = &mut self.evaluator.collector.sizing;
         sizing.most_live = (start.0 - start.1).saturating_add(most_heap_growth(budget, saved)) / 4;
         sizing.saved = saved;
+        let (has_deadline, mut reported_bytes) = (budget.time_left().is_some(), self.used_bytes());
         loop {
             let fuel = steps_left.min(BETWEEN_POLLS.into()) as u32;
             self.evaluator.heap.registers.fuel = fuel;
@@ -105,7 +109,11 @@ impl<T: Task> Engine<T> {
                 return Err(Stop::Growth.into());
             }
             self.see_room(saved)?;
-            if meter.is_report_due() {
+            // In a tenth of a second a run can make data that takes seconds to save.
+            let has_grown =
+                self.used_bytes() > reported_bytes + (reported_bytes / 8).max(NOTABLE_GROWTH);
+            if meter.is_report_due() || has_deadline && has_grown && saved != Saved::Nowhere {
+                reported_bytes = reported_bytes.max(self.used_bytes());
                 on_report(self)?;
             }
         }
