@@ -14,7 +14,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     job::{RunLog, Schedule, time_to_load},
     platform::{Instant, SystemTime, process_id},
-    reduce::{Halt, Observer, Options, Statistics},
+    reduce::{Halt, Observer, Options, Progress, Statistics},
     store::{Folder, Goal, Remember, Run, Status},
     term::{Address, Builder, HashCons, Id, Leaf, Term},
 };
@@ -172,7 +172,7 @@ impl Program {
     }
 
     /// As [`Program::run`], with an observer that is [warned](Observer::warning) of a checkpoint
-    /// that fails.
+    /// that fails, and is told of [progress](Observer::progress). That has the heap's bytes.
     ///
     /// # Errors
     /// As [`Program::run`].
@@ -191,10 +191,12 @@ impl Program {
         }
         let budget = self.first_budget.take().unwrap_or_else(|| job.options.budget());
         let limits = (&budget, Saved::at_stop(job.options.save_when_stopped, job.folder.is_some()));
-        let steps_before = engine.steps;
+        let (steps_before, started) = (engine.steps, Instant::now());
         (job.budget, job.status) = (budget.clone(), Status::Suspended);
         let ended = engine.run((&mut input, &mut output), limits, &mut |engine| {
             job.announce()?;
+            let (steps, elapsed) = (engine.steps - steps_before, started.elapsed());
+            observer.progress(&Progress { steps, elapsed, nodes: 0, bytes: engine.live_bytes() });
             let save = (job.folder.clone()).map(|folder| {
                 let job = &mut *job;
                 move |engine: &mut Engine<Stream>| {

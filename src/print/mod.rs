@@ -21,7 +21,7 @@ mod written;
 pub(crate) use blc::binary_size;
 pub(crate) use clipped::{Source, clip, shorten, spell_briefly};
 pub use latex::with_lambda_signs;
-pub(crate) use latex::{latex_steps, latex_term};
+pub(crate) use latex::{latex_steps, latex_term, web_steps};
 pub(crate) use layout::{Form, Spine, Syntax, push_number, write, write_within};
 pub(crate) use leaf::{leaf_form, spell};
 pub use names::Names;

@@ -2,8 +2,11 @@
 
 use std::{fmt, ops::Add};
 
-use super::{FrontEnd, Settings, text::goal_name};
-use crate::{Address, Goal, Mode, Remember, Setting, Stop};
+use super::{
+    FrontEnd, Settings,
+    text::{goal_name, io_name},
+};
+use crate::{Address, Goal, Io, Mode, Remember, Setting, Stop};
 
 /// Something that a user could set or ask for. Each front end [spells](FrontEnd::spell) it in its
 /// own way: [`Advice::Rational`] is `--rational` for the command, and `:rational` in its REPL.
@@ -18,6 +21,8 @@ pub enum Advice {
     Aim(Mode, Goal),
     /// That value of [`Settings::remember`].
     Remember(Remember),
+    /// That encoding of a program's input and output.
+    Io(Io),
     /// [`Settings::notation`].
     Notation,
     /// [`Settings::basis`].
@@ -86,6 +91,7 @@ impl fmt::Display for Advice {
             Advice::Aim(mode, goal) => return write!(formatter, "{mode} {}", goal_name(*goal)),
             Advice::Remember(Remember::All) => "remembering all",
             Advice::Remember(_) => "remembering results",
+            Advice::Io(io) => io_name(*io),
             Advice::Notation => "the notation",
             Advice::Basis => "the basis",
             Advice::MaxSteps => "max_steps",

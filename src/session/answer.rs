@@ -159,6 +159,9 @@ pub struct Answer {
     /// The term that a cyclic reduction came back to. It may hold dummy variables.
     #[serde(skip)]
     pub met_again: Option<Term>,
+    /// [`current`](Self::current), as a term.
+    #[serde(skip)]
+    pub current_term: Option<Term>,
 }
 
 /// A line of a trace.

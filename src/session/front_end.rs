@@ -46,6 +46,9 @@ pub trait FrontEnd {
     /// Is told about ten times a second how far a reduction has come.
     fn progress(&mut self, progress: &Progress) {}
 
+    /// Is told as often how many of a census's `terms` are `done`.
+    fn counted(&mut self, done: u64, terms: u64, progress: &Progress) {}
+
     /// Is told during a request that the work behind all earlier answers is saved.
     fn committed(&mut self) -> Result<()> {
         Ok(())

@@ -53,6 +53,9 @@ pub struct ListEntry {
     /// The address of a finite result.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result_address: Option<Address>,
+    /// The term and its result, as terms.
+    #[serde(skip)]
+    pub terms: (Term, Outcome),
 }
 
 impl<F: FrontEnd> Session<F> {
@@ -134,5 +137,6 @@ fn entry(
         status: outcome.status(),
         result,
         result_address: outcome.term().filter(|_| settings.details).map(Term::address),
+        terms: (term, outcome),
     })
 }

@@ -16,6 +16,7 @@
 
 mod advice;
 mod answer;
+mod census;
 mod compile;
 mod course;
 mod dialogue;
@@ -24,10 +25,12 @@ mod equal;
 mod failure;
 mod front_end;
 mod json;
+mod keywords;
 mod lazy_store;
 mod list;
 mod picker;
 mod printer;
+mod program;
 mod query;
 mod read;
 mod readings;
@@ -52,15 +55,17 @@ pub use draw::{Found, Picture};
 pub use equal::{Comparison, Side};
 pub use failure::{Failure, FailureReport, Result};
 pub use front_end::{FrontEnd, Quiet};
+pub use keywords::{parse_job_name, parse_size, parse_time};
 pub use lazy_store::Place;
 pub use list::{ListEntry, ListFilter};
 pub use picker::{Choices, Picker};
 pub use printer::Printer;
-pub use read::Subject;
+pub use program::Ran;
+pub use read::{Definitions, Subject};
 pub use readings::Readings;
 pub use resume::{Resumed, job_address};
 pub use settings::Settings;
-pub use steps::{Stepper, Steps};
+pub use steps::{Line, Stepper, Steps};
 
 use crate::{Budget, Compiler, Namer, Options};
 use lazy_store::LazyStore;
@@ -138,6 +143,14 @@ impl<F: FrontEnd> Session<F> {
     /// Gives any answer the input's warnings since the last one.
     pub fn with_warnings<T>(&mut self, answer: T) -> Warned<T> {
         Warned { answer, warnings: std::mem::take(&mut self.warnings) }
+    }
+
+    /// Ends a request or [a batch](Self::is_batch), however far it has come, and saves its work. The
+    /// next one then starts with no warnings and with all of its limits.
+    pub fn end_request(&mut self) -> Result<()> {
+        self.is_batch = false;
+        self.conclude(Answer::default());
+        self.using_store(|_| Ok(()))
     }
 
     fn conclude(&mut self, mut answer: Answer) -> Answer {

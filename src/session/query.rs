@@ -93,6 +93,7 @@ impl<F: FrontEnd> Session<F> {
                     Ok(text) => answer.current = Some(text),
                     Err(failure) => answer.fail(&failure, &self.front),
                 }
+                answer.current_term = Some(current);
             }
             Outcome::Suspended => self.say_suspended(&mut answer, term, settings)?,
             Outcome::Unknown => {

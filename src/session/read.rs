@@ -33,7 +33,21 @@ impl From<Term> for Subject {
     }
 }
 
+/// The definitions that were in a session's scope at some moment. The default has none.
+#[derive(Clone, Debug, Default)]
+pub struct Definitions(Arc<Compiler>);
+
 impl<F: FrontEnd> Session<F> {
+    /// The definitions that are in scope now.
+    pub fn definitions(&self) -> Definitions {
+        Definitions(Arc::clone(&self.compiler))
+    }
+
+    /// Puts those definitions in scope, and no others.
+    pub fn set_definitions(&mut self, Definitions(compiler): Definitions) {
+        self.compiler = compiler;
+    }
+
     /// The names that are defined, sorted.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.compiler.names()

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::{
-    Basis, DEFAULT_MAX_OUTPUT, Format, Goal, Learn, Mode, Notation, Options, Remember, Strategy,
+    Basis, DEFAULT_MAX_OUTPUT, Format, Goal, Learn, Mode, Notation, Options, Remember, Source,
+    Strategy,
 };
 
 /// How to read, reduce and print. Start from `Settings::default()` and set fields. A field that is
@@ -90,6 +91,13 @@ impl Settings {
             self.mode = Mode::default();
         }
         self.pure = is_pure;
+    }
+
+    /// The text of an argument that the input is [applied to](Source::applied_to). It is in the combo
+    /// language, unless the input's format has names too.
+    pub fn argument(&self, name: &str, text: &str) -> Source {
+        let has_names = [Format::Lam, Format::Textbook, Format::DeBruijn].contains(&self.format);
+        Source::text(name, text).with_format(if has_names { self.format } else { Format::Combo })
     }
 
     pub(super) fn options(&self) -> Options {

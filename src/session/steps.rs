@@ -3,12 +3,14 @@
 use serde::Serialize;
 
 use super::{
-    Advice, Exit, Failure, FrontEnd, Message, Result, Session, Settings, Subject, json::stop_name,
-    text::counted,
+    Advice, Exit, Failure, FrontEnd, Message, Result, Session, Settings, Subject,
+    json::stop_name,
+    text::{MOST_SET, counted, shorten_around},
 };
 use crate::{
-    BetaReduction, Budget, Contraction, Notation, Status, Stop, budget::see_room_to_double,
-    print::latex_steps,
+    BetaReduction, Budget, Contraction, Notation, Status, Stop,
+    budget::see_room_to_double,
+    print::{latex_steps, web_steps},
 };
 
 const MOST_STEPS: u64 = 1000;
@@ -41,6 +43,20 @@ impl Cutoff {
         let cause = Message::from(stop.to_string()) + detail.unwrap_or_default();
         Cutoff { name: stop_name(stop), cause, exit: Exit::of_stop(stop) }
     }
+}
+
+/// One term among the steps.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Line {
+    /// Its text.
+    pub term: String,
+    /// The steps that have led to it.
+    pub steps: u64,
+    /// Its leaves.
+    pub size: usize,
+    /// The start and the end of its next redex, in characters, unless it has none.
+    pub redex: Option<(usize, usize)>,
 }
 
 /// What has come of a term's steps.
@@ -115,6 +131,40 @@ impl Stepper {
         Some(line)
     }
 
+    /// As `next`, with what else is known of the term.
+    pub fn next_line(&mut self) -> Option<Line> {
+        let mut redex = None;
+        let term = self.next_with(|reduction| {
+            let (text, bytes) = reduction.text_and_redex();
+            let counted = |bytes: usize| text[..bytes].chars().count();
+            redex = bytes.map(|bytes| (counted(bytes.start), counted(bytes.end)));
+            text
+        })?;
+        Some(Line {
+            term,
+            steps: self.reduction.steps(),
+            size: self.reduction.term().leaves(),
+            redex,
+        })
+    }
+
+    /// Takes up to `most` terms, and sets them as [`mathematics`](super::text::mathematics) with each
+    /// redex underlined. A long term is shortened around that, and dots stand for any further terms.
+    pub fn mathematics(&mut self, most: usize) -> String {
+        let mut lines = Vec::new();
+        while lines.len() < most && self.next_line().is_some() {
+            let (mut text, redex) = self.reduction.marked();
+            let focus = redex.as_ref().map_or(0, |redex| redex.start);
+            let moved = shorten_around(&mut text, focus, MOST_SET).unwrap_or(0);
+            let redex = redex.map(|redex| redex.start - moved..redex.end - moved);
+            lines.push((text, self.contraction.filter(|_| !lines.is_empty()), redex));
+        }
+        if self.cutoff.is_some() || !(self.reduction.is_cyclic() || self.reduction.is_finished()) {
+            lines.push(("…".to_owned(), None, None));
+        }
+        web_steps(lines.iter().map(|(text, led_here, redex)| (&**text, *led_here, redex.clone())))
+    }
+
     /// Whether there is a next term within the limits, which is then the present one.
     fn moves_on(&mut self, bytes: u64) -> bool {
         if self.cutoff.is_some() || self.reduction.is_cyclic() || self.reduction.is_finished() {
@@ -154,17 +204,12 @@ impl Stepper {
         let (mut terms, mut sizes, mut redexes, mut set) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let is_latex = self.settings.notation == Some(Notation::Latex);
-        let mut write = |reduction: &BetaReduction| {
-            let (text, redex) = reduction.text_and_redex();
-            let counted = |bytes: usize| text[..bytes].chars().count();
-            sizes.push(reduction.term().leaves());
-            redexes.push(redex.map(|redex| (counted(redex.start), counted(redex.end))));
-            text
-        };
-        while let Some(text) = self.next_with(&mut write) {
+        while let Some(line) = self.next_line() {
             let led_here = self.contraction.filter(|_| !terms.is_empty());
             set.extend(is_latex.then(|| (self.reduction.marked(), led_here)));
-            terms.push(text);
+            terms.push(line.term);
+            sizes.push(line.size);
+            redexes.push(line.redex);
         }
         let lines = set.iter().map(|((text, redex), led_here)| (&**text, *led_here, redex.clone()));
         let latex = is_latex.then(|| latex_steps(lines));

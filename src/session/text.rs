@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
-use crate::{Goal, Remember};
+use crate::{Goal, Io, Learn, Remember, print::web_steps};
 pub use crate::{print::with_lambda_signs, syntax::printable};
+
+/// The most characters of a term that are set as mathematics.
+pub(super) const MOST_SET: usize = 320;
 
 /// A file's name, [`printable`].
 pub fn file_name(path: &Path) -> String {
@@ -44,6 +47,32 @@ pub fn remember_name(remember: Remember) -> &'static str {
         Remember::All => "all",
         Remember::Results => "results",
     }
+}
+
+/// `auto`, `always` or `never`.
+pub fn learn_name(learn: Learn) -> &'static str {
+    match learn {
+        Learn::Auto => "auto",
+        Learn::Always => "always",
+        Learn::Never => "never",
+    }
+}
+
+/// `bytes`, `bits` or `lazyk`.
+pub fn io_name(io: Io) -> &'static str {
+    match io {
+        Io::Bytes => "bytes",
+        Io::Bits => "bits",
+        Io::LazyK => "lazyk",
+    }
+}
+
+/// A term's text as mathematics for MathJax or KaTeX, without the `$` around it. Only the start of a
+/// long one is set.
+pub fn mathematics(text: &str) -> String {
+    let mut start = String::from_iter(text.chars().take(MOST_SET + 1));
+    shorten(&mut start, MOST_SET);
+    web_steps([(&*start, None, None)].into_iter())
 }
 
 /// The one of `all` that has the name `word`, in either case. The error lists the names.

@@ -90,6 +90,30 @@ impl Term {
         self.clone().applied(arguments)
     }
 
+    /// Makes many applications in one pass, and gives the last. Each is a pair of numbers: the `terms`
+    /// are numbered from 0, and the applications come after them.
+    ///
+    /// ```
+    /// let [f, x] = ["f".parse()?, "x".parse()?];
+    /// let twice = combo::Term::assemble([f, x], &[(0, 1), (0, 2)]);
+    /// assert_eq!(twice, Some("f (f x)".parse()?));
+    /// # Ok::<(), combo::SourceError>(())
+    /// ```
+    ///
+    /// It is `None` if a number is that of nothing made so far, or there are over 100 million nodes.
+    pub fn assemble(
+        terms: impl IntoIterator<Item: Borrow<Term>>,
+        applications: &[(usize, usize)],
+    ) -> Option<Term> {
+        let mut builder = Builder::default();
+        let insert = |term| builder.insert(Borrow::borrow(&term)).ok();
+        let mut ids: Vec<_> = terms.into_iter().map(insert).collect::<Option<_>>()?;
+        for &(function, argument) in applications {
+            ids.push(builder.apply(*ids.get(function)?, *ids.get(argument)?).ok()?);
+        }
+        Some(builder.term(*ids.last()?))
+    }
+
     /// `\name. term`, by the bracket abstraction that compiles text for weak and strong mode.
     ///
     /// ```

@@ -112,6 +112,11 @@ impl Term {
         self.ids().map(|id| Subterm { term: self, id })
     }
 
+    /// The subterm with that [index](Subterm::index), if there is one.
+    pub fn subterm(&self, index: usize) -> Option<Subterm<'_>> {
+        (index < self.node_count()).then_some(Subterm { term: self, id: Id(index as u32) })
+    }
+
     /// The most applications on a path from its top to a leaf.
     pub fn depth(&self) -> usize {
         let mut depths: Vec<usize> = Vec::with_capacity(self.node_count());

@@ -51,6 +51,31 @@ impl Diagram {
         picture
     }
 
+    /// Its variables and its rows.
+    pub fn size(&self) -> (usize, usize) {
+        (self.lines.len(), self.rows)
+    }
+
+    /// The part at its top left that has at most so many variables and so many rows.
+    #[must_use]
+    pub fn clipped(&self, variables: usize, rows: usize) -> Diagram {
+        let (count, rows) = (variables.clamp(1, self.lines.len()), rows.clamp(1, self.rows));
+        let line = |line: &Line| Line {
+            label: line.label.clone(),
+            top: line.top.min(rows - 1),
+            bottom: line.bottom.min(rows - 1),
+        };
+        let bars = self.bars.iter().filter(|bar| bar.first < count && bar.row < rows);
+        let redex = self.redex.as_ref().filter(|it| it.0.start < count && it.1.start < rows);
+        Diagram {
+            lines: self.lines[..count].iter().map(line).collect(),
+            bars: bars.map(|&bar| Bar { last: bar.last.min(count - 1), ..bar }).collect(),
+            rows,
+            redex: redex
+                .map(|it| (it.0.start..it.0.end.min(count), it.1.start..it.1.end.min(rows))),
+        }
+    }
+
     /// As an SVG picture, whose strokes have the classes `lambda`, `application` and `variable`. A
     /// redex that is marked has the class `redex`.
     pub fn to_svg(&self) -> String {

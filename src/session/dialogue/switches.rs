@@ -4,7 +4,7 @@
 use super::commands::Switch;
 use crate::{
     Basis, Format, Goal, Mode, Notation, Strategy, Warning,
-    session::{Failure, Result, Settings, text::named},
+    session::{Failure, Result, Settings, keywords, text::named},
 };
 
 pub fn set_basis(settings: &mut Settings, name: &str) -> Result<String> {
@@ -91,10 +91,6 @@ fn turn<T: Default + PartialEq>(name: &str, setting: &mut T, on: T, value: &str)
         "on" | "off" => value == "on",
         _ => return Err(Failure::new(format!(":{name} takes on or off, or nothing to switch"))),
     };
-    if is_on {
-        *setting = on;
-    } else if *setting == on {
-        *setting = T::default();
-    }
+    keywords::turn(setting, on, is_on);
     Ok(format!("{name} is {}", if is_on { "on" } else { "off" }))
 }

@@ -3,15 +3,11 @@
 mod report;
 
 use clap::{Args, Subcommand, builder::RangedU64ValueParser};
-use combo::{BadCensus, Census, Progress, session::Settings};
+use combo::{BadCensus, Census, session::Settings};
 
 use self::report::{Listed, Report};
 use crate::{
-    common::{
-        Aim, Exit, Failure, Globals, Limits, Meter, Result,
-        output::{self, grouped},
-        shell,
-    },
+    common::{Aim, Exit, Failure, Globals, Limits, Result, output, shell},
     terminal::{aim_flags, lasting_flags},
 };
 
@@ -79,7 +75,7 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
 }
 
 impl Arguments {
-    fn census(&self, size: usize) -> Result<(usize, Census), BadCensus> {
+    fn census(&self, size: usize) -> Result<Census, BadCensus> {
         let (number, count) = self.shard.unwrap_or((1, 1));
         let whole = if self.lambda {
             Census::of_lambda_terms(size)
@@ -87,7 +83,7 @@ impl Arguments {
             Census::new(&self.basis, size)
         };
         let census = whole?.shard(number, count)?.on_cores(self.jobs);
-        Ok((size, census.resume_at(self.done_before(size))))
+        Ok(census.resume_at(self.done_before(size)))
     }
 
     /// The terms of this size that an earlier run has given their steps.
@@ -126,27 +122,12 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
     let censuses = censuses.map_err(|cause| Failure::Usage(cause.to_string().into()))?;
     let aim = Aim { weak: arguments.weak, beta: arguments.beta, ..Aim::default() };
     let (mut session, settings) = (globals.session(), globals.settings(&[&aim, &arguments.limits]));
-    let mut options = session.options(&settings);
-    for (size, census) in censuses {
-        let budget = options.budget();
-        let (writer, mut meter) = (session.writer_within(&budget)?, Meter::start());
-        options.timeout = budget.time_left();
-        let bytes = writer.own_bytes();
-        let show = |done, progress: &Progress| {
-            meter.show(Some((done, census.terms())), || progress_line(done, progress));
-        };
-        let tally = writer.census_observed(&census, &options, show, |cause| {
-            output::note(output::printable(cause))
-        })?;
-        // The limits on time and growth hold for all sizes together.
-        let grown = writer.own_bytes().saturating_sub(bytes);
-        options.timeout = budget.time_left();
-        options.max_growth = options.max_growth.map(|left| left.saturating_sub(grown));
-        meter.clear();
-        session.close()?;
+    let mut exit = Exit::Done;
+    session.census(&censuses, &settings, |index, tally| {
+        let (size, census) = (least + index, &censuses[index]);
         let report = Report {
             size,
-            census: &census,
+            census,
             tally: &tally,
             is_one_of_several: least < most,
             lists_undecided: arguments.undecided,
@@ -156,20 +137,15 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
         if arguments.stats {
             output::note(&tally.statistics);
         }
-        let Some(stop) = tally.stop else { continue };
+        let Some(stop) = tally.stop else { return Ok(()) };
         if globals.memory {
             output::note(format_args!("{stop}; nothing is saved, as the store is in memory"));
         } else {
             let command = arguments.resuming(size, tally.terms(), &settings, globals);
             output::note(format_args!("{stop}; to go on: {command}"));
         }
-        return Ok(Exit::of_stop(stop));
-    }
-    Ok(Exit::Done)
-}
-
-fn progress_line(done: u64, progress: &Progress) -> String {
-    let rate = done as f64 / progress.elapsed.as_secs_f64();
-    let [done, rate, steps] = [done, rate as u64, progress.steps].map(grouped);
-    format!("{done} terms, {rate} a second, {steps} steps, {}", output::size(progress.bytes))
+        exit = Exit::of_stop(stop);
+        Ok(())
+    })?;
+    Ok(exit)
 }

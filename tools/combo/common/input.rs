@@ -184,15 +184,12 @@ impl Input {
                 settings,
             ),
         };
-        source.map(|source| self.applied(source))
+        source.map(|source| self.applied(source, settings))
     }
 
     /// A source, applied to the arguments of `--apply`.
-    pub fn applied(&self, source: Source) -> Source {
-        let has_names =
-            |format: &Format| [Format::Lam, Format::Textbook, Format::DeBruijn].contains(format);
-        let format = self.scope.from.filter(has_names).unwrap_or_default();
-        let argument = |text| Source::text("<--apply>", text).with_format(format);
+    pub fn applied(&self, source: Source, settings: &Settings) -> Source {
+        let argument = |text: &String| settings.argument("<--apply>", text);
         self.apply.iter().map(argument).fold(source, Source::applied_to)
     }
 

@@ -2,19 +2,18 @@
 
 use std::time::Duration;
 
-use bytesize::ByteSize;
 use clap::{
     Args, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
+pub use combo::session::{parse_size, parse_time};
 use combo::{
-    AddressPrefix, Basis, Goal, Learn, Mode, Notation, Remember,
-    session::{Settings, text::named},
+    Basis, Goal, Learn, Mode, Notation, Remember,
+    session::{
+        Settings, parse_job_name,
+        text::{learn_name, named},
+    },
 };
-
-const LONGEST_NAME: usize = 80;
-pub const LEARNING: [(&str, Learn); 3] =
-    [("auto", Learn::Auto), ("always", Learn::Always), ("never", Learn::Never)];
 
 /// Options that give settings. [`Globals::settings`](super::Globals::settings) joins them.
 pub trait Group {
@@ -94,7 +93,7 @@ impl Group for Engine {
 #[derive(Args, Clone)]
 pub struct JobOptions {
     /// Name the job; the name then serves in place of its address
-    #[arg(long, value_name = "TEXT", value_parser = parse_name, help_heading = "Job")]
+    #[arg(long, value_name = "TEXT", value_parser = parse_job_name, help_heading = "Job")]
     name: Option<String>,
     /// The least time between the collecting engine's checkpoints [default: 1m]
     #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Job")]
@@ -111,7 +110,8 @@ impl Group for JobOptions {
 #[derive(Args, Clone)]
 pub struct Limits {
     /// With `always`, learned rules speed up fresh work but may redo repeated work [default: auto]
-    #[arg(long, value_name = "WHEN", value_parser = learning(), help_heading = "Reduction")]
+    #[arg(long, value_name = "WHEN", help_heading = "Reduction")]
+    #[arg(value_parser = one_of(&[Learn::Auto, Learn::Always, Learn::Never], learn_name))]
     learn: Option<Learn>,
     /// Stop, resumably, after this many steps
     #[arg(long, value_name = "N", help_heading = "Limits")]
@@ -214,35 +214,6 @@ pub fn one_of<T: Copy + Send + Sync>(
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(all.iter().copied().map(name))
         .try_map(move |word| named(all, name, &word))
-}
-
-fn parse_name(text: &str) -> Result<String, String> {
-    if text.is_empty() || text.chars().count() > LONGEST_NAME {
-        Err(format!("a name has 1 to {LONGEST_NAME} characters"))
-    } else if text.starts_with('@') || text.contains(char::is_control) {
-        Err("a name does not start with @, and has no control characters".to_owned())
-    } else if text.parse::<AddressPrefix>().is_ok() {
-        Err("8 or more hex digits would be taken for an address".to_owned())
-    } else {
-        Ok(text.to_owned())
-    }
-}
-
-fn learning() -> impl TypedValueParser<Value = Learn> {
-    PossibleValuesParser::new(LEARNING.map(|(name, _)| name)).map(|word| {
-        LEARNING.iter().find(|(name, _)| *name == word).map_or(Learn::Auto, |&(_, learn)| learn)
-    })
-}
-
-/// A number without a unit counts seconds.
-pub fn parse_time(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    (seconds.or_else(|| humantime::parse_duration(text).ok()))
-        .ok_or("expected a time such as 500ms, 30s, 5m or 2h")
-}
-
-pub fn parse_size(text: &str) -> Result<u64, &'static str> {
-    text.parse().map(|ByteSize(bytes)| bytes).map_err(|_| "expected a size such as 500MB or 2GiB")
 }
 
 /// A size in the largest unit that gives it exactly.

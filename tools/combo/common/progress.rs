@@ -50,6 +50,15 @@ impl Meter {
         bar.set_message(message());
     }
 
+    /// Shows how many of a census's `terms` are `done`.
+    pub fn counted(&mut self, done: u64, terms: u64, progress: &Progress) {
+        self.show(Some((done, terms)), || {
+            let rate = done as f64 / progress.elapsed.as_secs_f64();
+            let [done, rate, steps] = [done, rate as u64, progress.steps].map(grouped);
+            format!("{done} terms, {rate} a second, {steps} steps, {}", size(progress.bytes))
+        });
+    }
+
     /// Wipes the line, so that something else can be printed. The next `show` brings it back.
     pub fn clear(&mut self) {
         self.bar = None;

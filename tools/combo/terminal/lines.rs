@@ -35,7 +35,7 @@ pub fn serve(
     let exit = match lines.then(|| input.stream()).transpose()? {
         None => input.source(session, settings).and_then(|source| respond(session, source)),
         Some(Some(stream)) => serve_stream(session, Pieces::new(stream), &mut |session, line| {
-            respond(session, input.applied(line))
+            respond(session, input.applied(line, settings))
         }),
         Some(None) => {
             let source = input.source(session, settings)?;

@@ -159,6 +159,10 @@ impl FrontEnd for Terminal {
         self.meter.iter_mut().for_each(|meter| meter.progress(progress));
     }
 
+    fn counted(&mut self, done: u64, terms: u64, progress: &Progress) {
+        self.meter.iter_mut().for_each(|meter| meter.counted(done, terms, progress));
+    }
+
     fn committed(&mut self) -> Result<()> {
         if !self.held.is_empty() {
             self.meter.iter_mut().for_each(Meter::clear);

@@ -11,7 +11,7 @@ use combo::{
 };
 
 use super::{Style, Terminal};
-use crate::common::{LEARNING, spell_size};
+use crate::common::spell_size;
 
 impl Terminal {
     pub(super) fn words_for(&self, advice: &Advice) -> String {
@@ -33,6 +33,7 @@ impl Terminal {
             Advice::Rational => format!("{sign}rational"),
             Advice::Aim(mode, goal) => aim_flags(*mode, *goal).trim_start().into(),
             Advice::Remember(what) => format!("--remember {}", text::remember_name(*what)),
+            Advice::Io(io) => format!("--io {}", text::io_name(*io)),
             Advice::Notation => format!("{sign}as"),
             Advice::Basis => format!("{sign}basis"),
             Advice::MaxSteps => "--max-steps".into(),
@@ -106,9 +107,8 @@ pub fn aim_flags(mode: Mode, goal: Goal) -> String {
 /// The limits' flags that a later run should keep, each after a space. A limit that only holds a
 /// run back is not among them.
 pub fn lasting_flags(settings: &Settings) -> String {
-    let learn = LEARNING.iter().find(|(_, learn)| Some(*learn) == settings.learn);
     let growth = settings.max_growth.filter(|&bytes| Some(bytes) > Options::default().max_growth);
-    (learn.map(|(name, _)| format!(" --learn {name}")).into_iter())
+    (settings.learn.map(|learn| format!(" --learn {}", text::learn_name(learn))).into_iter())
         .chain(growth.map(|bytes| format!(" --max-growth {}", spell_size(bytes))))
         .collect()
 }
