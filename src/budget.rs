@@ -142,7 +142,7 @@ const GRACE: Duration = Duration::from_millis(500);
 const LEAST_BYTES: u64 = 64 << 20;
 /// The ticks between two checks of a stage's budget.
 const STAGE_TICKS: u32 = 1 << 14;
-const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
+pub(crate) const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
 
 /// Counts work in *ticks*, each about as much as making a node, and says when enough has been done
 /// to look at the budget again. So the clock is seldom read, and small tasks are never stopped.

@@ -11,7 +11,29 @@ use crate::{
 };
 
 /// Terms whose verdict is known beforehand are reduced this far by default, to show and to remember.
-pub(crate) const STEPS_FOR_A_REPORT: u64 = 100_000;
+const STEPS_FOR_A_REPORT: u64 = 100_000;
+
+/// What can be told of two terms before they are reduced.
+pub(crate) struct Foresight {
+    pub(crate) are_equal: Option<bool>,
+    /// Two parts in the same place whose heads differ.
+    pub(crate) heads: Option<[Term; 2]>,
+}
+
+impl Foresight {
+    pub(crate) fn of(terms: [&Term; 2], options: &Options) -> Foresight {
+        if terms[0] == terms[1] {
+            return Foresight { are_equal: Some(true), heads: None };
+        }
+        let heads = differing_heads(terms, options.mode, &options.budget());
+        Foresight { are_equal: heads.is_some().then_some(false), heads }
+    }
+
+    /// The most steps for each term, given the user's own limit.
+    pub(crate) fn limit(&self, max_steps: Option<u64>) -> Option<u64> {
+        max_steps.or(self.are_equal.map(|_| STEPS_FOR_A_REPORT))
+    }
+}
 
 impl Outcome {
     /// Whether two terms are equal, given their outcomes in one mode and to one goal.
@@ -54,20 +76,19 @@ impl Store {
         second: &Term,
         options: &Options,
     ) -> Result<Option<bool>> {
-        if first == second {
+        let foresight = Foresight::of([first, second], options);
+        if foresight.are_equal == Some(true) {
             return Ok(Some(true));
         }
-        let differ = differing_heads([first, second], options.mode, &options.budget()).is_some();
-        let max_steps = options.max_steps.or(differ.then_some(STEPS_FOR_A_REPORT));
-        let options = &Options { max_steps, ..options.clone() };
+        let options = &Options { max_steps: foresight.limit(options.max_steps), ..options.clone() };
         let one = self.reduce(first, options)?.outcome;
         if one == Outcome::Suspended {
-            return Ok(differ.then_some(false));
+            return Ok(foresight.are_equal);
         }
         let (budget, other) = (options.budget(), self.reduce(second, options)?.outcome);
         let decided =
             self.decide_equality([first, second], [&one, &other], options.mode, &budget)?;
-        Ok(decided.unwrap_or(None).or(differ.then_some(false)))
+        Ok(decided.unwrap_or(None).or(foresight.are_equal))
     }
 
     /// Whether two terms are equal, given what reducing them in this store has come to.

@@ -120,7 +120,12 @@ impl<'a> List<'a> {
         for mut run in announced {
             if let Some(logged) = search.job_of(&run)? {
                 let name = if run.name.is_empty() { &logged.name } else { &run.name };
-                run = Run { name: name.clone(), remember: run.remember, ..logged };
+                run = Run {
+                    name: name.clone(),
+                    remember: run.remember,
+                    is_raced: run.is_raced,
+                    ..logged
+                };
             }
             let job = to_job(&run, Status::Running);
             running.iter_mut().for_each(|other| _ = other.name.take_if(|it| *it == run.name));
@@ -162,7 +167,7 @@ fn to_job(run: &Run, status: Status) -> Job {
         time: Duration::from_micros(run.microseconds),
         ended: (SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(run.ended)))
             .unwrap_or(SystemTime::UNIX_EPOCH),
-        remember: run.remember,
+        remember: if run.is_raced { Remember::Auto } else { run.remember },
         name: Some(shown(&run.name)).filter(|name| !name.is_empty()),
         notation: Some(shown(&run.notation)).filter(|notation| !notation.is_empty()),
         label: shown(&run.label),

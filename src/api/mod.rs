@@ -19,7 +19,7 @@ mod transfer;
 
 use std::{fmt, path::Path};
 
-pub(crate) use equality::STEPS_FOR_A_REPORT;
+pub(crate) use equality::Foresight;
 pub use info::{BytesByFile, BytesByWork, Info};
 pub use jobs::Job;
 pub use list::{Listed, Listing};

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::{
     rational::RationalTerm,
     reduce::{Statistics, Stop},
-    store::Status,
+    store::{Remember, Status},
     term::{Address, Term},
 };
 
@@ -70,7 +70,11 @@ pub struct Reduction {
     pub time_to_resume: Option<Duration>,
     /// The term that a [cyclic](Outcome::Cyclic) reduction came back to. It may hold dummies.
     pub met_again: Option<Term>,
-    /// The steps of this run. Remembered work takes none.
+    /// The engine that gave the answer, or whose stop ended the run: [`Remember::All`] or
+    /// [`Remember::Results`]. An answer that was known counts as that of the engine that was asked.
+    pub engine: Remember,
+    /// The steps of this run. Remembered work takes none. Under [`Remember::Auto`] they are those of
+    /// [`engine`](Self::engine) alone.
     pub statistics: Statistics,
     /// The nodes that this run added to the store.
     pub new_nodes: u64,

@@ -9,7 +9,7 @@ use crate::{
     rational::solve,
     reduce::{Found, Halt, Observer, Options, copy_out},
     store::Goal,
-    term::Term,
+    term::{Id, Term},
 };
 
 /// A result of up to this many nodes is hashed in about a millisecond.
@@ -59,6 +59,7 @@ impl Store {
             unsaved_steps: 0,
             time_to_resume: None,
             met_again: None,
+            engine: options.first_engine(),
             statistics: Default::default(),
             new_nodes: 0,
             elapsed: started.elapsed(),
@@ -116,6 +117,8 @@ impl Store {
             has_checkpoints,
             unsaved_steps,
             time_to_resume,
+            engine,
+            normal_form,
             ..
         } = work;
 
@@ -127,15 +130,18 @@ impl Store {
             unsaved_steps,
             time_to_resume,
             met_again: None,
+            engine,
             statistics,
             new_nodes: self.arena.own_node_count().saturating_sub(nodes_at_start),
             elapsed: started.elapsed(),
         };
-        let reported = found.and_then(|it| self.report(it, options, &budget, &mut reduction));
+        let is_unsaved = matches!(found, Ok(Found::Term(Id::NONE)));
+        let reported =
+            found.and_then(|it| self.report((it, normal_form), options, &budget, &mut reduction));
         let reported = Halt::settle(reported, ()).map(|ended| reduction.stop = ended.err());
         // The run gave the store to another writer and did not get it back. It logged its work
-        // before it did so.
-        if !self.is_writer() {
+        // before it did so. A job whose result could not be stored also stays as it was last logged.
+        if !self.is_writer() || is_unsaved {
             return reported.map(|()| reduction);
         }
         let status = reduction.outcome.status();
@@ -151,18 +157,20 @@ impl Store {
 
     fn report(
         &mut self,
-        found: Found,
+        (found, normal_form): (Found, Option<Term>),
         options: &Options,
         budget: &Budget,
         reduction: &mut Reduction,
     ) -> Result<(), Halt> {
         match found {
             Found::Term(id) => {
-                let term = copy_out(&self.arena, id, budget)?;
+                let term = normal_form.map_or_else(|| copy_out(&self.arena, id, budget), Ok)?;
                 if options.address_result || term.node_count() <= SMALL_RESULT {
                     let mut meter = budget.meter();
                     let address = term.address_while(|| meter.tick(0))?;
-                    self.arena.enter_address(id, &address)?;
+                    if id != Id::NONE {
+                        self.arena.enter_address(id, &address)?;
+                    }
                     reduction.result_address = Some(address);
                 }
                 let is_head = options.goal == Goal::Head;

@@ -6,7 +6,7 @@
 use super::options::{CheckOptions, Reporter};
 use crate::{
     budget::{Budget, Meter, Stop},
-    collect::{Engine, Saved, Start},
+    collect::{Engine, Saved, Start, store_result},
     error::Result,
     reduce::{Halt, Learn, Machine, Options, Rulebook, Tuning},
     store::{Arena, Goal, Mode, Run},
@@ -169,7 +169,7 @@ impl<'a, 'r> Scratch<'a, 'r> {
         });
         self.count_steps(engine.steps);
         let Some(result) = Halt::settle(ended.map(Some), None)?? else { return Ok(None) };
-        Ok(Some(result.map_or(Ok(term), |result| result.store_result(&mut self.arena))?))
+        Ok(Some(result.map_or(Ok(term), |it| store_result(&mut self.arena, &it.into_term()))?))
     }
 
     /// The head normal form, unless the term has none.

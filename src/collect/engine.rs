@@ -43,11 +43,14 @@ pub(crate) struct Engine<T> {
     pub(crate) task: T,
     /// The steps of all its runs.
     pub(crate) steps: u64,
+    /// The live bytes from which growth counts, and how many of them were outside the heap. They are
+    /// those at the start of the next run, if there are none.
+    pub(super) bytes_at_start: Option<(u64, u64)>,
 }
 
 impl<T: Task> Engine<T> {
     pub(super) fn with(evaluator: Evaluator, task: T) -> Engine<T> {
-        Engine { evaluator, task, steps: 0 }
+        Engine { evaluator, task, steps: 0, bytes_at_start: None }
     }
 
     /// The live data, as the last collection found it.
@@ -85,7 +88,8 @@ impl<T: Task> Engine<T> {
         mut work: impl FnMut(&mut T, &mut Evaluator) -> Result<R, Pause>,
     ) -> Result<R, Halt> {
         let (mut meter, mut steps_left) = (Meter::new(budget.clone(), 0), budget.max_steps());
-        let start = (self.live_bytes(), self.bytes_outside_heap());
+        let now = (self.live_bytes(), self.bytes_outside_heap());
+        let start = *self.bytes_at_start.get_or_insert(now);
         let sizing = &mut self.evaluator.collector.sizing;
         sizing.most_live = (start.0 - start.1).saturating_add(most_heap_growth(budget, saved)) / 4;
         sizing.saved = saved;

@@ -28,7 +28,7 @@ mod verify;
 
 pub(crate) use checkpoint::{Draft, Start, current_term, heap_as_term};
 pub(crate) use engine::{Engine, Task};
-pub(crate) use reduction::Reducing;
+pub(crate) use reduction::{Reducing, store_result};
 pub(crate) use sizing::Saved;
 pub use stream::Io;
 pub(crate) use stream::{End, Stream};

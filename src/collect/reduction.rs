@@ -3,7 +3,7 @@
 use super::{
     checkpoint::{Draft, Start, close, save},
     engine::{Engine, OnReport, Task, all_or_nothing},
-    evaluator::Evaluator,
+    evaluator::{Evaluator, Pause},
     normal::Normaliser,
     sizing::Saved,
 };
@@ -12,7 +12,7 @@ use crate::{
     error::Result,
     reduce::{Halt, Tuning},
     store::{Arena, Goal, Mode},
-    term::Id,
+    term::{Id, Term},
 };
 
 /// The task of reducing one term to a goal.
@@ -55,20 +55,31 @@ impl Engine<Reducing> {
         limits: (&Budget, Saved),
         on_report: OnReport<'_, Reducing>,
     ) -> Result<Option<Draft>, Halt> {
+        self.reduce_until(limits, on_report, &|| false)
+    }
+
+    /// The same, but it halts with [`Halt::Overtaken`] at the first poll at which its turn is over.
+    pub(crate) fn reduce_until(
+        &mut self,
+        limits: (&Budget, Saved),
+        on_report: OnReport<'_, Reducing>,
+        is_turn_over: &dyn Fn() -> bool,
+    ) -> Result<Option<Draft>, Halt> {
+        let go_on = || if is_turn_over() { Err(Pause::Halted(Halt::Overtaken)) } else { Ok(()) };
         if self.task.goal == Goal::Head {
-            self.drive(limits, on_report, |_, evaluator| evaluator.evaluate())?;
+            self.drive(limits, on_report, |_, it| go_on().and_then(|()| it.evaluate()))?;
             let Normaliser { results, mode, .. } = &self.task.normaliser;
             return close(&mut self.evaluator, results, (*mode, Goal::Head), &mut Meter::default());
         }
-        let normalise = |task: &mut Reducing, it: &mut Evaluator| task.normaliser.normalise(it);
+        let normalise = |task: &mut Reducing, it: &mut Evaluator| {
+            go_on().and_then(|()| task.normaliser.normalise(it))
+        };
         let root = self.drive(limits, on_report, normalise)?;
         Ok(Some(Draft { terms: std::mem::take(&mut self.task.normaliser.results), root }))
     }
 }
 
-impl Draft {
-    /// Stores the term whatever the limits, as it is a result. If that fails, nothing of it is left.
-    pub(crate) fn store_result(&self, arena: &mut Arena) -> Result<Id> {
-        all_or_nothing(arena, self.terms.bytes() as u64, |arena| self.store(arena, || Ok(())))
-    }
+/// Stores a term whatever the limits, as it is a result. If that fails, nothing of it is left.
+pub(crate) fn store_result(arena: &mut Arena, term: &Term) -> Result<Id> {
+    all_or_nothing(arena, term.bytes() as u64, |arena| arena.insert(term))
 }

@@ -10,7 +10,8 @@ use crate::{
     prune::drop_old_checkpoints,
     reduce::{Options, Rulebook},
     store::{
-        Arena, Checkpoint, Folder, Goal, Run, Running, Status, Ticket, Verdict, who_is_writing,
+        Arena, Checkpoint, Folder, Goal, Remember, Run, Running, Status, Ticket, Verdict,
+        who_is_writing,
     },
     term::{Id, Term},
 };
@@ -26,6 +27,8 @@ pub(crate) struct RunLog {
     pub(crate) run: Run,
     /// Only steps whose work is saved are logged.
     steps_logged: u64,
+    /// In a race, the same for the engine that the log is not turned to.
+    other_steps_logged: u64,
     last_logged: Instant,
     running: Option<Running>,
     /// Its place in the queue for the store, while a checkpoint is put off, and since when.
@@ -39,7 +42,8 @@ impl RunLog {
     pub(crate) fn new(term: &Term, options: &Options, started: Instant) -> RunLog {
         let clip = |text: &String| text.chars().take(Run::LABEL_CHARACTERS).collect();
         let run = Run {
-            remember: options.remember,
+            remember: options.first_engine(),
+            is_raced: options.remember == Remember::Auto,
             name: options.name.as_ref().map(clip).unwrap_or_default(),
             notation: options.notation.as_ref().map(clip).unwrap_or_default(),
             label: options.label.as_ref().map_or_else(|| term.clipped(Run::LABEL_CHARACTERS), clip),
@@ -48,6 +52,7 @@ impl RunLog {
         RunLog {
             run,
             steps_logged: 0,
+            other_steps_logged: 0,
             last_logged: started,
             running: None,
             ticket: None,
@@ -147,6 +152,12 @@ impl RunLog {
         Ok(())
     }
 
+    /// Logs what follows as the work of the other engine of a race, whose steps are counted apart.
+    pub(crate) fn turn_to(&mut self, engine: Remember) {
+        self.run.remember = engine;
+        std::mem::swap(&mut self.steps_logged, &mut self.other_steps_logged);
+    }
+
     /// `steps` counts from the start of the run.
     pub(crate) fn append(&mut self, arena: &mut Arena, status: Status, steps: u64) -> Result<()> {
         let elapsed = std::mem::replace(&mut self.last_logged, Instant::now()).elapsed();
@@ -156,7 +167,12 @@ impl RunLog {
         self.steps_logged += self.run.steps;
         self.run.microseconds = u64::try_from(elapsed.as_micros()).unwrap_or(u64::MAX);
         self.run.ended = seconds_now();
-        arena.append_run(&self.run)?;
+        // In a race the checkpoint is the collecting engine's. A record with none leaves it standing.
+        let is_others = self.run.is_raced && self.run.remember == Remember::All;
+        let withheld = self.run.checkpoint.take_if(|_| is_others);
+        let appended = arena.append_run(&self.run);
+        self.run.checkpoint = self.run.checkpoint.or(withheld);
+        appended?;
         // This reserves space for the next record. A full disk is no error yet: the run may end
         // here.
         if status == Status::Suspended { arena.reserve_run().or(Ok(())) } else { Ok(()) }

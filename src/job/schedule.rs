@@ -24,6 +24,7 @@ const TRIAL_DISTANCE: u32 = 8;
 /// A save visits the nodes that a load does, and writes them too.
 const SAVING_PER_LOADING: u32 = 2;
 
+#[derive(Clone)]
 pub(crate) struct Schedule {
     between_checkpoints: Option<Duration>,
     /// When the last checkpoint was tried, and how long that took.
@@ -50,11 +51,7 @@ impl Schedule {
         (budget, saved): (&Budget, Saved),
         save: Option<impl FnOnce(&mut Engine<T>) -> Result<()>>,
     ) -> Result<Option<&str>, Stop> {
-        if saved != Saved::Nowhere && self.see_time_to_save(engine.used_bytes(), budget).is_err() {
-            // Much of what is used may be garbage.
-            engine.collect_garbage();
-            self.see_time_to_save(engine.used_bytes(), budget)?;
-        }
+        self.keep_time_to_save(engine, (budget, saved))?;
         let is_due = engine.steps > self.saved_steps && self.is_due(engine.live_bytes(), budget);
         let Some(save) = save.filter(|_| is_due) else { return Ok(None) };
         let (started, saved) = (Instant::now(), save(engine));
@@ -70,6 +67,20 @@ impl Schedule {
         let warning = format!("the run goes on, but a checkpoint could not be saved: {error}");
         let is_new = std::mem::replace(&mut self.last_warning, warning) != self.last_warning;
         Ok(is_new.then_some(&self.last_warning))
+    }
+
+    /// Stops a run that has only the time left to save its live data.
+    pub(super) fn keep_time_to_save(
+        &self,
+        engine: &mut Engine<impl Task>,
+        (budget, saved): (&Budget, Saved),
+    ) -> Result<(), Stop> {
+        if saved == Saved::Nowhere || self.see_time_to_save(engine.used_bytes(), budget).is_ok() {
+            return Ok(());
+        }
+        // Much of what is used may be garbage.
+        engine.collect_garbage();
+        self.see_time_to_save(engine.used_bytes(), budget)
     }
 
     pub(crate) fn note_load(&mut self, bytes: u64, time: Duration) {
@@ -97,7 +108,7 @@ impl Schedule {
         Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
     }
 
-    fn is_due(&self, live_bytes: u64, budget: &Budget) -> bool {
+    pub(super) fn is_due(&self, live_bytes: u64, budget: &Budget) -> bool {
         let Some(least) = self.between_checkpoints else { return false };
         let (when, cost) = self.last;
         let time = self.time_to_save(live_bytes);
@@ -114,7 +125,7 @@ impl Schedule {
     }
 
     /// Stops a run that would otherwise be saved too late.
-    fn see_time_to_save(&self, bytes: u64, budget: &Budget) -> Result<(), Stop> {
+    pub(super) fn see_time_to_save(&self, bytes: u64, budget: &Budget) -> Result<(), Stop> {
         if budget.has_time_for(self.time_to_save(bytes)) { Ok(()) } else { Err(Stop::Timeout) }
     }
 }

@@ -1,18 +1,20 @@
-//! Giving a job to one engine or the other, from wherever either has left it.
+//! Giving a job to one engine or to both, from wherever either has left it.
 
+mod collecting;
+mod race;
+mod rival;
 mod turns;
 
 use std::time::Duration;
 
-use super::{RunLog, Schedule, schedule::time_to_walk, time_to_load};
+use self::rival::Rival;
+use super::{RunLog, schedule::time_to_walk, time_to_load};
 use crate::{
     budget::{Budget, Meter, Stop},
-    collect::{Draft, Engine, Reducing, Saved, Start, heap_as_term},
-    error::{Error, Result},
+    collect::heap_as_term,
+    error::Result,
     platform::Instant,
-    reduce::{
-        Found, Halt, Machine, Observer, Options, Progress, Rulebook, Statistics, known_normal_form,
-    },
+    reduce::{Found, Halt, Machine, Observer, Options, Rulebook, Statistics, known_normal_form},
     store::{Arena, Checkpoint, Goal, Remember, Run, Status, Verdict},
     term::{Id, Term},
 };
@@ -34,6 +36,14 @@ pub(crate) struct Work<'a> {
     pub(crate) unsaved_steps: u64,
     /// As [`Reduction::time_to_resume`](crate::Reduction::time_to_resume).
     pub(crate) time_to_resume: Option<Duration>,
+    /// The engine that has given the answer, or whose stop has ended the run.
+    pub(crate) engine: Remember,
+    /// The normal form, if the collecting engine has found it.
+    pub(crate) normal_form: Option<Term>,
+    /// In a race, the `statistics` and `unsaved_steps` of the engine that the log is not turned to.
+    set_aside: (Statistics, u64),
+    /// Why the other engine of a race has failed, until the observer has been told.
+    failure: Option<String>,
     was_started: bool,
     /// The bytes by which the SCD machine has grown the store so far.
     growth: u64,
@@ -50,7 +60,7 @@ impl<'a> Work<'a> {
         let (started, budget) = (Instant::now(), options.budget());
         let mut log = RunLog::new(term, options, started);
         let was_started = log.enter(arena, term)?;
-        let statistics = Statistics::default();
+        let (statistics, engine) = (Statistics::default(), log.run.remember);
         Ok(Work {
             arena,
             rulebook,
@@ -64,8 +74,12 @@ impl<'a> Work<'a> {
             has_checkpoints: false,
             unsaved_steps: 0,
             time_to_resume: None,
+            engine,
+            normal_form: None,
+            set_aside: Default::default(),
+            failure: None,
             was_started,
-            growth: 0,
+            growth: options.earlier_growth,
         })
     }
 
@@ -100,13 +114,15 @@ impl<'a> Work<'a> {
             self.log.recall_checkpoint(arena)?;
             self.has_checkpoints = self.log.run.checkpoint.is_some();
         }
-        if remember == Remember::All {
-            return self.reduce();
+        match remember {
+            Remember::All => return self.reduce(),
+            Remember::Auto => return self.race(),
+            Remember::Results => {}
         }
         // A head normal form is not unique. The SCD machine gets a short turn first, so that both
         // engines give the same one for a short reduction.
         if goal == Goal::Head && !matches!(self.log.run.checkpoint, Some(Checkpoint::Heap(_))) {
-            if let Some(found) = self.reduce_for(self.options.tuning.head_steps)? {
+            if let Some(found) = self.reduce_for(self.options.tuning.head_steps, None)? {
                 return Ok(found);
             }
             self.was_started = true;
@@ -116,27 +132,40 @@ impl<'a> Work<'a> {
 
     /// On the SCD machine.
     fn reduce(&mut self) -> Result<Found, Halt> {
-        self.reduce_for(u64::MAX)?.ok_or(Stop::Steps.into())
+        self.reduce_beside(None)
+    }
+
+    /// The same, until a rival needs attention. It then gives [`Halt::Overtaken`].
+    fn reduce_beside(&mut self, rival: Option<&mut Rival>) -> Result<Found, Halt> {
+        self.reduce_for(u64::MAX, rival)?.ok_or(Stop::Steps.into())
     }
 
     /// Gives the SCD machine a turn of so many steps. `None` if it needs more.
-    fn reduce_for(&mut self, steps: u64) -> Result<Option<Found>, Halt> {
-        if let Some(Checkpoint::Heap(_)) = self.log.run.checkpoint {
+    fn reduce_for(&mut self, steps: u64, rival: Option<&mut Rival>) -> Result<Option<Found>, Halt> {
+        // In a race a saved heap is the other engine's, and this one has its own links to go on from.
+        let is_heap = |checkpoint: &Checkpoint| matches!(checkpoint, Checkpoint::Heap(_));
+        if self.log.run.checkpoint.as_ref().is_some_and(is_heap) && !self.log.run.is_raced {
             self.log.run.checkpoint = self.load(store_heap_as_term)?.map(Checkpoint::Term);
         }
         let (arena, log, options) = (&mut *self.arena, &mut self.log, self.options);
-        let (root, term) = (log.run.term, log.run.checkpoint.map(Checkpoint::term));
+        let root = log.run.term;
+        let term = log.run.checkpoint.filter(|it| !is_heap(it)).map(Checkpoint::term);
         let steps_before = self.statistics.steps();
         let mut attend = |arena: &mut Arena, commits: bool, statistics: &Statistics| {
             log.announce_as_writer(arena);
             let steps = steps_before + statistics.steps();
             if commits { log.append(arena, Status::Suspended, steps) } else { Ok(()) }
         };
+        let mut watch = rival.map(Rival::watch);
         let observer = self.observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
         let mut machine = Machine::new(arena, self.rulebook, options, observer)
             .within(self.budget.less(steps_before, self.growth));
         machine.on_progress = Some(&mut attend);
+        machine.is_overtaken = watch.as_mut().map(|watch| watch as _);
         let found = machine.for_steps(steps, |it| it.pursue(term.unwrap_or(root), options.goal));
+        if steps_before == 0 && machine.statistics.steps() > 0 {
+            self.engine = Remember::All;
+        }
         self.statistics += &machine.statistics;
         self.growth += machine.growth();
         let (ticks, is_idle) =
@@ -170,133 +199,14 @@ impl<'a> Work<'a> {
         loaded
     }
 
-    /// On the collecting engine.
-    fn collect(&mut self) -> Result<Found, Halt> {
-        let Options { mode, goal, tuning, .. } = *self.options;
-        let (links, loading) = (self.was_started.then_some((mode, goal)), Instant::now());
-        let mut engine = self.load(|arena, job, meter| {
-            let reached = job.checkpoint.unwrap_or(Checkpoint::Term(job.term));
-            let start = Start { term: job.term, reached, links };
-            Engine::load(arena, start, (mode, goal), &tuning, meter)
-        })?;
-        let mut schedule = Schedule::new(self.options.checkpoint_every);
-        schedule.note_load(engine.live_bytes(), loading.elapsed());
-        if self.was_started && !schedule.can_begin(engine.live_bytes(), &self.budget) {
-            self.time_to_resume = Some(time_to_load(self.started.elapsed(), None));
-            return Err(Stop::Timeout.into());
-        }
-        let result = self.run_engine(&mut engine, &mut schedule);
-        let steps_since_save = engine.steps - schedule.saved_steps;
-        let result = match result {
-            Ok(result) => result,
-            Err(Halt::Cyclic(_)) => {
-                self.take_turn(true).inspect_err(|_| self.unsaved_steps = steps_since_save)?;
-                return self.record(Found::Cyclic(None));
-            }
-            // With no step taken since its last checkpoint, the job is where that says.
-            Err(Halt::Stopped(stop)) if steps_since_save > 0 || !self.was_started => {
-                self.unsaved_steps = steps_since_save;
-                return Err(self.save_at_stop(&mut engine, stop));
-            }
-            Err(halt) => {
-                self.unsaved_steps = steps_since_save;
-                return Err(halt);
-            }
-        };
-        drop(engine);
-        self.take_turn(true).inspect_err(|_| self.unsaved_steps = steps_since_save)?;
-        let stored = result.map(|result| result.store_result(self.arena)).transpose();
-        let result = stored.inspect_err(|_| self.unsaved_steps = steps_since_save)?;
-        let Some(result) = result.filter(|_| goal != Goal::Head) else {
-            // With no result, the SCD machine starts from the job's term. That term is logged as
-            // the checkpoint, so that the saved heap is not loaded again.
-            self.log.run.checkpoint = Some(Checkpoint::Term(result.unwrap_or(self.log.run.term)));
-            return self.reduce();
-        };
-        self.arena.record_verdict(result, mode, Verdict::Normal(result))?;
-        self.record(Found::Term(result))
-    }
-
-    fn run_engine(
-        &mut self,
-        engine: &mut Engine<Reducing>,
-        schedule: &mut Schedule,
-    ) -> Result<Option<Draft>, Halt> {
-        let steps_before = self.statistics.steps();
-        let budget = self.budget.less(steps_before, 0);
-        let is_on_disk = self.arena.path().is_some();
-        let saved = Saved::at_stop(self.options.save_when_stopped, is_on_disk);
-        let mut is_listed = false;
-        let result = engine.reduce((&budget, saved), &mut |engine| {
-            let steps = steps_before + engine.steps;
-            self.log.announce_as_writer(self.arena);
-            if let Some(observer) = &mut self.observer {
-                let (nodes, bytes) =
-                    (self.arena.node_count(), self.arena.bytes() + engine.live_bytes());
-                observer.progress(&Progress {
-                    steps,
-                    elapsed: self.started.elapsed(),
-                    nodes,
-                    bytes,
-                });
-            }
-            // The job itself is committed early, so that one that is killed can be resumed. A run
-            // that takes turns does so at once, as it has no more need of the store until it saves.
-            let is_due = self.arena.is_commit_due() || self.options.take_turns && is_on_disk;
-            if is_due && !std::mem::replace(&mut is_listed, true) {
-                let steps = steps_before + schedule.saved_steps;
-                self.log.append(self.arena, Status::Suspended, steps)?;
-                self.commit()?;
-            }
-            let save = |engine: &mut Engine<Reducing>| {
-                self.try_turn()?;
-                self.save(engine, steps)?;
-                self.commit()?;
-                self.log.tidy((self.arena, self.rulebook), self.term, &self.budget)
-            };
-            let warning = schedule.attend(engine, (&budget, saved), is_on_disk.then_some(save))?;
-            if let Some((observer, warning)) = self.observer.as_mut().zip(warning) {
-                observer.warning(warning);
-            }
-            if self.options.take_turns {
-                self.arena.pause()?;
-            }
-            Ok(())
-        });
-        self.statistics.count_learned(engine.steps);
-        result
-    }
-
     fn commit(&mut self) -> Result<()> {
         self.arena.commit_and_continue()?;
         self.observer.iter_mut().for_each(|observer| observer.committed());
         Ok(())
     }
 
-    fn save(&mut self, engine: &mut Engine<Reducing>, steps: u64) -> Result<()> {
-        self.has_checkpoints = true;
-        self.log.save_checkpoint(self.arena, engine, steps)
-    }
-
-    /// Saves a run that `stop` has ended, and gives what to say of it.
-    fn save_at_stop(&mut self, engine: &mut Engine<Reducing>, stop: Stop) -> Halt {
-        if !self.options.save_when_stopped {
-            return stop.into();
-        }
-        match self.take_turn(true).and_then(|()| self.save(engine, self.statistics.steps())) {
-            Ok(()) => {
-                self.unsaved_steps = 0;
-                stop.into()
-            }
-            Err(error) if error.is_out_of_memory() => Stop::Memory.into(),
-            // The observer has been told who had the store.
-            Err(error) if error.stop().is_some() => stop.into(),
-            Err(error) => {
-                let lost =
-                    format!("{stop}, and the last {} steps could not be saved", self.unsaved_steps);
-                Halt::Failed(Error::caused(error.kind(), lost, error))
-            }
-        }
+    fn warn(&mut self, warning: &str) {
+        self.observer.iter_mut().for_each(|observer| observer.warning(warning));
     }
 
     /// Records for the job's term what has been found from a checkpoint, or on the heap.

@@ -125,8 +125,15 @@ impl<'a> Needs<'a> {
                 Status::Suspended if !progress => continue,
                 Status::Suspended if let Some(Checkpoint::Heap(heap)) = job.checkpoint => {
                     self.mark(heap, TERM)?;
-                    // The links say that a head normal form is being sought.
-                    if job.goal == Goal::Head { Need::Head } else { continue }
+                    match job.goal {
+                        // Beside the heap, the SCD machine has work of its own to go on with.
+                        _ if job.is_raced => {
+                            *suspended.entry(job.key()).or_insert(Need::Progress(job.mode))
+                        }
+                        // The links say that a head normal form is being sought.
+                        Goal::Head => Need::Head,
+                        _ => continue,
+                    }
                 }
                 Status::Suspended => {
                     self.keep(job.checkpoint.map(Checkpoint::term), Need::Progress(job.mode))?;

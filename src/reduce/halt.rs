@@ -14,7 +14,7 @@ pub(crate) enum Halt {
     Cyclic(Id),
     /// A limit was reached.
     Stopped(Stop),
-    /// Another run on the same term has ended first, and has the answer.
+    /// Another run on the same term has the answer, or needs this one to halt for it.
     Overtaken,
     /// The run gave way to another writer, and cannot go on from its dump: the store was replaced,
     /// or the lock was not had again. Its work is committed. Nothing may be written until the caller

@@ -34,6 +34,8 @@ pub(crate) struct Machine<'a> {
     pub(crate) arena: &'a mut Arena,
     pub(crate) statistics: Statistics,
     pub(crate) on_progress: Option<OnProgress<'a>>,
+    /// Is asked at each poll, with the steps so far, whether to halt with `Halt::Overtaken`.
+    pub(crate) is_overtaken: Option<&'a mut dyn FnMut(u64) -> bool>,
     pub(super) rulebook: &'a mut Option<Box<Rulebook>>,
     pub(super) observer: Option<&'a mut dyn Observer>,
     pub(super) mode: Mode,
@@ -99,6 +101,7 @@ impl<'a> Machine<'a> {
             arena,
             statistics: Statistics::default(),
             on_progress: None,
+            is_overtaken: None,
             rulebook,
             observer,
             mode: options.mode,

@@ -69,6 +69,9 @@ pub struct Options {
     /// If a limit ends the run while another has the store, its work is saved, and the
     /// [`Store`](crate::Store) is [no longer a writer](crate::Store::is_writer).
     pub take_turns: bool,
+    /// Under [`Remember::Auto`], what earlier runs have used up of `max_growth`. It holds back the SCD
+    /// machine alone.
+    pub(crate) earlier_growth: u64,
     pub(crate) tuning: Tuning,
 }
 
@@ -77,6 +80,11 @@ impl Options {
     pub fn budget(&self) -> Budget {
         Budget::new(self.timeout, self.max_growth, self.interrupt.clone())
             .with_max_steps(self.max_steps)
+    }
+
+    /// The engine that a run starts on.
+    pub(crate) fn first_engine(&self) -> Remember {
+        if self.remember == Remember::Auto { Remember::All } else { self.remember }
     }
 }
 
@@ -99,6 +107,7 @@ impl Default for Options {
             address_result: false,
             defer_commit: false,
             take_turns: false,
+            earlier_growth: 0,
             tuning: Tuning::default(),
         }
     }
@@ -116,6 +125,10 @@ pub(crate) struct Tuning {
     pub(crate) waits_for_code: bool,
     /// The steps that the SCD machine is given first, to find a head normal form.
     pub(crate) head_steps: u64,
+    /// In a race, the polls that the SCD machine is given first: about a millisecond's worth.
+    pub(crate) head_start: u32,
+    /// Whether the collecting engine has a thread of its own in a race, if the system gives one.
+    pub(crate) uses_threads: bool,
     /// Whether the SCD machine gives way at every poll, whether or not another writer waits.
     pub(crate) always_gives_way: bool,
 }
@@ -128,6 +141,8 @@ impl Default for Tuning {
             cold_uses: 1 << 10,
             waits_for_code: false,
             head_steps: 1 << 16,
+            head_start: 32,
+            uses_threads: true,
             always_gives_way: false,
         }
     }

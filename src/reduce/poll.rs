@@ -79,6 +79,11 @@ impl Machine<'_> {
         if self.polls.is_multiple_of(POLLS_BETWEEN_ROOMS) && is_full() {
             return Err(Stop::Memory.into());
         }
+        // A trace is never cut short by the other engine.
+        let is_overtaken = self.is_overtaken.as_mut().filter(|_| !self.is_tracing);
+        if is_overtaken.is_some_and(|ask| ask(self.statistics.steps())) {
+            return Err(Halt::Overtaken);
+        }
         self.poll_reference()?;
         if !self.meter.is_report_due() {
             return if self.always_gives_way { self.give_way() } else { Ok(()) };

@@ -27,9 +27,9 @@ impl Machine<'_> {
         self.reference =
             Some(Reference { root, goal, store: None, steps: 0, ticks_at_start, found: None });
         let ended = match (self.reach(root, goal), self.reference.take()) {
-            (Err(Halt::Overtaken | Halt::Stopped(Stop::Steps)), Some(reference)) => {
-                self.finish_from(reference)
-            }
+            // With nothing found here, it is the collecting engine that has overtaken the run.
+            (Err(Halt::Overtaken), Some(reference @ Reference { found: Some(_), .. }))
+            | (Err(Halt::Stopped(Stop::Steps)), Some(reference)) => self.finish_from(reference),
             (ended, _) => ended,
         };
         self.bytes_elsewhere = 0;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Advice, Comparison, Failure, FrontEnd, Message, json};
-use crate::{Address, Goal, Outcome, Reduction, Statistics, Status, Stop, Term, Warning};
+use crate::{Address, Goal, Outcome, Reduction, Remember, Statistics, Status, Stop, Term, Warning};
 
 /// How a request has ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,6 +75,9 @@ pub struct Answer {
     /// The address of a finite result.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result_address: Option<Address>,
+    /// The engine that gave the answer, as [`Reduction::engine`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub engine: Option<Remember>,
     /// The steps of this request.
     pub steps: u64,
     /// The nodes that it added to the store.

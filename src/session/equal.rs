@@ -7,8 +7,7 @@ use super::{
     WayOn, reduce::Run, text::shorten_around,
 };
 use crate::{
-    Address, Budget, Goal, Mode, Notation, Outcome, Status, Stop, api::STEPS_FOR_A_REPORT,
-    reduce::differing_heads,
+    Address, Budget, Goal, Mode, Notation, Outcome, Remember, Status, Stop, api::Foresight,
 };
 
 /// The most characters of a normal form that are shown.
@@ -37,6 +36,9 @@ pub struct Side {
     /// The address of its normal form.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result_address: Option<Address>,
+    /// The engine that gave its answer, if it was reduced.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub engine: Option<Remember>,
 }
 
 impl<F: FrontEnd> Session<F> {
@@ -47,13 +49,11 @@ impl<F: FrontEnd> Session<F> {
         let goal = if settings.goal == Goal::Head { Goal::Normal } else { settings.goal };
         let settings = &Settings { goal, trace: false, ..settings.clone() };
         let terms = subjects.map(|subject| &subject.term);
-        let is_same = terms[0] == terms[1];
-        let search = || differing_heads(terms, settings.mode, &self.options(settings).budget());
-        let heads = if is_same { None } else { search() };
-        let known = (is_same || heads.is_some()).then_some(is_same);
+        let foresight = Foresight::of(terms, &self.options(settings));
+        let known = foresight.are_equal;
         let runs = self.using_store(|session| {
             let (mut limited, printer) = (settings.clone(), Printer::new(settings));
-            limited.max_steps = limited.max_steps.or(known.map(|_| STEPS_FOR_A_REPORT));
+            limited.max_steps = foresight.limit(limited.max_steps);
             let first = session.run(subjects[0], &limited, &printer)?;
             if first.reduction.stop.is_some() {
                 // The second term is stored but not reduced, so that the advice on how to go on can
@@ -79,7 +79,7 @@ impl<F: FrontEnd> Session<F> {
             // Where the outcomes do not show the difference, the parts whose heads differ do.
             let is_shown = outcomes[0].decides_equality(outcomes[1]).is_some()
                 || outcomes.iter().all(|it| matches!(it, Outcome::Rational(_)));
-            let parts = heads.filter(|_| !is_shown).map(|parts| parts.map(Outcome::Head));
+            let parts = foresight.heads.filter(|_| !is_shown).map(|parts| parts.map(Outcome::Head));
             let shown = parts.as_ref().map_or(outcomes, |parts| parts.each_ref());
             let lines = difference(shown, &printers, adds_lambda, budget);
             if parts.is_some() {
@@ -103,6 +103,7 @@ impl<F: FrontEnd> Session<F> {
             status: Status::Unknown,
             address: subject.term.address(),
             result_address: None,
+            engine: None,
         });
         answer.comparison = Some(Comparison { equal: Some(equal), terms });
         if !equal {
@@ -121,6 +122,7 @@ impl<F: FrontEnd> Session<F> {
         let cyclic = runs.iter().find(|run| run.reduction.outcome == Outcome::Cyclic);
         let telling = stopped.or(cyclic).unwrap_or(&runs[0]);
         let mut answer = Answer::new(telling.reduction.outcome.status());
+        answer.engine = Some(telling.reduction.engine);
         runs.iter().for_each(|run| answer.count_work(&run.reduction));
         let equal = are_equal.unwrap_or(None);
         (answer.result, answer.exit) = verdict(equal);
@@ -128,6 +130,7 @@ impl<F: FrontEnd> Session<F> {
             status: reduction.outcome.status(),
             address: reduction.address,
             result_address: reduction.result_address,
+            engine: Some(reduction.engine),
         });
         match (are_equal, cyclic) {
             (Ok(Some(true)), _) | (Ok(Some(false)), None) => {}

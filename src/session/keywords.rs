@@ -83,9 +83,7 @@ impl Settings {
             "beta" => turn(&mut self.mode, Mode::Beta, is_on()?),
             "head" => turn(&mut self.goal, Goal::Head, is_on()?),
             "rational" => turn(&mut self.goal, Goal::Rational, is_on()?),
-            "remember" => {
-                self.remember = choice(&[Remember::All, Remember::Results], remember_name, value)?;
-            }
+            "remember" => self.remember = choice(Remember::ALL, remember_name, value)?,
             "learn" => {
                 self.learn =
                     choice(&[Learn::Auto, Learn::Always, Learn::Never], learn_name, value)?;

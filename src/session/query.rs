@@ -119,7 +119,7 @@ impl<F: FrontEnd> Session<F> {
             Message::from(format!("suspended: {cause}; ")) + Advice::go_on(request, settings.aim())
         };
         answer.exit = Exit::No;
-        match jobs.iter().find(is_its).filter(|job| job.remember == Remember::Results) {
+        match jobs.iter().find(is_its).filter(|job| job.remember != Remember::All) {
             Some(Job { goal: Goal::Stream, status, .. }) if *status != Status::Suspended => {
                 (answer.status, answer.address) = (Some(*status), Some(address));
                 let reason = "it is a program that reads and writes, and has no result";

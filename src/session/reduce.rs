@@ -85,7 +85,10 @@ impl<F: FrontEnd> Session<F> {
         if !self.waits {
             self.refuse_running_job(subject.term.address(), settings)?;
         }
-        options.max_growth = options.max_growth.map(|most| most.saturating_sub(self.grown));
+        match options.remember {
+            Remember::Auto => options.earlier_growth = self.grown,
+            _ => options.max_growth = options.max_growth.map(|it| it.saturating_sub(self.grown)),
+        }
         let trace = settings.trace.then(|| Trace {
             printer,
             most_steps: settings.max_trace.unwrap_or_else(|| self.front.most_traced()),
@@ -134,7 +137,7 @@ impl<F: FrontEnd> Session<F> {
     pub(super) fn describe(&mut self, run: Run, settings: &Settings, printer: &Printer) -> Answer {
         let reduction = &run.reduction;
         let mut answer = Answer::new(reduction.outcome.status());
-        answer.address = Some(reduction.address);
+        (answer.address, answer.engine) = (Some(reduction.address), Some(reduction.engine));
         answer.result_address = reduction.result_address;
         answer.count_work(reduction);
         if settings.details {
@@ -206,15 +209,17 @@ impl<F: FrontEnd> Session<F> {
     }
 
     fn say_way_on(&self, answer: &mut Answer, stop: Stop, cause: Message, way_on: WayOn) {
-        let Settings { remember, goal, .. } = way_on.settings;
-        let keeps_steps = remember.unwrap_or_default() == Remember::All && goal != Goal::Rational;
+        let settings = &way_on.settings;
+        let keeps_steps = settings.remembers() == Remember::All && settings.goal != Goal::Rational;
         let advice = Advice::GoOn(Box::new(way_on));
         (answer.exit, answer.stop) = (Exit::of_stop(stop), Some(stop));
         answer.resume = self.front.command(&advice);
         answer.say(cause + "; " + advice);
         if matches!(stop, Stop::Growth | Stop::Memory) && keeps_steps {
-            answer.say(Message::from("\n  = help: ") + Advice::Remember(Remember::Results));
-            answer.say(" goes on without keeping every step");
+            let [results, auto] = [Remember::Results, Remember::Auto].map(Advice::Remember);
+            answer.say(Message::from("\n  = help: ") + results);
+            answer.say(Message::from(" goes on without keeping every step, and ") + auto);
+            answer.say(" runs both ways at once");
         }
     }
 }

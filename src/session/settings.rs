@@ -30,6 +30,8 @@ pub struct Settings {
     pub goal: Goal,
     /// What to keep in the store.
     pub remember: Option<Remember>,
+    /// What to keep where neither [`remember`](Self::remember) nor a resumed job says.
+    pub default_remember: Remember,
     /// When to learn rules.
     pub learn: Option<Learn>,
     /// A name for the job.
@@ -100,6 +102,14 @@ impl Settings {
         Source::text(name, text).with_format(if has_names { self.format } else { Format::Combo })
     }
 
+    /// What a new job keeps. A default that keeps no steps gives way to a trace.
+    pub fn remembers(&self) -> Remember {
+        match self.default_remember {
+            Remember::Results if self.trace => self.remember.unwrap_or(Remember::All),
+            default => self.remember.unwrap_or(default),
+        }
+    }
+
     pub(super) fn options(&self) -> Options {
         let usual = Options::default();
         let needs_limit = self.pure && self.timeout.is_none() && self.max_growth.is_none();
@@ -107,7 +117,7 @@ impl Settings {
             mode: self.mode,
             goal: self.goal,
             learn: self.learn.unwrap_or_default(),
-            remember: self.remember.unwrap_or_default(),
+            remember: self.remembers(),
             checkpoint_every: self.checkpoint_every.or(usual.checkpoint_every),
             max_steps: self.max_steps.or(needs_limit.then_some(PURE_STEPS)),
             timeout: self.timeout,

@@ -41,11 +41,12 @@ pub fn goal_name(goal: Goal) -> &'static str {
     }
 }
 
-/// `all` or `results`.
+/// `all`, `results` or `auto`.
 pub fn remember_name(remember: Remember) -> &'static str {
     match remember {
         Remember::All => "all",
         Remember::Results => "results",
+        Remember::Auto => "auto",
     }
 }
 

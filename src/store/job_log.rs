@@ -136,6 +136,7 @@ impl Sum {
         let is_latest = turn > self.last;
         if is_latest {
             (self.last, job.ended, job.remember) = (turn, run.ended, run.remember);
+            job.is_raced = run.is_raced;
         }
         // The checkpoint that was logged last is the best, since an import leaves out one that is behind.
         job.checkpoint =

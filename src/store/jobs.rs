@@ -52,6 +52,14 @@ pub enum Remember {
     /// The input, the result and the latest checkpoint, on the collecting engine. Fresh work takes
     /// far less time and memory, but work that repeats is done again.
     Results,
+    /// Whatever both engines keep, as they run at once. The first to finish gives the answer, and
+    /// when a limit stops one, the other goes on. Each has the limits on steps and growth to itself.
+    Auto,
+}
+
+impl Remember {
+    /// Every choice.
+    pub const ALL: &[Remember] = &[Remember::All, Remember::Results, Remember::Auto];
 }
 
 /// How far a job has come, where its term's links do not say.
@@ -105,7 +113,10 @@ pub(crate) struct Run {
     pub(crate) microseconds: u64,
     /// When it ended, in seconds from the start of 1970.
     pub(crate) ended: u64,
+    /// The engine that did the work, so never [`Remember::Auto`].
     pub(crate) remember: Remember,
+    /// Whether the other engine ran beside it, under [`Remember::Auto`].
+    pub(crate) is_raced: bool,
     pub(crate) checkpoint: Option<Checkpoint>,
     /// The job's name, and the notation for its result. Each is empty if the run gave none.
     pub(crate) name: String,
@@ -132,6 +143,7 @@ impl Run {
             microseconds: 0,
             ended: 0,
             remember: Remember::All,
+            is_raced: false,
             checkpoint: None,
             name: String::new(),
             notation: String::new(),

@@ -20,6 +20,7 @@ const IMPORTED: u8 = 1;
 const HAS_ADDITIONS: u8 = 1 << 1;
 const REMEMBERS_RESULTS: u8 = 1 << 2;
 const CHECKPOINT_IS_HEAP: u8 = 1 << 3;
+const IS_RACED: u8 = 1 << 4;
 
 /// The whole of a record in format 1, and the end of one in format 2.
 #[derive(rkyv::Archive, rkyv::Serialize, rkyv::Deserialize)]
@@ -61,6 +62,7 @@ impl RunRecord {
             (true, HAS_ADDITIONS),
             (run.remember == Remember::Results, REMEMBERS_RESULTS),
             (matches!(run.checkpoint, Some(Checkpoint::Heap(_))), CHECKPOINT_IS_HEAP),
+            (run.is_raced, IS_RACED),
         ];
         let first = FirstFields {
             term: run.term.0,
@@ -95,6 +97,7 @@ impl RunRecord {
             microseconds: first.microseconds,
             ended: first.ended,
             remember: if has(REMEMBERS_RESULTS) { Remember::Results } else { Remember::All },
+            is_raced: has(IS_RACED),
             checkpoint: match checkpoint {
                 0 => None,
                 number if has(CHECKPOINT_IS_HEAP) => Some(Checkpoint::Heap(node(number)?)),
@@ -109,7 +112,7 @@ impl RunRecord {
             Status::Suspended | Status::Cyclic => true,
             status => (status == Status::Finished) == (run.goal == Goal::Stream),
         };
-        let is_known = flags < 2 * CHECKPOINT_IS_HEAP
+        let is_known = flags < 2 * IS_RACED
             && (flags & HAS_ADDITIONS != 0 || flags <= IMPORTED && run.goal != Goal::Stream);
         let is_well_formed = nodes_end <= end && can_end_so && is_known;
         is_well_formed.then_some(LoggedRun { run, stamp, nodes_end, is_imported: has(IMPORTED) })

@@ -154,6 +154,11 @@ impl Term {
         &self.leaves
     }
 
+    /// Roughly the memory that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.nodes) + size_of_val(&*self.leaves)
+    }
+
     /// The number of distinct subterms, the term itself included.
     pub fn node_count(&self) -> usize {
         self.nodes.len()

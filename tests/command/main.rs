@@ -1,5 +1,6 @@
 //! The `combo` command, run as a user runs it.
 
+mod auto;
 mod bare;
 mod beta;
 mod budget;

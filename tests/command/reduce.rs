@@ -97,7 +97,8 @@ fn json_has_the_fixed_fields() {
         reduce(&["K a b"]).exits(0).json(),
         json!({
             "status": "normal", "address": address("K a b"), "result": "a",
-            "result_address": address("a"), "steps": 1, "new_nodes": 4, "by_rule": by_rule,
+            "result_address": address("a"), "engine": "all", "steps": 1, "new_nodes": 4,
+            "by_rule": by_rule,
             "result_leaves": "1", "result_nodes": 1,
         })
     );

@@ -60,6 +60,7 @@ impl Sandbox {
         });
         let mut command = Command::new(program);
         command.current_dir(&self.0).env("HOME", self.0.path()).env_remove("XDG_DATA_HOME");
+        command.env_remove("COMBO_REMEMBER");
         command.env("COMBO_STORE", self.path("store"));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -84,6 +84,7 @@ pub fn measure_until(
     let output = tempfile::NamedTempFile::new()?;
     let limits = limits.map(|limits| (limits.time.as_secs_f64(), limits.memory));
     let meter = Command::new(std::env::current_exe()?)
+        .env_remove("COMBO_REMEMBER")
         .arg(METER_FLAG)
         .arg(output.path())
         .arg(json!([limits, take]).to_string())

@@ -14,7 +14,7 @@ use combo::{
 
 use crate::{
     bare, census, check,
-    common::{Exit, Failure, Globals, TermArgument, output},
+    common::{Engine, Exit, Failure, Globals, TermArgument, output},
     compile, completions, diagram, dot, equal, grade, jobs, list, query, reduce, repl, resume, run,
     steps, transfer, typing,
 };
@@ -123,6 +123,11 @@ fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, c
         .or_else(|| weak_and_pure(&matches))
     {
         return Err(grammar.error(ErrorKind::ArgumentConflict, message));
+    }
+    let command = matches.subcommand_name().and_then(|name| grammar.find_subcommand(name));
+    if command.unwrap_or(grammar).get_arguments().any(|option| option.get_id() == "remember") {
+        Engine::default_remember()
+            .map_err(|cause| grammar.error(ErrorKind::InvalidValue, cause))?;
     }
     let arguments = Arguments::from_arg_matches_mut(&mut matches)?;
     // clap misses the conflict when the command stands between the two.

@@ -68,7 +68,7 @@ pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
         return reduce::answer(session, terms, &settings);
     } else if !arguments.is_classic() {
         (session.front.style, session.front.is_full) = (Style::Report, settings.full);
-        settings.trace |= !globals.json && settings.remember != Some(Remember::Results);
+        settings.trace |= !globals.json && settings.remembers() != Remember::Results;
         settings.stats |= !globals.json;
         return reduce::answer(session, terms, &settings);
     }

@@ -4,7 +4,7 @@ use crate::{
     collect::rules::Code,
     error::{Error, Result},
     store::Arena,
-    term::{Builder, HashCons, Id, IdMap, Piece, View},
+    term::{Builder, HashCons, Id, IdMap, Piece, Term, View},
 };
 
 /// An arena that terms are copied from or to.
@@ -72,6 +72,10 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    pub(crate) fn into_term(self) -> Term {
+        self.terms.term(self.root)
+    }
+
     /// Stores the term, unless `go_on` fails. That is asked at each node.
     pub(crate) fn store<E: From<Error>>(
         &self,

@@ -24,7 +24,7 @@ pub(crate) fn current_term(arena: &Arena, job: &Run, budget: &Budget) -> Result<
         Some(draft) => draft,
         None => follow_links(arena, reached.term(), (job.mode, job.goal), meter)?,
     };
-    Ok(draft.terms.term(draft.root))
+    Ok(draft.into_term())
 }
 
 /// The job's saved heap, as a term that the SCD machine can go on with. There is none if the job has

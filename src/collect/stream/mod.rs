@@ -141,6 +141,7 @@ impl Engine<Stream> {
         let mut is_closed = false;
         let mut output = Output { sink: output, is_closed: &mut is_closed };
         let pump = |stream: &mut Stream, it: &mut Evaluator| stream.pump(it, input, &mut output);
+        self.bytes_at_start = None;
         let ended = self.drive(limits, on_report, pump);
         // What cannot be written now stays held, and an error comes again at the next try.
         let _ = self.task.flush(&mut output);

@@ -30,9 +30,10 @@ fn a_run_that_is_cut_at_random_goes_on_on_either_engine() {
             let steps = random.u64(..4 << (round / 2));
             let mut options =
                 Options { goal, ..collecting(pick(&mut random, &TUNINGS), mode, steps) };
-            if random.u8(..4) == 0 {
-                options.remember = Remember::All;
+            if random.bool() {
+                options.remember = pick(&mut random, Remember::ALL);
             }
+            options.tuning.uses_threads = random.bool();
             found = store.reduce(&term, &options).unwrap().outcome;
             if found != Outcome::Suspended {
                 break;

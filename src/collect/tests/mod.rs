@@ -3,6 +3,7 @@
 mod checkpoints;
 mod forgeries;
 mod limits;
+mod races;
 mod reductions;
 mod space;
 mod streams;
@@ -21,6 +22,8 @@ const INTERPRETED: Tuning = Tuning {
     cold_uses: 0,
     waits_for_code: true,
     head_steps: 0,
+    head_start: 0,
+    uses_threads: true,
     always_gives_way: false,
 };
 const COMPILED: Tuning = Tuning { cold_uses: 1, ..INTERPRETED };

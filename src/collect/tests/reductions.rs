@@ -58,7 +58,7 @@ fn native_code_takes_the_steps_of_the_interpreter() {
             let (goal, meter) = ((Mode::Strong, Goal::Normal), &mut budget.meter());
             let mut engine = Engine::load(&arena, start, goal, &tuning, meter).unwrap();
             let end = match engine.reduce((&budget, Saved::InMemory), &mut |_| Ok(())) {
-                Ok(result) => result.map(|result| result.store_result(&mut arena).unwrap()),
+                Ok(result) => result.map(|result| arena.insert(&result.into_term()).unwrap()),
                 Err(Halt::Stopped(_)) => Some(engine.save(&mut arena).unwrap()),
                 Err(_) => None,
             };

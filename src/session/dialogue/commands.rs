@@ -26,6 +26,7 @@ pub enum Verb {
     Allow,
     Basis,
     Strategy,
+    Remember,
     From,
     As,
     Switch(Switch),
@@ -96,6 +97,7 @@ pub const COMMANDS: &[Command] = &[
     row("allow", "[KIND … | off]", Verb::Allow, "Silence some kinds of warnings, or all"),
     row("as", "[NOTATION]", Verb::As, "Print combinators, lambda, names, number, bool, list, …"),
     row("basis", "[BASIS | off]", Verb::Basis, "Print combinators in SKI, SK or BCKW alone"),
+    row("remember", "[WHAT]", Verb::Remember, "Keep all or results, or with auto run both engines"),
     row("trace", "[on | off]", Verb::Switch(Switch::Trace), "Print each step"),
     row("stats", "[on | off]", Verb::Switch(Switch::Stats), "Count the steps of each rule"),
     row("weak", "[on | off]", Verb::Switch(Switch::Weak), "Use the combinators' rules only"),
@@ -129,6 +131,7 @@ pub fn parse(text: &str) -> Result<(Verb, &str)> {
         "l" => "load",
         "f" => "from",
         "p" => "prelude",
+        "re" => "resume",
         "t" => "trace",
         _ => word,
     };

@@ -1,7 +1,7 @@
 //! What could finish the word that is being typed.
 
 use super::commands::{self, COMMANDS, Verb};
-use crate::{Basis, Format, Notation, Strategy};
+use crate::{Basis, Format, Notation, Remember, Strategy, session::text::remember_name};
 
 /// What could finish a line of a dialogue.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +27,7 @@ impl Completions {
             Some(Verb::Basis) => {
                 Basis::ALL.iter().map(|basis| basis.name()).chain(["off"]).collect()
             }
+            Some(Verb::Remember) => Remember::ALL.iter().copied().map(remember_name).collect(),
             Some(Verb::Strategy) => Strategy::ALL.iter().map(|strategy| strategy.name()).collect(),
             Some(Verb::Switch(_)) => vec!["on", "off"],
             _ => names.collect(),

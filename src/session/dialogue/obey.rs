@@ -118,6 +118,7 @@ impl Dialogue {
                 drawn.map_or_else(Reply::Reduced, |diagram| Reply::Diagram(diagram, file))
             }
             Verb::Basis => Reply::Note(switches::set_basis(settings, operands)?),
+            Verb::Remember => Reply::Note(switches::set_remember(settings, operands)?),
             Verb::Strategy => Reply::Note(switches::set_strategy(settings, operands)?),
             Verb::From => Reply::Note(switches::set_format(settings, operands)?),
             Verb::As => Reply::Note(switches::set_notation(settings, operands)?),

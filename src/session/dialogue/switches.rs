@@ -3,8 +3,11 @@
 
 use super::commands::Switch;
 use crate::{
-    Basis, Format, Goal, Mode, Notation, Strategy, Warning,
-    session::{Failure, Result, Settings, keywords, text::named},
+    Basis, Format, Goal, Mode, Notation, Remember, Strategy, Warning,
+    session::{
+        Failure, Result, Settings, keywords,
+        text::{named, remember_name},
+    },
 };
 
 pub fn set_basis(settings: &mut Settings, name: &str) -> Result<String> {
@@ -24,6 +27,13 @@ pub fn set_strategy(settings: &mut Settings, name: &str) -> Result<String> {
         settings.strategy = named(Strategy::ALL, Strategy::name, name).map_err(Failure::new)?;
     }
     Ok(format!("strategy is {}", settings.strategy))
+}
+
+pub fn set_remember(settings: &mut Settings, name: &str) -> Result<String> {
+    if !name.is_empty() {
+        settings.remember = Some(named(Remember::ALL, remember_name, name).map_err(Failure::new)?);
+    }
+    Ok(format!("remember is {}", remember_name(settings.remembers())))
 }
 
 pub fn set_format(settings: &mut Settings, name: &str) -> Result<String> {

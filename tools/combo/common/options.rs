@@ -1,6 +1,6 @@
 //! The groups of options that several subcommands take, and the settings that each gives.
 
-use std::time::Duration;
+use std::{env, time::Duration};
 
 use clap::{
     Args, ValueEnum,
@@ -11,7 +11,7 @@ use combo::{
     Basis, Goal, Learn, Mode, Notation, Remember,
     session::{
         Settings, parse_job_name,
-        text::{learn_name, named},
+        text::{learn_name, named, printable, remember_name},
     },
 };
 
@@ -68,7 +68,7 @@ impl Group for Beta {
 
 #[derive(Args, Clone, Copy)]
 pub struct Engine {
-    /// What to keep in the store [default: all, or what the job kept before]
+    /// What to keep in the store [default: what the job kept before, $COMBO_REMEMBER, or all]
     #[arg(long, value_name = "WHAT", help_heading = "Reduction")]
     remember: Option<Kept>,
 }
@@ -79,6 +79,21 @@ enum Kept {
     All,
     /// Results and checkpoints; far faster and smaller where work does not repeat
     Results,
+    /// Run both ways at once, on two cores; the first to finish gives the answer
+    Auto,
+}
+
+impl Engine {
+    /// The default that the environment gives.
+    pub fn default_remember() -> Result<Remember, String> {
+        let word = env::var_os("COMBO_REMEMBER").filter(|word| !word.is_empty());
+        let Some(word) = word.as_ref().map(|word| word.to_string_lossy()) else {
+            return Ok(Remember::default());
+        };
+        named(Remember::ALL, remember_name, &word).map_err(|cause| {
+            format!("invalid value '{}' for $COMBO_REMEMBER: {cause}", printable(&word))
+        })
+    }
 }
 
 impl Group for Engine {
@@ -86,7 +101,10 @@ impl Group for Engine {
         settings.remember = self.remember.map(|kept| match kept {
             Kept::All => Remember::All,
             Kept::Results => Remember::Results,
+            Kept::Auto => Remember::Auto,
         });
+        // A bad value was refused when the arguments were read.
+        settings.default_remember = Engine::default_remember().unwrap_or_default();
     }
 }
 

@@ -32,7 +32,7 @@ impl Terminal {
             Advice::Steps => command("steps"),
             Advice::Rational => format!("{sign}rational"),
             Advice::Aim(mode, goal) => aim_flags(*mode, *goal).trim_start().into(),
-            Advice::Remember(what) => format!("--remember {}", text::remember_name(*what)),
+            Advice::Remember(what) => format!("{sign}remember {}", text::remember_name(*what)),
             Advice::Io(io) => format!("--io {}", text::io_name(*io)),
             Advice::Notation => format!("{sign}as"),
             Advice::Basis => format!("{sign}basis"),
@@ -85,9 +85,11 @@ impl Terminal {
 
 /// The flags with which a later command goes on, each after a space.
 fn flags(settings: &Settings) -> String {
+    let remember = settings.remembers();
+    let is_usual = [remember, settings.default_remember] == [Remember::All; 2];
     let flags = [
         Some(aim_flags(settings.mode, settings.goal)),
-        (settings.remember == Some(Remember::Results)).then(|| " --remember results".to_owned()),
+        (!is_usual).then(|| format!(" --remember {}", text::remember_name(remember))),
         Some(lasting_flags(settings)),
         settings.notation.map(|notation| format!(" --as {notation}")),
         settings.basis.map(|basis| format!(" --basis {basis}")),
