@@ -66,7 +66,7 @@ pub use prune::{Holdings, PruneOptions, Pruned, Space};
 pub use rational::RationalTerm;
 pub use reduce::{Learn, Observer, Options, Progress, Statistics, Step};
 pub use store::{Goal, Mode, Remember, Status};
-pub use syntax::{Format, Setting, Source, SourceError, UnknownFormat, Warning};
+pub use syntax::{Diagnostic, Format, Setting, Source, SourceError, UnknownFormat, Warning};
 pub use term::{
     Address, AddressPrefix, BadAddress, BadTerm, Builtin, Natural, Subterm, Term, TermView,
 };

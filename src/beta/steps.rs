@@ -125,6 +125,18 @@ impl BetaReduction {
         let next = self.rules.next(&whole).map(|found| found.0);
         Ok((whole.tree, next))
     }
+
+    /// The term with every definition written out, and where the redex with this index then starts.
+    pub(crate) fn unfolded_around(&self, index: usize) -> Result<(Tree, Option<usize>)> {
+        let mut sizes = Vec::new();
+        for definition in self.term.definitions.iter() {
+            sizes.push(definition.value.size_with(&sizes));
+        }
+        let whole = self.term.unfolded()?;
+        let size = |node: &Node| if let Node::Defined(at) = node { sizes[*at] as usize } else { 1 };
+        let start = |&at: &usize| self.term.tree.nodes[..at].iter().map(size).sum();
+        Ok((whole, self.redex_starts().get(index).map(start)))
+    }
 }
 
 /// A hash that leaves out the names of variables.

@@ -1,14 +1,15 @@
 //! A lambda term's tree in DOT, with each variable tied to its binder.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, sync::Arc};
 
 use super::DotOptions;
 use super::dot::{caption, document, escaped};
 use super::fold::{Fold, Folder};
 use super::labels::MOST_CHARACTERS;
 use super::long_edges::{MOST_PASSED, surplus};
-use crate::beta::{LambdaTerm, Part, Shape};
+use crate::beta::{BetaReduction, LambdaTerm, Node, Part, Shape, Tree};
 use crate::print::{shorten, spell, spell_briefly};
+use crate::syntax::without_needless_quotes;
 use crate::term::Leaf;
 
 /// A line colour and a fill for a lambda and its variables, by the number of lambdas around it.
@@ -24,6 +25,8 @@ const COLOURS: [(&str, &str); 10] = [
     ("#c23a1b", "#ffb3a3"),
     ("#3b3bc4", "#b0b0f5"),
 ];
+
+const REDEX_FILL: &str = "#ffb866";
 
 struct Vertex<'a> {
     part: Part<'a>,
@@ -43,6 +46,22 @@ enum Held<'a> {
     Constant(usize, &'a Leaf),
 }
 
+impl BetaReduction {
+    /// The present term's [tree](LambdaTerm::to_dot), with a leaf for each name that its text has.
+    /// The root of the nth of its [`redexes`](Self::redexes), from 0, has the class `redex-n`.
+    pub fn to_dot(&self, options: &DotOptions) -> String {
+        let term = self.term();
+        let as_leaf = |node: &Node| match node {
+            Node::Defined(at) => {
+                Node::Constant(Leaf::Name(term.definitions[*at].name.clone()).into())
+            }
+            _ => node.clone(),
+        };
+        let folded = term.with_tree(Tree::new(term.tree.nodes().iter().map(as_leaf).collect()));
+        folded.with_redexes_in_dot(&self.redex_starts(), options)
+    }
+}
+
 impl LambdaTerm {
     /// The term's tree in Graphviz's DOT language. A definition is written out below its name.
     /// Of the options, only the limits count.
@@ -55,9 +74,14 @@ impl LambdaTerm {
     /// # Ok::<(), combo::SourceError>(())
     /// ```
     pub fn to_dot(&self, options: &DotOptions) -> String {
+        self.with_redexes_in_dot(&[], options)
+    }
+
+    /// `redexes` start at these nodes of the term's own tree, and are given in order.
+    fn with_redexes_in_dot(&self, redexes: &[usize], options: &DotOptions) -> String {
         let (vertices, [cut_at_depth, cut_at_size]) = self.cut(options);
         if let Some(shallower) = options.shallower().filter(|_| cut_at_size) {
-            return self.to_dot(&shallower);
+            return self.with_redexes_in_dot(redexes, &shallower);
         }
         let (mut lines, mut ties) = (Vec::new(), Vec::new());
         let mut colours = vec![COLOURS[0]; vertices.len()];
@@ -65,7 +89,7 @@ impl LambdaTerm {
         for (number, vertex) in vertices.iter().enumerate() {
             let (class, text, look, fill) = match self.behind_names(vertex.part).shape() {
                 Shape::Apply(function, _) => match self.behind_names(function).shape() {
-                    Shape::Lambda(..) => ("redex", "@".to_owned(), "margin=0.02", "#ffb866"),
+                    Shape::Lambda(..) => ("redex", "@".to_owned(), "margin=0.02", REDEX_FILL),
                     _ => ("application", "@".to_owned(), "margin=0.02", "#ffffff"),
                 },
                 Shape::Lambda(name, _) => {
@@ -90,6 +114,11 @@ impl LambdaTerm {
                 }
                 Shape::Defined(_) => continue,
             };
+            let (class, fill) = match redexes.binary_search(&vertex.part.at) {
+                Ok(index) => (format!("{class} redex-{index}"), REDEX_FILL),
+                Err(_) => (class.to_owned(), fill),
+            };
+            let text = if self.is_pure { without_needless_quotes(&text) } else { text };
             let mut label = escaped(&shorten(text, MOST_CHARACTERS), "");
             if let Shape::Defined(index) = vertex.part.shape() {
                 let name = shorten(spelled(&self.definitions[index].name), MOST_CHARACTERS);
@@ -193,7 +222,7 @@ impl LambdaTerm {
     }
 }
 
-fn spelled(name: &std::sync::Arc<str>) -> String {
+fn spelled(name: &Arc<str>) -> String {
     let mut text = String::new();
     spell(&Leaf::Name(name.clone()), &mut text);
     text

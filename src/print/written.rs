@@ -152,9 +152,13 @@ impl BetaReduction {
     /// The term as text, and the bytes of it that are the next redex, or a name that hides it. An
     /// eta redex gets a backslash of its own: `\x. \y. f y`.
     pub fn marked(&self) -> (String, Option<Range<usize>>) {
-        let next = self.next_redex_at();
-        let (text, spans) = Written::with_spans(self.term(), next);
-        (text, next.map(|at| spans[at].clone()))
+        self.marked_at(self.next_redex_at())
+    }
+
+    /// As [`marked`](Self::marked), for the redex that starts at this node.
+    pub(crate) fn marked_at(&self, start: Option<usize>) -> (String, Option<Range<usize>>) {
+        let (text, spans) = Written::with_spans(self.term(), start);
+        (text, start.map(|at| spans[at].clone()))
     }
 
     /// As [`marked`](Self::marked), with exactly the text that the term prints as. An eta redex in a

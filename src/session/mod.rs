@@ -58,7 +58,7 @@ pub use front_end::{FrontEnd, Quiet};
 pub use keywords::{parse_job_name, parse_size, parse_time};
 pub use lazy_store::Place;
 pub use list::{ListEntry, ListFilter};
-pub use picker::{Choices, Picker};
+pub use picker::{Choices, Picked, Picker};
 pub use printer::Printer;
 pub use program::Ran;
 pub use read::{Definitions, Subject};

@@ -29,7 +29,7 @@ pub(crate) use parser::Context;
 pub use problem::Setting;
 pub(crate) use problem::{Problem, Warnings, quote};
 pub(crate) use read::parse;
-pub use report::{SourceError, Warning, printable};
+pub use report::{Diagnostic, SourceError, Warning, printable};
 pub(crate) use scope::Scope;
 pub use source::Source;
 pub(crate) use span::Span;

@@ -54,6 +54,22 @@ impl Location {
     }
 }
 
+/// An error or a warning in pieces, for an editor that shows it in place.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What is wrong, on one line.
+    pub message: String,
+    /// The line, counted from 1. One of the input as a whole stands at its start.
+    pub line: usize,
+    /// The column, in characters counted from 1.
+    pub column: usize,
+    /// How many characters of that line to underline.
+    pub width: usize,
+    /// A note on another place in the input, if there is one, and then the remedies.
+    pub help: Vec<String>,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Report {
     source_name: Arc<str>,
@@ -81,6 +97,19 @@ impl Report {
         self.details.help.iter().map(sentence).collect()
     }
 
+    fn note(&self) -> Option<String> {
+        let ((_, note), at) = self.details.related.as_ref().zip(self.related.as_ref())?;
+        Some(format!("{note} at line {}, column {}", at.line, at.column))
+    }
+
+    fn diagnostic(&self, spell: &dyn Fn(Setting) -> String) -> Diagnostic {
+        let place =
+            |at: &Location| (at.line, at.column, at.shown[at.marked.clone()].chars().count());
+        let (line, column, width) = self.location.as_ref().map_or((1, 1, 0), place);
+        let help = self.note().into_iter().chain(self.help(spell)).collect();
+        Diagnostic { message: self.details.message.clone(), line, column, width, help }
+    }
+
     fn render(&self, level: Level<'_>, spell: &dyn Fn(Setting) -> String) -> String {
         let mut origin = Origin::path(printable(&self.source_name));
         if let Some(at) = &self.location {
@@ -90,14 +119,10 @@ impl Report {
             let mark = AnnotationKind::Primary.span(at.marked.clone());
             Snippet::source(&at.shown).line_start(at.line).annotation(mark)
         });
-        let note =
-            self.details.related.as_ref().zip(self.related.as_ref()).map(|((_, note), at)| {
-                Level::NOTE.message(format!("{note} at line {}, column {}", at.line, at.column))
-            });
         let group = Group::with_title(level.primary_title(&self.details.message))
             .element(origin)
             .elements(snippet)
-            .elements(note)
+            .elements(self.note().map(|note| Level::NOTE.message(note)))
             .elements(self.help(spell).into_iter().map(|help| Level::HELP.message(help)));
         // Lines are cut already, and wide letters take two columns each.
         let text = Renderer::plain().term_width(12 * Location::MARGIN).render(&[group]);
@@ -162,6 +187,11 @@ impl SourceError {
         let others = self.denied.iter().skip(1).map(|warning| &warning.report);
         let reports = std::iter::once(&self.report).chain(others);
         Vec::from_iter(reports.map(|report| report.render(Level::ERROR, spell))).join("\n")
+    }
+
+    /// The same in pieces, with each recommended setting in the caller's words.
+    pub fn diagnostic(&self, spell: &dyn Fn(Setting) -> String) -> Diagnostic {
+        self.report.diagnostic(spell)
     }
 }
 
@@ -263,6 +293,11 @@ impl Warning {
     /// As `to_string`, with each recommended setting in the caller's words, such as a flag.
     pub fn render(&self, spell: &dyn Fn(Setting) -> String) -> String {
         self.report.render(Level::WARNING, spell)
+    }
+
+    /// The same in pieces, with each recommended setting in the caller's words.
+    pub fn diagnostic(&self, spell: &dyn Fn(Setting) -> String) -> Diagnostic {
+        self.report.diagnostic(spell)
     }
 }
 

@@ -202,7 +202,8 @@ impl Source {
         is_address.then(|| (Span::new(start, end), digits))
     }
 
-    pub(crate) fn content(&self) -> &str {
+    /// Its text, decoded and with plain line ends. It is empty if the input is packed bits.
+    pub fn content(&self) -> &str {
         &self.text
     }
 

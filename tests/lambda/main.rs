@@ -4,6 +4,7 @@ mod bases;
 mod choices;
 mod grading;
 mod names;
+mod picking;
 mod pictures;
 #[path = "../common/skip.rs"]
 mod skip;

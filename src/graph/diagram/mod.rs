@@ -98,6 +98,15 @@ impl BetaReduction {
     pub fn diagram(&self, budget: &Budget) -> Result<Result<Diagram, Stop>> {
         self.unfolded().map(|(tree, redex)| Diagram::of(&tree, redex, &mut budget.meter()))
     }
+
+    /// The same, with the mark on the redex that has this index among the [`redexes`](Self::redexes).
+    ///
+    /// # Errors
+    /// As [`LambdaTerm::diagram_within`].
+    pub fn diagram_marking(&self, index: usize, budget: &Budget) -> Result<Result<Diagram, Stop>> {
+        let (tree, redex) = self.unfolded_around(index)?;
+        Ok(Diagram::of(&tree, redex, &mut budget.meter()))
+    }
 }
 
 impl Diagram {
