@@ -1,0 +1,77 @@
+// Runs the library, one request at a time.
+
+import init, { Playground } from "../../generated/combo_web.js";
+import type { Bytes, Posted, Question, Reply } from "./protocol.ts";
+
+/** A program's output is passed on, and its permit looked at, this often. */
+const MILLISECONDS_BETWEEN_NEWS = 40;
+/** A program is paused when it has written this much in one go. Its output may be endless. */
+const MOST_OUTPUT = 1 << 20;
+
+const post = (message: Posted<Reply>, transfer: Transferable[] = []): void =>
+  self.postMessage(message, { transfer });
+
+// A busy worker gets no messages, and shared memory needs headers that a static host may not send.
+// But the worker can read a blob synchronously, and the page can revoke that blob at any time.
+function canRead(url: string): boolean {
+  const request = new XMLHttpRequest();
+  try {
+    request.open("GET", url, false);
+    request.send();
+    return request.status === 200;
+  } catch {
+    return false;
+  }
+}
+
+// A host's security policy may forbid blobs. Every permit would then look revoked.
+const readsBlobs = canRead(URL.createObjectURL(new Blob(["."])));
+
+let permit: string | undefined;
+let unsent: number[] = [];
+let written = 0;
+let lastNews = 0;
+
+const isRevoked = (): boolean => readsBlobs && permit !== undefined && !canRead(permit);
+
+function sendOutput(): void {
+  if (unsent.length > 0) post({ news: { output: Uint8Array.from(unsent) } });
+  unsent = [];
+  lastNews = performance.now();
+}
+
+const host = {
+  progress(steps: number, bytes: number): boolean {
+    post({ news: { steps, bytes } });
+    return isRevoked();
+  },
+  output(bytes: Uint8Array): boolean {
+    for (const byte of bytes) unsent.push(byte);
+    written += bytes.length;
+    if (written >= MOST_OUTPUT) return true;
+    if (performance.now() - lastNews < MILLISECONDS_BETWEEN_NEWS) return false;
+    sendOutput();
+    return isRevoked();
+  },
+};
+
+let playground: Playground | undefined;
+
+self.onmessage = async ({ data: question }: MessageEvent<Question>): Promise<void> => {
+  try {
+    if (!playground) {
+      await init({ module_or_path: question.module });
+      playground = new Playground(host);
+    }
+    [permit, written] = [question.permit, 0];
+    const started = performance.now();
+    const { answer, failure } = JSON.parse(playground.ask(question.request, question.bytes));
+    const milliseconds = performance.now() - started;
+    const bytes = playground.takeBytes() as Bytes;
+    sendOutput();
+    if (failure === undefined) post({ reply: { answer, bytes, milliseconds } }, [bytes.buffer]);
+    else post({ failure });
+  } catch (error) {
+    post({ crash: String(error) });
+  }
+};

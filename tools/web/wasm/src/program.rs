@@ -1,0 +1,90 @@
+//! A program that reads and writes. It returns to the worker whenever it waits for input.
+
+use std::{
+    collections::VecDeque,
+    io::{self, Read, Write},
+    sync::atomic::Ordering::SeqCst,
+};
+
+use combo::{
+    Io, Program, Source,
+    session::{Message, Result, Session, Settings},
+};
+use serde_json::{Value, json};
+
+use crate::page::Page;
+
+pub struct Running {
+    program: Program,
+    settings: Settings,
+    unread: VecDeque<u8>,
+}
+
+struct Keyboard<'a> {
+    unread: &'a mut VecDeque<u8>,
+    has_ended: bool,
+    is_awaited: bool,
+    page: &'a Page,
+}
+
+impl Read for Keyboard<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.is_awaited = self.unread.is_empty() && !self.has_ended;
+        if self.is_awaited {
+            self.page.interrupt.store(true, SeqCst);
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        self.unread.read(buffer)
+    }
+}
+
+struct Screen<'a>(&'a Page);
+
+impl Write for Screen<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.output(bytes);
+        Ok(bytes.len())
+    }
+
+    /// The engine flushes every few milliseconds, even if it has written nothing.
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.output(&[]);
+        Ok(())
+    }
+}
+
+impl Running {
+    pub fn start(
+        session: &mut Session<Page>,
+        source: Source,
+        io: &str,
+        settings: Settings,
+    ) -> Result<Running> {
+        let io = match io {
+            "bits" => Io::Bits,
+            "lazyk" => Io::LazyK,
+            _ => Io::Bytes,
+        };
+        // A stopped program goes on from its own heap, so it needs no checkpoint.
+        session.is_single_use = true;
+        let program = session.program(("input", source), Some(io), &[], &settings)?;
+        Ok(Running { program, settings, unread: VecDeque::new() })
+    }
+
+    pub fn go_on(
+        &mut self,
+        session: &mut Session<Page>,
+        input: Vec<u8>,
+        has_ended: bool,
+    ) -> Result<Value> {
+        self.unread.extend(input);
+        let page = &session.front.clone();
+        let mut keyboard =
+            Keyboard { unread: &mut self.unread, has_ended, is_awaited: false, page };
+        let ran =
+            session.run_program(&mut self.program, &mut keyboard, Screen(page), &self.settings)?;
+        // The remark on a stop says that nothing is saved, but here the program can still go on.
+        let remark = ran.stop.map(Message::of_stop).or(ran.remark.clone()).map(|it| it.spell(page));
+        Ok(json!({ "ran": ran, "remark": remark, "isWaiting": keyboard.is_awaited }))
+    }
+}
