@@ -23,6 +23,8 @@ pub(super) struct Ahead {
     worker: Option<(mpsc::Sender<Request>, JoinHandle<()>)>,
     /// The bytes before this have been asked for.
     asked: usize,
+    /// The process that has started the worker.
+    process: u32,
 }
 
 impl Ahead {
@@ -33,6 +35,7 @@ impl Ahead {
             return;
         }
         self.asked = bytes.end;
+        self.notice_fork();
         // A thread takes address space for its stack and its heap.
         if self.worker.is_none() && !is_address_space_limited() {
             let (sender, requests) = mpsc::channel();
@@ -44,8 +47,17 @@ impl Ahead {
         }
     }
 
+    /// A store in memory may be carried over a fork, but its thread is not. It must not be awaited.
+    fn notice_fork(&mut self) {
+        let process = std::process::id();
+        if std::mem::replace(&mut self.process, process) != process {
+            std::mem::forget(self.worker.take());
+        }
+    }
+
     /// Waits until the thread holds no map.
     pub(super) fn finish(&mut self) {
+        self.notice_fork();
         if let Some((sender, thread)) = self.worker.take() {
             drop(sender);
             let _ = thread.join();
