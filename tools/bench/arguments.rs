@@ -35,6 +35,8 @@ pub enum Section {
     Census,
     /// The time to grade a class's homework
     Grading,
+    /// A small reduction from Python, beside the same from Rust
+    Python,
     /// One run of over 200 million nodes, which needs about 10 GiB of disk
     Huge,
     /// Every section but `huge`
@@ -73,6 +75,9 @@ pub struct Arguments {
     /// An interpreter for those in Lazy K, which takes the program's file
     #[arg(long, value_name = "COMMAND")]
     pub lazyk: Option<String>,
+    /// A Python that has the package combo_scd
+    #[arg(long, value_name = "PROGRAM")]
+    pub python: Option<String>,
     /// Also compare with the lambda_calculus crate
     #[arg(long)]
     pub lambda_calculus: bool,

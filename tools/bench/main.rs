@@ -17,6 +17,7 @@ mod lambda_peer;
 mod peer;
 mod process;
 mod programs;
+mod python;
 mod report;
 mod store;
 mod streams;
@@ -50,6 +51,7 @@ fn run(arguments: &Arguments) -> Result<()> {
         Depth,
         Census,
         Section::Grading,
+        Section::Python,
     ];
     for section in &arguments.sections {
         for section in if *section == All { &every } else { std::slice::from_ref(section) } {
@@ -65,6 +67,7 @@ fn run(arguments: &Arguments) -> Result<()> {
                 Depth => depth::run(arguments)?,
                 Census => census::run(arguments)?,
                 Section::Grading => grading::run(arguments)?,
+                Section::Python => python::run(arguments)?,
                 Huge => growth::huge(arguments)?,
                 All => {}
             }
