@@ -196,13 +196,11 @@ fn push_letters(name: &str, latex: &mut String, reader: Reader) {
 fn web_letter(letter: char) -> String {
     match (letter, look_up(GREEK, letter).or(look_up(SIGNS, letter))) {
         (_, Some(command)) => format!(r"{{\{command}}}"),
-        ('_' | '%' | '&' | '#' | '{' | '}', _) => format!(r"{{\{letter}}}"),
+        ('_' | '%' | '&' | '#' | '$' | '{' | '}', _) => format!(r"{{\{letter}}}"),
         (' ' | '\t', _) => r"\ ".to_owned(),
         ('\\', _) => r"{\backslash}".to_owned(),
         ('~', _) => r"{\sim}".to_owned(),
         ('^', _) => r"{\hat{\ }}".to_owned(),
-        // A notebook takes even an escaped dollar for the end of the mathematics.
-        ('$', _) => r"\text{＄}".to_owned(),
         _ => format!(r"\text{{{letter}}}"),
     }
 }
