@@ -155,7 +155,8 @@ fn claimed_results<'a>(
 /// function that holds that dummy can be applied to a new one.
 fn inherits_mark(arena: &Arena, term: Id) -> Result<bool> {
     let Some((function, argument)) = arena.parts(term)? else { return Ok(false) };
-    Ok(arena.view().attributes_at_birth(function, argument)?.is_normal(Mode::Strong))
+    let nodes = arena.view();
+    Ok(nodes.attributes_at_birth(nodes.at(function)?, nodes.at(argument)?)?.is_normal(Mode::Strong))
 }
 
 struct Judge<'a, 's, 'r> {

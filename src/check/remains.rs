@@ -8,9 +8,9 @@ use crate::{
     platform::Plain,
     store::{
         Arena, Folder, Node,
+        checksum::checksum,
         column::{Column, Home},
         header::{FORMAT_VERSION, Header, SEMANTICS_VERSION},
-        index::checksum,
         open::{
             HEADER, JOBS, LEAVES, LOCK, MOST, NODES, NORMAL_LINKS, RULES, Writer, header_file,
             lock_file, read_header, take_lock,

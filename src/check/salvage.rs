@@ -9,8 +9,8 @@ use crate::{
     error::Result,
     store::{
         Arena, Link, LoggedRun, Mode, RuleRecord, Run, Verdict,
+        checksum::restore_word,
         header::{Header, SEMANTICS_VERSION},
-        index::restore_word,
         log::{Log, Record},
         open::{JOBS, RULES},
         run_record::LogRecord,

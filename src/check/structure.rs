@@ -91,16 +91,20 @@ fn may_have_void_words(arena: &Arena, notes: &mut Vec<String>) -> Result<bool> {
 
 impl Inspection<'_> {
     /// Checks each node, and that the index has one entry for each but the builtins, in a list or
-    /// in its table.
+    /// in its table, beside the table's copies of lists.
     fn nodes(&mut self, reporter: &mut Reporter) -> Result<()> {
-        let (arena, mut in_lists, mut in_table) = (self.arena, 0, 0);
+        let (arena, mut in_lists, mut in_table, mut copies) = (self.arena, 0, 0, 0);
         for id in arena.ids() {
             reporter.advance();
             let node = arena.node(id)?;
-            for entry in [node.first.get(), node.next.get()].into_iter().filter(|&word| word != 0) {
+            for entry in [node.first_parent().0, node.next.get()].into_iter().filter(|&id| id != 0)
+            {
                 in_lists += u64::from(
                     self.is_stored(Id(entry), || format!("the index, at node {},", id.0)),
                 );
+            }
+            if node.has_overflowed() && !arena.may_be_overflowed(id, node) {
+                self.unless_void.add(|| format!("the index lacks the parents of node {}", id.0));
             }
             if let Some(piece) = self.damage.note(arena.decode(id, node.words()))? {
                 self.node(id, &piece)?;
@@ -108,13 +112,17 @@ impl Inspection<'_> {
         }
         for (_, entry) in arena.index.entries() {
             in_table += u64::from(self.is_stored(entry, || "an entry of the index file".into()));
+            copies += u64::from(arena.is_in_list(entry));
         }
-        let (entries, nodes) =
-            (in_lists + in_table, arena.node_count().saturating_sub(Builtin::COUNT as u64));
+        let (entries, nodes) = (
+            in_lists + in_table - copies,
+            arena.node_count().saturating_sub(Builtin::COUNT as u64),
+        );
         if entries != nodes {
             self.damage.add(|| format!("the index has {entries} entries for {nodes} nodes"));
         } else if in_table != arena.index.size().entries {
-            self.damage.add(|| "the header miscounts the entries of the index file".into());
+            // A writer may have added copies since the commit.
+            self.unless_void.add(|| "the header miscounts the entries of the index file".into());
         }
         Ok(())
     }
@@ -124,7 +132,9 @@ impl Inspection<'_> {
         let (found, born) = match *piece {
             Piece::Leaf(ref leaf) => (arena.find_leaf(leaf), Ok(attributes_of_leaf(leaf))),
             Piece::Apply(left, right) => {
-                (arena.find_application(left, right), arena.view().attributes_at_birth(left, right))
+                let nodes = arena.view();
+                let born = nodes.attributes_at_birth(nodes.at(left)?, nodes.at(right)?);
+                (arena.find_application(left, right), born)
             }
         };
         // A part that cannot be read has been named already.

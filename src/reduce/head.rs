@@ -6,7 +6,7 @@
 use super::{Counter, Rulebook, Statistics, dump::HeadFrame, learned::RuleNumber};
 use crate::{
     error::Result,
-    store::{Arena, Arity, Lease, Link, Nodes, malformed},
+    store::{Arena, Arity, Lease, Link, NodeRef, Nodes, malformed},
     term::{Builtin, Id},
 };
 
@@ -81,7 +81,7 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
             if attributes.is_head_normal() || learns && attributes.has_rule() {
                 let exit = match &mut rulebook {
                     Some(rulebook) => self.meet_head(attributes, found.take(), rulebook, lease)?,
-                    None => self.end_state(lease)?,
+                    None => self.hand_over(NodeRef { id: term, node }, lease)?,
                 };
                 if let Some(exit) = exit {
                     return Ok(exit);
@@ -90,10 +90,10 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
                 // 1b, with a link:   t, R : D  →  t, link(R) : 1 : R : D
                 self.note_link(term, link, lease)?;
                 let target = link.target();
-                // With learned rules a finished link gets no frame, which would come between a
+                // A finished link needs no frame, and with learned rules one would come between a
                 // rule's head and its arguments. If its target's link is finished too, it does get
                 // one, so that a cycle of such links still shows on the dump.
-                if learns && link.is_finished() && !nodes.get(target)?.link().is_finished() {
+                if link.is_finished() && !nodes.get(target)?.link().is_finished() {
                     self.term = target;
                 } else {
                     self.enter(target, HeadFrame::lateral(term));
@@ -106,7 +106,7 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
             } else {
                 // 1b, with a redex:   t, R : D  →  t, contractum : 1 : R : D
                 self.note(Event::Started(term));
-                if let Some(exit) = self.contract(term, lease)? {
+                if let Some(exit) = self.contract(NodeRef { id: term, node }, lease)? {
                     return Ok(exit);
                 }
             }
@@ -115,7 +115,7 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
     }
 
     #[inline(always)]
-    fn contract(&mut self, redex: Id, lease: &mut Lease<'_>) -> Result<Option<Exit>> {
+    fn contract<'n>(&mut self, redex: NodeRef<'n>, lease: &mut Lease<'n>) -> Result<Option<Exit>> {
         let (head, arguments) = split(lease.nodes(), redex)?;
         if !head.is_combinator() {
             return Ok(Some(Exit::Primitive));
@@ -128,39 +128,56 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
             #[inline(always)]
             |left, right| {
                 let (left, right) = (self.follow(left, lease)?, self.follow(right, lease)?);
-                lease.apply(left, right)
+                lease.apply_nodes(left, right)
             },
         )?;
-        let contractum = contractum.ok_or_else(|| malformed(redex))?;
-        self.take_step(redex, contractum, Counter::of(head), lease).map(|()| None)
+        let contractum = contractum.ok_or_else(|| malformed(redex.id))?;
+        self.take_step(redex, contractum.id, Counter::of(head));
+        Ok(None)
     }
 
     #[inline(always)]
-    pub(super) fn take_step(
-        &mut self,
-        redex: Id,
-        contractum: Id,
-        counter: Counter,
-        lease: &Lease<'_>,
-    ) -> Result<()> {
-        lease.record_step(redex, contractum)?;
+    pub(super) fn take_step(&mut self, redex: NodeRef<'_>, contractum: Id, counter: Counter) {
+        redex.node.record_step_unless_finished(contractum);
         self.statistics.count(counter);
-        self.note(Event::Step { redex, contractum, counter });
-        self.enter(contractum, HeadFrame::lateral(redex));
-        Ok(())
+        self.note(Event::Step { redex: redex.id, contractum, counter });
+        self.enter(contractum, HeadFrame::lateral(redex.id));
     }
 
-    /// Hands the term, a head normal form, to the top frame.
+    /// Hands `value`, the current term, to each lateral frame on top of the dump, and then to the
+    /// frame below those.
     #[inline(always)]
-    pub(super) fn end_state(&mut self, lease: &mut Lease<'_>) -> Result<Option<Exit>> {
-        let HeadFrame { term: waiting, argument } = self.top();
-        self.depth -= 1;
-        if argument == HeadFrame::LATERAL {
-            // 2b:   e, C : 1 : P : D  →  e, C : D,  and link(P) = C
-            if !lease.try_record_value(waiting, self.term)? {
-                return Ok(Some(Exit::Committed(waiting)));
+    fn hand_over<'n>(&mut self, value: NodeRef<'n>, lease: &mut Lease<'n>) -> Result<Option<Exit>> {
+        while self.top().argument == HeadFrame::LATERAL && self.ticks > 0 {
+            self.ticks -= 1;
+            if let Some(exit) = self.finish_link(lease)? {
+                return Ok(Some(exit));
             }
-        } else if argument < HeadFrame::BOTTOM {
+        }
+        self.end_state(value, lease)
+    }
+
+    /// 2b:   e, C : 1 : P : D  →  e, C : D,  and link(P) = C
+    #[inline(always)]
+    fn finish_link(&mut self, lease: &Lease<'_>) -> Result<Option<Exit>> {
+        let waiting = self.top().term;
+        self.depth -= 1;
+        Ok((!lease.try_record_value(waiting, self.term)?).then_some(Exit::Committed(waiting)))
+    }
+
+    /// Hands `value`, which is the current term and a head normal form, to the top frame.
+    #[inline(always)]
+    pub(super) fn end_state<'n>(
+        &mut self,
+        value: NodeRef<'n>,
+        lease: &mut Lease<'n>,
+    ) -> Result<Option<Exit>> {
+        let HeadFrame { term: waiting, argument } = self.top();
+        if argument == HeadFrame::LATERAL {
+            return self.finish_link(lease);
+        }
+        self.depth -= 1;
+        if argument < HeadFrame::BOTTOM {
             // 2d:   e, C : 3 : (T U) : D  →  t, (C link(U)) : 1 : (T U) : D
             let node = lease.nodes().get(waiting)?;
             let attributes = node.attributes();
@@ -169,9 +186,9 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
                 self.term = waiting;
                 return Ok(None);
             }
-            let argument = self.follow(argument, lease)?;
-            let rebuilt = lease.apply(self.term, argument)?;
-            lease.record_step(waiting, rebuilt)?;
+            let argument = self.follow(lease.nodes().at(argument)?, lease)?;
+            let rebuilt = lease.apply_nodes(value, argument)?.id;
+            node.record_step_unless_finished(rebuilt);
             self.enter(rebuilt, HeadFrame::lateral(waiting));
         } else if argument == HeadFrame::OPERAND {
             // Section 8.2: a primitive's redex has one more of its operands.
@@ -196,13 +213,13 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
     /// The target of the finished link of `part`, or else `part` itself. New terms are built from
     /// these, so that equal work tends to become the same node.
     #[inline(always)]
-    fn follow(&mut self, part: Id, lease: &Lease<'_>) -> Result<Id> {
-        let link = lease.nodes().get(part)?.link();
+    fn follow<'n>(&mut self, part: NodeRef<'n>, lease: &Lease<'n>) -> Result<NodeRef<'n>> {
+        let link = part.node.link();
         if !link.is_finished() {
             return Ok(part);
         }
-        self.note_link(part, link, lease)?;
-        Ok(link.target())
+        self.note_link(part.id, link, lease)?;
+        lease.nodes().at(link.target())
     }
 
     #[inline(always)]
@@ -233,18 +250,28 @@ fn is_primitive(nodes: Nodes<'_>, redex: Id) -> Result<bool> {
 
 /// The head of a redex, and its arguments from the left.
 pub(crate) fn split_redex(arena: &Arena, redex: Id) -> Result<(Builtin, [Id; 3])> {
-    split(arena.view(), redex)
+    let (head, arguments) = split(arena.view(), arena.view().at(redex)?)?;
+    let mut ids = arguments.map(|argument| argument.id);
+    ids[head.arity()..].fill(Id::NONE);
+    Ok((head, ids))
 }
 
+/// The places of the arguments that the head does not take hold its last one.
 #[inline(always)]
-fn split(nodes: Nodes<'_>, redex: Id) -> Result<(Builtin, [Id; 3])> {
-    let (mut head, mut arguments) = (redex, [Id::NONE; 3]);
-    for count in 1..=3 {
-        let (function, argument) = nodes.application(head)?;
-        (head, arguments) = (function, [argument, arguments[0], arguments[1]]);
-        if let Some(builtin) = Builtin::with_id(head).filter(|builtin| builtin.arity() == count) {
-            return Ok((builtin, arguments));
-        }
+fn split<'n>(nodes: Nodes<'n>, redex: NodeRef<'n>) -> Result<(Builtin, [NodeRef<'n>; 3])> {
+    let parts = |term: NodeRef<'n>| term.node.parts(term.id).ok_or_else(|| malformed(term.id));
+    let head = |id, arity| Builtin::with_id(id).filter(|builtin| builtin.arity() == arity);
+    let (function, z) = parts(redex)?;
+    let z = nodes.at(z)?;
+    if let Some(head) = head(function, 1) {
+        return Ok((head, [z, z, z]));
     }
-    Err(malformed(redex))
+    let (function, y) = parts(nodes.at(function)?)?;
+    let y = nodes.at(y)?;
+    if let Some(head) = head(function, 2) {
+        return Ok((head, [y, z, z]));
+    }
+    let (function, x) = parts(nodes.at(function)?)?;
+    let head = head(function, 3).ok_or_else(|| malformed(redex.id))?;
+    Ok((head, [nodes.at(x)?, y, z]))
 }

@@ -44,7 +44,7 @@ impl Arena {
 
     pub(crate) fn enter_address(&mut self, id: Id, address: &Address) -> Result<()> {
         let hash = address.first_word();
-        if self.address_index.candidates(hash).any(|entered| entered == id) {
+        if self.address_index.has(hash, id) {
             return Ok(());
         }
         self.address_index.reserve(&self.home, 1)?;

@@ -8,6 +8,7 @@ use super::{
 use crate::{
     error::{Error, ErrorKind, Result},
     platform::{Instant, thread},
+    term::Id,
 };
 
 const BETWEEN_COMMITS: Duration = Duration::from_secs(3);
@@ -79,6 +80,8 @@ impl Arena {
 
     /// Gives each column the size that it has in `header`, and cuts off the rest of its file.
     pub(super) fn return_to(&mut self, header: Header) -> Result<()> {
+        // The filter knows nothing of what another writer has entered.
+        self.filter = Default::default();
         self.nodes.return_to(header.nodes)?;
         self.addresses.return_to(header.addresses)?;
         for (column, len) in self.normal_links.iter_mut().zip(header.normal_links) {
@@ -147,7 +150,7 @@ impl Arena {
         };
         for node in self.nodes.iter() {
             clear_past_end(&node.link, node.link().target().0);
-            clear_past_end(&node.first, node.first.get());
+            clear_past_end(&node.first, node.first_parent().0);
             clear_past_end(&node.next, node.next.get());
         }
         for word in self.normal_links.iter().flat_map(|column| column.iter()) {
@@ -159,6 +162,12 @@ impl Arena {
             }
         }
         self.index.cut_back(end);
+        // The mark of overflow may have reached the disk before what it speaks of.
+        for (id, node) in (0..).map(Id).zip(self.nodes.iter()) {
+            if node.has_overflowed() && !self.may_be_overflowed(id, node) {
+                node.first.set(node.first_parent().0);
+            }
+        }
         self.address_index.cut_back(end);
         self.job_index.get_mut().into_iter().for_each(JobIndex::recover);
     }

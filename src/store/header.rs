@@ -12,7 +12,7 @@ pub(crate) const FORMAT_VERSION: u64 = 3;
 pub(crate) const SEMANTICS_VERSION: u64 = 1;
 
 const MAGIC: &[u8; 8] = b"combo\0st";
-const FIELDS: usize = 26;
+const FIELDS: usize = 27;
 /// Formats 1 and 2 have only the first fields.
 const OLD_FIELDS: usize = 17;
 /// Each copy has a page of its own, so that a torn write spoils only one.
@@ -37,6 +37,8 @@ pub(crate) struct Header {
     pub(crate) index: TableSize,
     pub(crate) address_index: TableSize,
     pub(crate) job_index: JobIndexSize,
+    /// The nodes below this id are from format 1 or 2, whose [lists](super::index) were shorter.
+    pub(crate) short_lists_end: u64,
 }
 
 impl Header {
@@ -79,6 +81,7 @@ impl Header {
             suspended_nodes,
             &mut totals.replaced_nodes,
             &mut totals.nodes_end,
+            &mut self.short_lists_end,
         ];
         all.into_iter().take(count)
     }
@@ -103,6 +106,9 @@ impl Header {
             Header { format: u64::from_le_bytes(*words.first()?), ..Header::default() };
         for (field, word) in header.fields().zip(words) {
             *field = u64::from_le_bytes(*word);
+        }
+        if header.is_of_older_format() {
+            header.short_lists_end = header.nodes;
         }
         Some((header, header.encode() == slot))
     }

@@ -4,26 +4,48 @@
 //! one with the higher id. That child was nearly always used just now, so it is in the cache, and
 //! its list is usually empty. So most lookups of `f a` need no hash table: an application goes in
 //! the table only if its list is full. Lists grow at their ends, so their ids ascend.
+//!
+//! A node whose list is full often gets thousands more parents. So the list's members are then copied
+//! to the table, and the node is marked as *overflowed*, which tells a writer to skip the list.
 
 use super::{
-    Arena, Arity, Attributes, Node, Nodes,
+    Arena, Arity, Attributes, Node, NodeRef, Nodes,
+    checksum::extend_checksum,
     node::{TOP_BIT, Word},
     table::Table,
 };
-use crate::{
-    error::{Error, Result},
-    platform::prefetch,
-    term::Id,
-};
+use crate::{error::Result, term::Id};
 
-const LIST_LENGTH: usize = 4;
+/// A slot of a large table is far from all else that the machine is using, and costs as much to
+/// reach as a dozen nodes of a list.
+pub(super) const LIST_LENGTH: usize = 16;
+/// The lists that formats 1 and 2 made.
+const SHORT_LIST_LENGTH: usize = 4;
 
 /// The outcome of searching the list of an application's younger child.
 pub(super) enum Search<'a> {
-    Found(Id),
+    Found(NodeRef<'a>),
     /// The application is not stored. The list has room, and this word at its end is to get its id.
     End(&'a Word),
+    /// The application is in the table, if it is stored.
     Full,
+}
+
+/// How a store's lists are to be read.
+#[derive(Clone, Copy)]
+pub(super) struct Lists {
+    /// The nodes below this id have short lists.
+    pub(super) short_end: u64,
+    /// A writer may add to a list after a reader's commit, so to a reader a node past the end is the
+    /// end of the list. A reader also ignores the mark of overflow, since its table may be an older one.
+    pub(super) is_reader: bool,
+}
+
+impl Lists {
+    #[inline(always)]
+    fn length(self, owner: Id) -> usize {
+        if u64::from(owner.0) < self.short_end { SHORT_LIST_LENGTH } else { LIST_LENGTH }
+    }
 }
 
 #[inline(always)]
@@ -32,108 +54,88 @@ pub(super) fn pair_hash(left: u32, right: u32) -> u32 {
     ((mixed ^ mixed >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
-/// Adds a node to the checksum of the nodes. Each operation here can be inverted, so a change to
-/// any one node always changes the sum.
-#[inline(always)]
-pub(crate) fn extend_checksum(sum: u64, left: u32, right: u32) -> u64 {
-    let pair = u64::from(left) << 32 | u64::from(right);
-    (sum.rotate_left(29) ^ pair).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
-
-pub(crate) fn checksum(nodes: &[Node]) -> u64 {
-    nodes.iter().fold(0, |sum, node| extend_checksum(sum, node.left.get(), node.right.get()))
-}
-
-/// Finds the one damaged word that keeps the checksum from being `wanted`. Gives the node and its
-/// two correct words, or `None` unless exactly one such repair fits.
-///
-/// The actual and the wanted sum are both run backwards through the nodes. At each node, their
-/// difference says what that node would have to hold if it were the damaged one.
-pub(crate) fn restore_word(nodes: &[Node], mut wanted: u64) -> Option<(Id, [u32; 2])> {
-    const INVERSE_MULTIPLIER: u64 = 0xf1de_83e1_9937_733d;
-    let mut actual = checksum(nodes);
-    let mut fitting = nodes.iter().enumerate().rev().filter_map(|(id, node)| {
-        let [left, right] = node.words();
-        let pair = u64::from(left) << 32 | u64::from(right);
-        let mixed = [actual, wanted].map(|sum| sum.wrapping_mul(INVERSE_MULTIPLIER));
-        [actual, wanted] = mixed.map(|sum| (sum ^ pair).rotate_right(29));
-        let needed = pair ^ mixed[0] ^ mixed[1];
-        let words = [(needed >> 32) as u32, needed as u32];
-        let is_node =
-            words[0] & !7 == TOP_BIT || words.iter().all(|part| (1..id as u32).contains(part));
-        (is_node && (words[0] == left) != (words[1] == right)).then_some((Id(id as u32), words))
-    });
-    fitting.next().filter(|_| fitting.next().is_none())
-}
-
 impl Node {
+    pub(super) fn hash(&self) -> u32 {
+        pair_hash(self.left.get(), self.right.get())
+    }
+
+    /// The first member of the list that hangs from this node.
+    pub(crate) fn first_parent(&self) -> Id {
+        Id(self.first.get() & !TOP_BIT)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_overflowed(&self) -> bool {
+        self.first.get() & TOP_BIT != 0
+    }
+
     #[inline(always)]
     pub(crate) fn holds(&self, left: u32, right: u32) -> bool {
         (self.left.get() == left) & (self.right.get() == right)
     }
 }
 
-/// A list may lead to a node past the end. A reader takes that for the end of the list, since a writer
-/// has added the node after the reader's commit. To a writer it is damage.
 impl<'a> Nodes<'a> {
     #[inline(always)]
-    pub(crate) fn find_application(
+    pub(super) fn search_list(
         self,
-        table: &Table,
-        left: Id,
-        right: Id,
-        is_reader: bool,
-    ) -> Result<Option<Id>> {
-        Ok(match self.search_list(left, right, is_reader)? {
-            Search::Found(id) => Some(id),
-            Search::End(_) => None,
-            Search::Full => self.search_table(table, left.0, right.0),
-        })
-    }
-
-    #[inline(always)]
-    pub(super) fn search_list(self, left: Id, right: Id, is_reader: bool) -> Result<Search<'a>> {
-        let mut word = &self.get(left.max(right))?.first;
-        for _ in 0..LIST_LENGTH {
-            let next = Id(word.get());
-            if next == Id::NONE || is_reader && next.index() >= self.len() {
+        lists: Lists,
+        left: NodeRef<'a>,
+        right: NodeRef<'a>,
+    ) -> Result<Search<'a>> {
+        let owner = if left.id > right.id { left } else { right };
+        let mut word = &owner.node.first;
+        let first = word.get();
+        if first == 0 {
+            return Ok(Search::End(word));
+        }
+        if first & TOP_BIT != 0 && !lists.is_reader {
+            return Ok(Search::Full);
+        }
+        let mut next = Id(first & !TOP_BIT);
+        for _ in 0..lists.length(owner.id) {
+            if next == Id::NONE || lists.is_reader && next.index() >= self.len() {
                 return Ok(Search::End(word));
             }
             let node = self.get(next)?;
-            if node.holds(left.0, right.0) {
-                return Ok(Search::Found(next));
+            if node.holds(left.id.0, right.id.0) {
+                return Ok(Search::Found(NodeRef { id: next, node }));
             }
             word = &node.next;
+            next = Id(word.get());
         }
         Ok(Search::Full)
     }
 
+    /// The members of a node's list, as far as they are stored.
+    pub(super) fn list(self, owner: &Node) -> impl Iterator<Item = (Id, &'a Node)> + use<'a> {
+        let stored = move |id: Id| Some((id, self.0.get(id.index()).filter(|_| id != Id::NONE)?));
+        let first = stored(owner.first_parent());
+        std::iter::successors(first, move |(_, node)| stored(Id(node.next.get()))).take(LIST_LENGTH)
+    }
+
     #[inline(never)]
     pub(super) fn search_table(self, table: &Table, left: u32, right: u32) -> Option<Id> {
-        self.prefetch_next_slot(table, left, right);
         let holds = |id: &Id| self.0.get(id.index()).is_some_and(|node| node.holds(left, right));
         table.candidates(pair_hash(left, right)).find(holds)
     }
 
-    /// Prefetches the table's slot for the likely next lookup. A node gets many parents when it is
-    /// paired with each part of an older structure in turn, such as each tail of a list. So its
-    /// next partner is likely to be the argument of this one.
     #[inline(always)]
-    fn prefetch_next_slot(self, table: &Table, left: u32, right: u32) {
-        let partner = self.0.get(left.min(right) as usize).filter(|_| left & TOP_BIT == 0);
-        let Some(next) = partner.map(|partner| partner.right.get()) else { return };
-        self.0.get(next as usize).inspect(|next| prefetch(*next, 0));
-        table.prefetch(if left < right { pair_hash(next, right) } else { pair_hash(left, next) });
-    }
-
-    #[inline(always)]
-    pub(crate) fn attributes_at_birth(self, left: Id, right: Id) -> Result<Attributes> {
-        let attributes = (self.attributes(left)?, self.attributes(right)?);
-        Ok(if attributes.0.arity() == Arity::StrictOne && self.is_stuck_primitive(left, right)? {
-            Attributes::of_stuck_primitive(attributes.0, attributes.1)
-        } else {
-            Attributes::of_application(attributes.0, attributes.1)
-        })
+    pub(crate) fn attributes_at_birth(
+        self,
+        left: NodeRef<'_>,
+        right: NodeRef<'_>,
+    ) -> Result<Attributes> {
+        let attributes = (left.node.attributes(), right.node.attributes());
+        Ok(
+            if attributes.0.arity() == Arity::StrictOne
+                && self.is_stuck_primitive(left.id, right.id)?
+            {
+                Attributes::of_stuck_primitive(attributes.0, attributes.1)
+            } else {
+                Attributes::of_application(attributes.0, attributes.1)
+            },
+        )
     }
 }
 
@@ -150,16 +152,30 @@ impl Arena {
 
     /// The node for `left right`, if there is one.
     pub(crate) fn find_application(&self, left: Id, right: Id) -> Result<Option<Id>> {
-        self.view().find_application(&self.index, left, right, !self.is_writable())
+        let (nodes, lists) = (self.view(), self.lists(!self.is_writable()));
+        Ok(match nodes.search_list(lists, nodes.at(left)?, nodes.at(right)?)? {
+            Search::Found(found) => Some(found.id),
+            Search::End(_) => None,
+            Search::Full => self.view().search_table(&self.index, left.0, right.0),
+        })
     }
 
-    /// Gives an error unless the nodes match their checksum. This must come before they are copied,
-    /// since the copy gets a new checksum, which would hide the damage.
-    pub(crate) fn refuse_damaged_nodes(&self) -> Result<()> {
-        if checksum(&self.nodes) == self.node_checksum {
-            return Ok(());
-        }
-        Err(Error::damaged("the nodes do not match their checksum"))
+    #[inline(always)]
+    pub(super) fn lists(&self, is_reader: bool) -> Lists {
+        Lists { short_end: self.committed.short_lists_end, is_reader }
+    }
+
+    /// Whether a node's list is full and wholly in the table, as the mark of overflow says.
+    pub(crate) fn may_be_overflowed(&self, owner: Id, node: &Node) -> bool {
+        let copied = self.view().list(node).filter(|(id, it)| self.index.has(it.hash(), *id));
+        copied.count() == self.lists(true).length(owner)
+    }
+
+    /// Whether a node is in a list, so that an entry of the table for it is only a copy.
+    pub(crate) fn is_in_list(&self, id: Id) -> bool {
+        let Ok(Some((left, right))) = self.parts(id) else { return false };
+        let owner = self.node(left.max(right));
+        owner.is_ok_and(|owner| self.view().list(owner).any(|(member, _)| member == id))
     }
 
     /// Whether a node was made after this reader's commit. A writer has every node, so for it an id

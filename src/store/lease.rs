@@ -1,8 +1,11 @@
 //! Making applications in nodes that were reserved beforehand, so that nothing has to grow.
 
 use super::{
-    Arena, Attributes, Link, Node, Nodes,
-    index::{Search, extend_checksum, pair_hash},
+    Arena, Attributes, Link, Node, NodeRef, Nodes,
+    checksum::extend_checksum,
+    filter::Filter,
+    index::{LIST_LENGTH, Lists, Search, pair_hash},
+    node::TOP_BIT,
     nodes::no_such_node,
     table::Table,
 };
@@ -15,7 +18,8 @@ pub(crate) struct Lease<'a> {
     /// The same, and then the spare ones.
     reserved: &'a [Node],
     checksum: u64,
-    index: &'a mut Table,
+    overflow: Overflow<'a>,
+    short_lists_end: u64,
     committed_end: u64,
 }
 
@@ -29,18 +33,21 @@ impl Arena {
     ) -> Result<T> {
         let len = self.nodes.len();
         self.index.reserve(&self.home, spare)?;
+        self.filter.renew(&self.index, Id(len as u32));
         self.nodes.extend_to(len + spare)?;
         let mut lease = Lease {
             nodes: Nodes(&self.nodes[..len]),
             reserved: &self.nodes,
             checksum: self.node_checksum,
-            index: &mut self.index,
+            overflow: Overflow { table: &mut self.index, filter: &mut self.filter },
+            short_lists_end: self.committed.short_lists_end,
             committed_end: self.committed.nodes,
         };
         let done = work(&mut lease);
         let len = lease.nodes.0.len();
         self.node_checksum = lease.checksum;
         self.nodes.release_from(len);
+        self.filter.flush(&mut self.index)?;
         done
     }
 }
@@ -58,44 +65,56 @@ impl<'a> Lease<'a> {
 
     /// The node for `left right`, if there is one.
     #[inline(always)]
-    pub(crate) fn find_application(&self, left: Id, right: Id) -> Result<Option<Id>> {
-        self.nodes.find_application(self.index, left, right, false)
+    pub(crate) fn find_application(&mut self, left: Id, right: Id) -> Result<Option<Id>> {
+        match self.nodes.search_list(self.lists(), self.nodes.at(left)?, self.nodes.at(right)?)? {
+            Search::Found(found) => Ok(Some(found.id)),
+            Search::End(_) => Ok(None),
+            Search::Full => self.overflow.reborrow().find(self.nodes, left, right),
+        }
+    }
+
+    #[inline(always)]
+    fn lists(&self) -> Lists {
+        Lists { short_end: self.short_lists_end, is_reader: false }
     }
 
     /// The one node for `left right`.
     #[inline(always)]
     pub(crate) fn apply(&mut self, left: Id, right: Id) -> Result<Id> {
+        Ok(self.apply_nodes(self.nodes.at(left)?, self.nodes.at(right)?)?.id)
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply_nodes(
+        &mut self,
+        left: NodeRef<'a>,
+        right: NodeRef<'a>,
+    ) -> Result<NodeRef<'a>> {
         let nodes = self.nodes;
-        let list_end = match nodes.search_list(left, right, false)? {
-            Search::Found(id) => return Ok(id),
+        let list_end = match nodes.search_list(self.lists(), left, right)? {
+            Search::Found(found) => return Ok(found),
             Search::End(word) => Some(word),
-            Search::Full => match nodes.search_table(self.index, left.0, right.0) {
-                Some(id) => return Ok(id),
+            Search::Full => match self.overflow.reborrow().find(nodes, left.id, right.id)? {
+                Some(id) => return nodes.at(id),
                 None => None,
             },
         };
         let attributes = nodes.attributes_at_birth(left, right)?;
-        let id = Id(nodes.0.len() as u32);
-        let longer = self.reserved.get(..=nodes.0.len()).ok_or_else(|| no_such_node(id))?;
-        if list_end.is_none() {
-            // First what can fail, so that no node is left out of the index.
-            self.index.insert(pair_hash(left.0, right.0), id)?;
+        let id = Id(nodes.len() as u32);
+        let longer = self.reserved.get(..=nodes.len()).ok_or_else(|| no_such_node(id))?;
+        let node = &longer[nodes.len()];
+        // Nothing can fail after this, so no node is left out of the index.
+        match list_end {
+            Some(word) => word.set(id.0),
+            None => {
+                let spare = self.spare();
+                self.overflow.reborrow().enter(nodes, [left.id, right.id], spare)?;
+            }
         }
-        longer[nodes.0.len()].fill(left.0, right.0, attributes);
-        (self.nodes, self.checksum) =
-            (Nodes(longer), extend_checksum(self.checksum, left.0, right.0));
-        if let Some(word) = list_end {
-            word.set(id.0);
-        }
-        Ok(id)
-    }
-
-    /// As [`Nodes::record_step`], but a finished link stays. Another writer may have finished it
-    /// while the term waited on this one's dump.
-    #[inline(always)]
-    pub(crate) fn record_step(&self, id: Id, contractum: Id) -> Result<()> {
-        let is_finished = self.nodes.get(id)?.link().is_finished();
-        if is_finished { Ok(()) } else { self.nodes.record_step(id, contractum) }
+        node.fill(left.id.0, right.id.0, attributes);
+        self.checksum = extend_checksum(self.checksum, left.id.0, right.id.0);
+        self.nodes = Nodes(longer);
+        Ok(NodeRef { id, node })
     }
 
     /// Does what [`Arena::record_value`] does, and gives `true`. If that would overwrite a committed
@@ -115,7 +134,54 @@ impl<'a> Lease<'a> {
     }
 }
 
+/// The applications that their lists have no room for.
+struct Overflow<'a> {
+    table: &'a mut Table,
+    filter: &'a mut Filter,
+}
+
+/// These take `self` by value, since a reference into the lease would keep the lease out of registers.
+impl Overflow<'_> {
+    #[inline(always)]
+    fn reborrow(&mut self) -> Overflow<'_> {
+        Overflow { table: self.table, filter: self.filter }
+    }
+
+    #[inline(never)]
+    fn find(self, nodes: Nodes<'_>, left: Id, right: Id) -> Result<Option<Id>> {
+        if self.filter.lacks(left, right, pair_hash(left.0, right.0)) {
+            return Ok(None);
+        }
+        self.filter.flush(self.table)?;
+        Ok(nodes.search_table(self.table, left.0, right.0))
+    }
+
+    /// Enters the next node. The table has room for `spare` entries, besides those in the queue.
+    #[inline(never)]
+    fn enter(self, nodes: Nodes<'_>, [left, right]: [Id; 2], spare: usize) -> Result<()> {
+        let Overflow { table, filter } = self;
+        let owner = nodes.get(left.max(right))?;
+        // If the table is about to grow, the copying is left for the node's next parent.
+        if !owner.has_overflowed() && table.has_room(spare + filter.queued() + LIST_LENGTH) {
+            for (id, member) in nodes.list(owner) {
+                filter.enter(table, member.words().map(Id), member.hash(), id)?;
+            }
+            owner.first.set(owner.first.get() | TOP_BIT);
+        }
+        filter.enter(table, [left, right], pair_hash(left.0, right.0), Id(nodes.len() as u32))
+    }
+}
+
 impl Node {
+    /// As [`Nodes::record_step`], but a finished link stays. Another writer may have finished it
+    /// while the term waited on this one's dump.
+    #[inline(always)]
+    pub(crate) fn record_step_unless_finished(&self, contractum: Id) {
+        if !self.link().is_finished() {
+            self.link.set(Link::step(contractum).0);
+        }
+    }
+
     /// Makes a node of zeros hold a term.
     #[inline(always)]
     pub(super) fn fill(&self, left: u32, right: u32, attributes: Attributes) {

@@ -6,9 +6,11 @@
 //! last commit is *void*. Readers ignore such words, and recovery clears them.
 
 mod addresses;
+pub(crate) mod checksum;
 pub(crate) mod column;
 mod commit;
 mod excerpt;
+mod filter;
 pub(crate) mod generation;
 pub(crate) mod header;
 pub(crate) mod index;
@@ -48,7 +50,7 @@ pub use jobs::{Goal, Remember, Status};
 pub(crate) use lease::Lease;
 pub(crate) use links::Verdict;
 pub(crate) use node::{Arity, Attributes, Link, MAX_NODES, Node};
-pub(crate) use nodes::Nodes;
+pub(crate) use nodes::{NodeRef, Nodes};
 pub(crate) use open::Wait;
 pub(crate) use queue::{Ticket, Waiting, who_is_writing};
 pub(crate) use rules::{Probe, RuleRecord};
@@ -57,6 +59,7 @@ pub(crate) use words::Words;
 
 use self::{
     column::{Column, Home},
+    filter::Filter,
     header::Header,
     job_index::JobIndex,
     log::Log,
@@ -78,6 +81,7 @@ pub(crate) struct Arena {
     pub(crate) node_checksum: u64,
     /// Finds the leaves, and the applications that did not fit in a list: see [`index`].
     pub(crate) index: Table,
+    filter: Filter,
     /// For each mode, the verdict of each node. The nodes past a column's end have none.
     pub(crate) normal_links: [Column<AtomicU32>; 3],
     pub(crate) leaves: Log,

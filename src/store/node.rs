@@ -34,7 +34,8 @@ pub(crate) struct Node {
     pub(crate) right: Word,
     pub(crate) link: Word,
     pub(crate) attributes: Word,
-    /// The first node in the list of parents that hangs from this one.
+    /// The first node in the list of parents that hangs from this one. [`TOP_BIT`] marks a list that
+    /// has overflowed.
     pub(crate) first: Word,
     /// The next node in the list that this one is in.
     pub(crate) next: Word,

@@ -16,6 +16,13 @@ const CACHED: usize = 1 << 14;
 #[derive(Clone, Copy)]
 pub(crate) struct Nodes<'a>(pub(super) &'a [Node]);
 
+/// A node beside its id, so that the id is checked only once.
+#[derive(Clone, Copy)]
+pub(crate) struct NodeRef<'a> {
+    pub(crate) id: Id,
+    pub(crate) node: &'a Node,
+}
+
 impl<'a> Nodes<'a> {
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
@@ -25,6 +32,11 @@ impl<'a> Nodes<'a> {
     #[inline(always)]
     pub(crate) fn get(self, id: Id) -> Result<&'a Node> {
         self.0.get(id.index()).ok_or_else(|| no_such_node(id))
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(self, id: Id) -> Result<NodeRef<'a>> {
+        Ok(NodeRef { id, node: self.get(id)? })
     }
 
     #[inline(always)]

@@ -67,6 +67,7 @@ impl Arena {
             nodes: Column::create(&home, NODES, MOST)?,
             node_checksum: 0,
             index: Table::create(&home, INDEX)?,
+            filter: Default::default(),
             normal_links: [weak?, strong?, beta?],
             leaves: Log::create(&home, LEAVES)?,
             jobs: Log::create(&home, JOBS)?,
@@ -101,6 +102,7 @@ impl Arena {
             nodes: Column::open(&home, NODES, MOST, header.nodes)?,
             node_checksum: header.node_checksum,
             index: Table::open(&home, INDEX, header.index)?,
+            filter: Default::default(),
             normal_links: [links(0)?, links(1)?, beta],
             leaves: Log::open(&home, LEAVES, header.leaves)?,
             jobs: Log::open(&home, JOBS, header.jobs)?,
@@ -249,6 +251,7 @@ impl Arena {
             index: self.index.size(),
             address_index: self.address_index.size(),
             job_index: self.job_index.get().map(JobIndex::size).unwrap_or_default(),
+            short_lists_end: self.committed.short_lists_end,
         }
     }
 }

@@ -94,6 +94,10 @@ impl Table {
         entries.filter(move |entry| entry.0 == hash).map(|entry| entry.1)
     }
 
+    pub(super) fn has(&self, hash: u32, id: Id) -> bool {
+        self.candidates(hash).any(|entered| entered == id)
+    }
+
     #[inline]
     pub(super) fn prefetch(&self, hash: u32) {
         if let Some(slot) = Table::probe(&self.slots, self.bits, hash).next() {
@@ -107,10 +111,15 @@ impl Table {
         self.slots.iter().filter_map(Table::read)
     }
 
-    /// Sees that `additional` more entries leave it at most three quarters full.
+    /// Whether `additional` more entries would leave it at most three quarters full.
+    #[inline]
+    pub(super) fn has_room(&self, additional: usize) -> bool {
+        self.entries.saturating_add(additional as u64) <= 3 << self.bits >> 2
+    }
+
     #[inline]
     pub(super) fn reserve(&mut self, home: &Home, additional: usize) -> Result<()> {
-        while self.entries.saturating_add(additional as u64) > 3 << self.bits >> 2 {
+        while !self.has_room(additional) {
             self.double(home)?;
         }
         Ok(())

@@ -169,7 +169,7 @@ impl Program {
 fn find(
     applications: &[(u16, u16, u16)],
     registers: &mut [Id],
-    lease: &Lease<'_>,
+    lease: &mut Lease<'_>,
 ) -> Result<Option<Id>> {
     let mut found = None;
     for &(register, left, right) in applications {

@@ -39,14 +39,14 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
         } else if attributes.has_rule() {
             rulebook.at_hand(self.term)
         } else if !matches!(attributes.arity(), Arity::One | Arity::Two | Arity::Three) {
-            return self.end_state(lease);
+            return self.end_state(lease.nodes().at(self.term)?, lease);
         } else if let Some((function, argument)) = lease.nodes().parts(self.term)?
             && lease.nodes().attributes(function)?.has_rule()
         {
             self.enter(function, HeadFrame::vertical(self.term, argument));
             return Ok(None);
         } else if !self.top().is_vertical() {
-            return self.end_state(lease);
+            return self.end_state(lease.nodes().at(self.term)?, lease);
         } else {
             Builtin::with_id(self.term).map(|combinator| combinator as RuleNumber)
         };
@@ -72,7 +72,7 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
             Some(kept) => (kept, Counter::of(Builtin::K)),
         };
         self.depth = start;
-        self.take_step(redex, contractum, counter, lease)?;
+        self.take_step(lease.nodes().at(redex)?, contractum, counter);
         let is_sampled = self.statistics.steps().is_multiple_of(STEPS_FOR_A_SAMPLE)
             && innermost != redex
             && lease.nodes().application(innermost)?.0 == head;
@@ -103,7 +103,7 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
             }
         }
         while self.top().argument != HeadFrame::OPERAND {
-            let exit = self.end_state(lease)?;
+            let exit = self.end_state(lease.nodes().at(self.term)?, lease)?;
             if exit.is_some() || self.ticks == 0 || self.top().is_vertical() {
                 return Ok(exit);
             }

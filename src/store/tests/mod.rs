@@ -2,6 +2,7 @@
 
 pub(crate) mod disk;
 mod failures;
+mod index;
 mod jobs;
 mod opening;
 mod overwrites;

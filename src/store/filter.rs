@@ -1,0 +1,103 @@
+//! Telling that an application is new with no wait for a large table.
+//!
+//! Nearly every lookup that reaches the table finds nothing, and each waits for a slot that is far
+//! from the last one. A Bloom filter in the process's memory answers most of them. The new entry
+//! then joins a queue, while its slot is being fetched.
+
+use super::table::Table;
+use crate::{error::Result, term::Id};
+
+const WORDS: usize = 1 << 19;
+/// With more entries than this, too many of the filter's bits are set, so it starts again.
+const MOST_ENTRIES: usize = 6 * WORDS;
+/// A table with fewer entries is in the cache, and needs no filter.
+const FEWEST_IN_TABLE: u64 = 1 << 16;
+/// A node is often paired with each part of an older term in turn. So partners whose ids differ only
+/// in this many low bits share a word, and the next ones have the next word.
+const NEAR_BITS: u32 = 7;
+const LONGEST_QUEUE: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Filter {
+    /// Empty until the table is large.
+    words: Vec<u64>,
+    /// It knows every entry whose younger child has this id or a higher one, and no other.
+    start: Id,
+    entries: usize,
+    /// The hashes and ids that are not in the table yet. It is empty between leases.
+    queue: Vec<(u32, Id)>,
+}
+
+impl Filter {
+    /// The word for an application, if the filter would know it, and its three bits there.
+    #[inline(always)]
+    fn bits(&mut self, left: Id, right: Id, hash: u32) -> Option<(&mut u64, u64)> {
+        let (younger, older) = (left.max(right), left.min(right));
+        let place = (younger.0.wrapping_mul(0x9e37_79b1) >> 8) + (older.0 >> NEAR_BITS);
+        let word = self.words.get_mut(place as usize % WORDS).filter(|_| younger >= self.start)?;
+        Some((word, 1 << (hash & 63) | 1 << (hash >> 6 & 63) | 1 << (hash >> 12 & 63)))
+    }
+
+    /// Whether the application is surely in neither the table nor the queue.
+    #[inline(always)]
+    pub(super) fn lacks(&mut self, left: Id, right: Id, hash: u32) -> bool {
+        self.bits(left, right, hash).is_some_and(|(word, bits)| *word & bits != bits)
+    }
+
+    /// Takes an entry for the table, which must have room for it. It gets there by the next
+    /// [`flush`](Self::flush).
+    #[inline(always)]
+    pub(super) fn enter(
+        &mut self,
+        table: &mut Table,
+        parts: [Id; 2],
+        hash: u32,
+        id: Id,
+    ) -> Result<()> {
+        if self.queue.len() >= LONGEST_QUEUE {
+            self.flush(table)?;
+        }
+        if let Some((word, bits)) = self.bits(parts[0], parts[1], hash) {
+            *word |= bits;
+            self.entries += 1;
+        }
+        table.prefetch(hash);
+        self.queue.push((hash, id));
+        Ok(())
+    }
+
+    #[cfg(test)]
+    pub(super) fn is_in_use(&self) -> bool {
+        self.entries > 0
+    }
+
+    pub(super) fn queued(&self) -> usize {
+        self.queue.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn flush(&mut self, table: &mut Table) -> Result<()> {
+        if self.queue.is_empty() { Ok(()) } else { self.empty_queue(table) }
+    }
+
+    #[inline(never)]
+    fn empty_queue(&mut self, table: &mut Table) -> Result<()> {
+        self.queue.drain(..).try_for_each(|(hash, id)| table.insert(hash, id))
+    }
+
+    /// Starts afresh if that is due. `end` is the id of the next node.
+    #[inline(always)]
+    pub(super) fn renew(&mut self, table: &Table, end: Id) {
+        let is_wanted = self.words.is_empty() && table.size().entries >= FEWEST_IN_TABLE;
+        if is_wanted || self.entries > MOST_ENTRIES {
+            self.start_at(end);
+        }
+    }
+
+    #[cold]
+    fn start_at(&mut self, end: Id) {
+        // Without the memory for it, the table is asked every time.
+        self.words = bytemuck::allocation::try_zeroed_vec(WORDS).unwrap_or_default();
+        (self.start, self.entries) = (end, 0);
+    }
+}
