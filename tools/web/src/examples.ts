@@ -19,7 +19,7 @@ function example(title: string, text = "", settings: Partial<Doc> = {}): Example
   // The command's own examples show how to run them from a shell.
   return {
     title,
-    doc: { ...BLANK, text: text.replace(/--\n-- \$.*\n(--.*\n)*/, ""), ...settings },
+    doc: { ...BLANK, text: text.replace(/--\n-- \$.*\n(--.*\n)*/, "").trimEnd(), ...settings },
   };
 }
 
@@ -30,7 +30,7 @@ export const EXAMPLES: Example[] = [
   example("Two plus three", file("first.combo")),
   example("Booleans", file("booleans.combo"), { view: "steps" }),
   example("Avoiding capture", file("capture.combo"), { view: "steps" }),
-  example("All ways lead to one result", file("confluence.combo"), { view: "reductions" }),
+  example("Many ways, one result", file("confluence.combo"), { view: "reductions" }),
   example("The order matters", file("strategies.combo"), { view: "steps" }),
   example("Lists", file("lists.combo"), { prelude: true }),
   example("Recursion with Y", file("recursion.combo"), { prelude: true }),

@@ -11,7 +11,7 @@ const VIEWS: [name: string, reach: (it: Playground) => Promise<void>, ready: str
   ["help", (it) => it.press("Close").then(() => it.press("Help")), "dialog dl"],
   ["share", (it) => it.press("Close").then(() => it.press("Share")), "dialog input"],
   ["steps", (it) => it.press("Close").then(() => it.example("Booleans")), ".graph .marked"],
-  ["reductions", (it) => it.example("All ways"), ".graph .path"],
+  ["reductions", (it) => it.example("Many ways"), ".graph .path"],
   ["graph", (it) => it.example("A cycle"), ".graph .cycle"],
   ["program", (it) => it.example("An adding machine"), "text=Waiting for input"],
   ["derivation", (it) => it.example("Homework"), ".grades .bad"],
@@ -73,7 +73,7 @@ test("a term can be written and stepped by keyboard alone", async ({ playground,
   await tabTo(/^Steps$/);
   await page.keyboard.press("Enter");
   await expect(playground.status).toContainText("Start");
-  await tabTo(/^Mark the next/);
+  await tabTo(/^Redex 1 of 2/);
   await page.keyboard.press("Enter");
   await tabTo(/^Step$/);
   await page.keyboard.press("Enter");

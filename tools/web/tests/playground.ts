@@ -80,7 +80,7 @@ export class Playground {
 
   /** The count in the status line. */
   async steps(): Promise<number> {
-    const digits = (await this.status.innerText()).match(/([\d,]+) steps?/)?.[1] ?? "";
+    const digits = (await this.status.innerText()).match(/([\d,]+) machine steps?/)?.[1] ?? "";
     return Number.parseInt(digits.replaceAll(",", ""), 10);
   }
 }

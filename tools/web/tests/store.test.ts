@@ -7,7 +7,7 @@ import { combo, Playground, test } from "./playground.ts";
 const FIBONACCI = "fib = Y (\\fib n. n < 2 ? n : fib (n - 1) + fib (n - 2)), fib";
 const WITH_INTEGERS = { mode: "strong", prelude: "1" };
 const fibonacci = (n: number) => ({ text: `${FIBONACCI} ${n}`, ...WITH_INTEGERS });
-const KNOWN = "0 steps · the store already knew this";
+const KNOWN = "0 machine steps · the store already knew this";
 
 async function isSaved(playground: Playground): Promise<void> {
   await expect(playground.status).not.toContainText(/Running|Stopping/);
@@ -43,7 +43,7 @@ test("a run that never ends is stopped, and goes on after a reload", async ({
   };
   await playground.open(counter);
   await playground.press("Resume");
-  await expect(playground.status).toContainText(/Running[\d,]+ steps/);
+  await expect(playground.status).toContainText(/Running[\d,]+ machine steps/);
   // Another worker answers for the editor meanwhile.
   await playground.editor.press("ControlOrMeta+End");
   await page.keyboard.press(")");

@@ -53,7 +53,7 @@ export function takeMainAction(): void {
 /** Changes how the text is read or reduced, and shows what comes of that. */
 export function applySetting(change: Partial<Doc>): void {
   update(change);
-  restart();
+  start("opening");
 }
 
 /** A doc runs as soon as it is opened, unless it is the one that has run or is running already. */

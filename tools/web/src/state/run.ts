@@ -77,7 +77,7 @@ async function describe(library: Library, of: Doc, reduced: Reduced): Promise<De
   return description;
 }
 
-/** `opening` is for a doc that has just been opened, and `resume` lifts the limit on steps. */
+/** `opening` is for a doc that has just been opened or set, and `resume` lifts the limit on steps. */
 export async function reduce(cause: "opening" | "run" | "resume"): Promise<void> {
   stop();
   postponeSave();

@@ -3,6 +3,7 @@
 import type { JSX } from "preact";
 import type { Grade } from "../engine/protocol.ts";
 import { findings } from "../state/problems.ts";
+import { doc } from "../state/workspace.ts";
 import { counted, withLambdas } from "../text.ts";
 import { Failure, Message } from "./Message.tsx";
 import { Place } from "./SourcePane.tsx";
@@ -37,9 +38,13 @@ function Block({ name, status, line, column = 1, message, possible }: Grade): JS
 }
 
 export function Grades(): JSX.Element {
-  const { grades, problems } = findings.value;
+  const { grades, problems, text } = findings.value;
   if (!grades)
-    return problems[0] ? <Failure text={problems[0].message} /> : <p class="faint">Checking…</p>;
+    return problems[0] && text === doc.value.text ? (
+      <Failure text={problems[0].message} />
+    ) : (
+      <p class="faint">Checking…</p>
+    );
   const valid = grades.filter((grade) => grade.status === "valid").length;
   return (
     <>

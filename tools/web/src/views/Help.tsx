@@ -16,6 +16,10 @@ const SECTIONS: Record<string, [term: string, meaning: string][]> = {
   Words: [
     ["redex", "A function with its argument, ready for a step."],
     ["normal form", "A term that has no redex left."],
+    [
+      "machine step",
+      "Run compiles a term to combinators, and counts their steps. Steps shows the term’s own.",
+    ],
     ["prelude", "Ready-made booleans, numbers, pairs, lists and Y."],
     [
       "store",

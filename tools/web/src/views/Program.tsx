@@ -85,7 +85,7 @@ function Terminal({ running }: { running: Console }): JSX.Element {
           ref={line}
           rows={1}
           aria-label="Input"
-          placeholder={isClosed ? "The input has ended" : "Type a line, and press Enter"}
+          placeholder={isClosed ? "The input has ended" : "Type a line of input"}
           readOnly={isClosed}
           spellcheck={false}
           autocapitalize="off"

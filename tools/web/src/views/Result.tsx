@@ -46,7 +46,9 @@ function Running({ steps, bytes, isStopping }: Extract<Run, { state: "running" }
   return (
     <>
       <Status label={isStopping ? "Stopping" : "Running"} tone="busy">
-        <span aria-hidden="true">{steps > 0 && `${counted(steps, "step")} · ${size(bytes)}`}</span>
+        <span aria-hidden="true">
+          {steps > 0 && `${counted(steps, "machine step")} · ${size(bytes)}`}
+        </span>
       </Status>
       {isSlow && isStopping && (
         <p class="note warning">
@@ -134,7 +136,7 @@ function Done(finished: Finished): JSX.Element {
   return (
     <>
       <Status label={label} tone={tone}>
-        {counted(answer.steps, "step")} ·{" "}
+        {counted(answer.steps, "machine step")} ·{" "}
         {wasKnown ? "the store already knew this" : duration(milliseconds)}
       </Status>
       {text !== null && (

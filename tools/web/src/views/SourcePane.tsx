@@ -27,7 +27,7 @@ function Title(): JSX.Element {
     <div class="bar">
       <h2>{EXAMPLES[index]?.title ?? "Your text"}</h2>
       <span class="faint grow">
-        {index >= 0 && `Example ${index + 1} of ${EXAMPLES.length}`}
+        {index >= 0 && `example ${index + 1} of ${EXAMPLES.length}`}
         {index < 0 && isUnsaved.value && "Kept in this tab only: the browser refuses to store it"}
       </span>
       <Button

@@ -10,6 +10,7 @@ import { complain, download } from "../state/files.ts";
 import { doc, update } from "../state/workspace.ts";
 import { counted } from "../text.ts";
 import { Button, Select, scrolling } from "./controls.tsx";
+import { Icon } from "./Icon.tsx";
 import { Failure } from "./Message.tsx";
 import { Picture } from "./Picture.tsx";
 import { plotOfSizes } from "./plot.ts";
@@ -118,6 +119,7 @@ export function Steps(): JSX.Element {
   const count = taken && picks.length < MOST_PICKS ? taken.choices.redexes.length : 0;
   const next = count > 0 ? (taken?.choices.next ?? null) : null;
   const marked = chosen ?? next;
+  const position = marked === null ? counted(count, "choice") : `Redex ${marked + 1} of ${count}`;
   const goTo = (others: Pick[]): void => {
     setChosen(null);
     setPicks(others);
@@ -193,12 +195,17 @@ export function Steps(): JSX.Element {
                 <Verdict taken={taken} />
               </div>
               {count > 0 && (
-                <Button look="quiet" onClick={() => setChosen(((marked ?? -1) + 1) % count)}>
-                  Mark the next ({marked === null ? 0 : marked + 1} of {count})
+                <Button
+                  look="quiet"
+                  label={`${position}: mark the next`}
+                  onClick={() => setChosen(((marked ?? -1) + 1) % count)}
+                >
+                  {position}
+                  <Icon name="on" />
                 </Button>
               )}
             </div>
-            {/* biome-ignore lint/a11y: from the keyboard, "Mark the next" and "Step" do the same. */}
+            {/* biome-ignore lint/a11y: from the keyboard, the button above and Step do the same. */}
             <div
               class={`term stepping ${taken.choices.term.length > 120 ? "long" : ""}`}
               {...scrolling("The term")}

@@ -8,7 +8,7 @@ import { Icon, type IconName } from "./Icon.tsx";
 interface ButtonProps {
   onClick: () => void;
   icon?: IconName;
-  /** The name of a button that shows only its icon. */
+  /** Its name, if what it shows does not say all. */
   label?: string;
   look?: "primary" | "quiet" | "link";
   isOff?: boolean;
