@@ -4,7 +4,7 @@
 use std::{
     fmt,
     sync::{
-        Arc,
+        Arc, OnceLock,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
     time::Duration,
@@ -72,6 +72,13 @@ impl Budget {
         Budget { time: self.time.map(|(_, timeout)| (Instant::now(), timeout)), ..self.clone() }
     }
 
+    /// For a system without threads, where nothing else can set an interrupt while work goes on. Each
+    /// check of a budget that has an interrupt then calls `poll`, and sets it if that says yes. It is
+    /// called very often, and only the first one that a process gives is used.
+    pub fn poll_for_interrupts(poll: fn() -> bool) {
+        POLL.get_or_init(|| poll);
+    }
+
     pub(crate) fn interrupt(&self) -> Option<Arc<AtomicBool>> {
         self.interrupt.clone()
     }
@@ -104,7 +111,7 @@ impl Budget {
     /// # Errors
     /// The limit that it has reached.
     pub fn check(&self, bytes: u64) -> Result<(), Stop> {
-        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        if self.interrupt.as_ref().is_some_and(|flag| is_interrupted(flag)) {
             Err(Stop::Interrupt)
         } else if self.time_left() == Some(Duration::ZERO) {
             Err(Stop::Timeout)
@@ -136,6 +143,15 @@ impl Budget {
         let max_bytes = self.max_bytes.map(|most| most.max(LEAST_BYTES));
         Meter::new(Budget { time: self.time.map(later), max_bytes, ..self.clone() }, STAGE_TICKS)
     }
+}
+
+static POLL: OnceLock<fn() -> bool> = OnceLock::new();
+
+fn is_interrupted(flag: &AtomicBool) -> bool {
+    if POLL.get().is_some_and(|poll| poll()) {
+        flag.store(true, Relaxed);
+    }
+    flag.load(Relaxed)
 }
 
 const GRACE: Duration = Duration::from_millis(500);

@@ -1,11 +1,11 @@
 //! The library with no system under it. `.ci/other-systems` runs these tests as WebAssembly, under
 //! Node. A plain `cargo test` runs them natively.
 
-use std::time::Duration;
+use std::{cell::Cell, sync::Arc, time::Duration};
 
 use combo::{
-    CheckOptions, Compiler, Contents, Ending, ImportOptions, Io, Options, Outcome, Pack, Program,
-    PruneOptions, Remember, Source, Status, Stop, Store, Term,
+    Budget, CheckOptions, Compiler, Contents, Ending, ImportOptions, Io, Options, Outcome, Pack,
+    Program, PruneOptions, Remember, Source, Status, Stop, Store, Term,
 };
 #[cfg(target_family = "wasm")]
 use wasm_bindgen_test::wasm_bindgen_test as test;
@@ -84,6 +84,19 @@ fn the_clock_stops_a_run() {
         options.timeout = Some(Duration::from_millis(30));
         let reduction = Store::in_memory().unwrap().reduce(&term(RUNAWAY), &options).unwrap();
         assert_eq!(reduction.stop, Some(Stop::Timeout));
+    }
+}
+
+#[test]
+fn a_poll_interrupts_a_run() {
+    // The other tests' threads never say yes.
+    thread_local!(static POLLS_LEFT: Cell<u64> = const { Cell::new(u64::MAX) });
+    Budget::poll_for_interrupts(|| POLLS_LEFT.replace(POLLS_LEFT.get().wrapping_sub(1)) == 0);
+    for remember in ENGINES {
+        POLLS_LEFT.set(5);
+        let options = on(remember).with_interrupt(Arc::default());
+        let reduction = Store::in_memory().unwrap().reduce(&term(RUNAWAY), &options).unwrap();
+        assert_eq!(reduction.stop, Some(Stop::Interrupt));
     }
 }
 

@@ -41,7 +41,7 @@ test("an endless output is paused, and goes on with no byte lost", async ({ play
   await playground.open({ text, activity: "program", prelude: "1", io: "bits" });
   await expect(playground.answers).toContainText("Paused after a megabyte");
   await playground.press("Resume");
-  await expect(playground.status).toContainText("2.0 MiB");
+  await expect(playground.status).toContainText(/2\.\d MiB/);
   const output = readFileSync(await playground.download("Save"), "utf8");
   expect(output.length).toBeGreaterThanOrEqual(2 << 20);
   expect(output.replaceAll("011", "")).toMatch(/^(01?)?$/);

@@ -3,8 +3,8 @@
 import init, { Playground } from "../../generated/combo_web.js";
 import type { Bytes, Posted, Question, Reply } from "./protocol.ts";
 
-/** A program's output is passed on, and its permit looked at, this often. */
-const MILLISECONDS_BETWEEN_NEWS = 40;
+/** A request's permit is looked at, and a program's output passed on, this often. */
+const MILLISECONDS_BETWEEN_NEWS = 25;
 /** A program is paused when it has written this much in one go. Its output may be endless. */
 const MOST_OUTPUT = 1 << 20;
 
@@ -32,28 +32,31 @@ let unsent: number[] = [];
 let written = 0;
 let lastNews = 0;
 
-const isRevoked = (): boolean => readsBlobs && permit !== undefined && !canRead(permit);
-
 function sendOutput(): void {
   if (unsent.length > 0) post({ news: { output: Uint8Array.from(unsent) } });
   unsent = [];
   lastNews = performance.now();
 }
 
+/** What wasm/src/page.rs calls. */
 const host = {
-  progress(steps: number, bytes: number): boolean {
+  progress(steps: number, bytes: number): void {
     post({ news: { steps, bytes } });
-    return isRevoked();
   },
-  output(bytes: Uint8Array): boolean {
+  output(bytes: Uint8Array): void {
     for (const byte of bytes) unsent.push(byte);
     written += bytes.length;
+  },
+  mustStop(): boolean {
     if (written >= MOST_OUTPUT) return true;
-    if (performance.now() - lastNews < MILLISECONDS_BETWEEN_NEWS) return false;
+    if (permit === undefined || performance.now() - lastNews < MILLISECONDS_BETWEEN_NEWS)
+      return false;
+    const isRevoked = readsBlobs && !canRead(permit);
     sendOutput();
-    return isRevoked();
+    return isRevoked;
   },
 };
+Object.assign(self, { host });
 
 let playground: Playground | undefined;
 
@@ -61,9 +64,9 @@ self.onmessage = async ({ data: question }: MessageEvent<Question>): Promise<voi
   try {
     if (!playground) {
       await init({ module_or_path: question.module });
-      playground = new Playground(host);
+      playground = Playground.start();
     }
-    [permit, written] = [question.permit, 0];
+    [permit, written, lastNews] = [question.permit, 0, 0];
     const started = performance.now();
     const { answer, failure } = JSON.parse(playground.ask(question.request, question.bytes));
     const milliseconds = performance.now() - started;

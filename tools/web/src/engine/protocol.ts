@@ -31,19 +31,14 @@ export interface Answer {
   result?: string;
   readings?: Readings;
   steps: number;
-  new_nodes: number;
-  result_leaves?: string;
-  message?: string;
   stop?: string;
 }
 
 export interface Reduced {
   answer: Answer;
   remark: string | null;
-  /** The start of a result that is too large to print. */
-  clipped: string | null;
-  /** The free names of a finite result. */
-  free: string[] | null;
+  /** Of a finite result: its free names, and its start if it is too large to print. */
+  finite: { free: string[]; isSmall: boolean; clipped: string | null } | null;
 }
 
 export type Typed =

@@ -13,11 +13,9 @@ export const GROWTH_LIMIT: Options[number] = ["max_growth", String(512 << 20)];
 const OUTPUT_LIMIT: Options[number] = ["max_output", String(8 << 20)];
 /** As under `--pure`. It also holds for a run that the user has not asked for. */
 const STEP_LIMIT: Options[number] = ["max_steps", "1000000"];
-/** Stop cannot act on the other views of a result, so only a small one gets them. */
-const MOST_LEAVES_DESCRIBED = 2000;
 
 const NOTATIONS: Record<string, Options> = {
-  Combinators: [],
+  Combinators: [["as", "combinators"]],
   "With names": [["as", "names"]],
   "S, K and I": [["basis", "ski"]],
   "de Bruijn": [["as", "debruijn"]],
@@ -61,15 +59,17 @@ async function describe(library: Library, of: Doc, reduced: Reduced): Promise<De
   });
   // A view that does not apply, such as the bits of a term with a free name, is left out.
   const nothing = (): undefined => undefined;
-  const { answer } = reduced;
-  if (reduced.clipped !== null) {
+  const { answer, finite } = reduced;
+  if (finite?.clipped) {
     const number = await library.ask("writeResult", input(["as", "number"])).catch(nothing);
     if (number !== undefined) answer.readings = { number };
   }
-  if (!reduced.free || Number(answer.result_leaves) > MOST_LEAVES_DESCRIBED) return description;
-  if ((answer.result?.length ?? Infinity) > 10 * MOST_LEAVES_DESCRIBED) return description;
+  if (!finite?.isSmall) return description;
   description.typed = await library.ask("typeOfResult", input()).catch(nothing);
-  description.diagram = await library.ask("diagramOfResult", input()).catch(nothing);
+  // A lone integer or free name is a lone line.
+  if (answer.result?.includes(" ") || of.mode === "weak") {
+    description.diagram = await library.ask("diagramOfResult", input()).catch(nothing);
+  }
   for (const [label, options] of Object.entries(NOTATIONS)) {
     const text = await library.ask("writeResult", input(...options)).catch(nothing);
     if (text !== undefined) description.notations.push([label, text]);

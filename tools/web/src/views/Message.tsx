@@ -49,10 +49,18 @@ function partsOf(message: string): Part[] {
   // The command sets further remarks on lines of their own, after `= help:` or the like.
   const plain = message.replace(/^error: /, "").replace(/\n\s*= (help|note): /g, "\n");
   // Those lines start in lower case, as a terminal has them.
-  const sentences = plain.replace(/^[a-z](?=[a-z]*[ :,])/gm, (letter) => letter.toUpperCase());
+  const sentences = plain.replace(/^[a-z](?=[a-z]*[ :;,])/gm, (letter) => letter.toUpperCase());
   return sentences
     .split("\u0001")
     .map((part, index) => (index % 2 ? adviceOf(part) : { words: part }));
+}
+
+/** Whether the page can do all that a remedy advises. Some things only the command can. */
+export function canFollow(remedy: string): boolean {
+  const keys = remedy
+    .split("\u0001")
+    .flatMap((part, index) => (index % 2 ? part.split("\u0002", 1) : []));
+  return keys.every((key) => Object.hasOwn(WORDS, key) || Object.hasOwn(CHANGES, key));
 }
 
 export function plainText(message: string): string {

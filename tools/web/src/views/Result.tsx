@@ -98,8 +98,10 @@ function Type({ typed }: { typed: Typed }): JSX.Element {
   return <Code text={`${context && `${context} ⊢ `}${typed.type}`.replaceAll(" -> ", " → ")} />;
 }
 
-function Facts({ typed, free, notations }: Finished): JSX.Element {
-  const [combinators, ...others] = notations.map(([label, text]) => (
+function Facts({ typed, finite, notations, answer }: Finished): JSX.Element {
+  const free = finite?.free;
+  const different = notations.filter(([, text], index) => index === 0 || text !== answer.result);
+  const [combinators, ...others] = different.map(([label, text]) => (
     <Row key={label} label={label}>
       <Code text={label === "LaTeX" ? text : withLambdas(text)} />
     </Row>
@@ -126,11 +128,13 @@ function Facts({ typed, free, notations }: Finished): JSX.Element {
 }
 
 function Done(finished: Finished): JSX.Element {
-  const { answer, remark, milliseconds, diagram, free } = finished;
-  const text = answer.result ?? finished.clipped;
-  const [label, tone] = finished.clipped ? ["Result", "good"] : VERDICTS[answer.status];
+  const { answer, remark, milliseconds, diagram, finite } = finished;
+  const text = answer.result ?? finite?.clipped ?? null;
+  const [label, tone] = finite?.clipped
+    ? ["Result", "good"]
+    : VERDICTS[answer.stop ? "suspended" : answer.status];
   const wasKnown = answer.steps === 0 && !answer.stop && answer.status !== "error";
-  const remarkShown = finished.clipped
+  const remarkShown = finite?.clipped
     ? "the result is too large to print, so this is its start, in combinators"
     : remark?.replace(/^interrupted/, "stopped").replace(/^(cyclic|divergent|note): /, "");
   return (
@@ -163,7 +167,7 @@ function Done(finished: Finished): JSX.Element {
           <Message text={remarkShown} />
         </p>
       )}
-      {free && <Facts {...finished} />}
+      {finite && <Facts {...finished} />}
       {diagram && <Picture title="Tromp’s diagram" svg={{ value: diagram, isPending: false }} />}
     </>
   );

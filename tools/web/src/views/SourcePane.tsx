@@ -7,7 +7,7 @@ import { findings, wantedPlace } from "../state/problems.ts";
 import { doc, exampleIndex, isUnsaved, lastExample, open } from "../state/workspace.ts";
 import { Button, Checkbox, Select, scrolling } from "./controls.tsx";
 import { Editor } from "./Editor.tsx";
-import { Message } from "./Message.tsx";
+import { canFollow, Message } from "./Message.tsx";
 
 export function Place({ line, column }: { line: number; column: number }): JSX.Element {
   const go = (): void => {
@@ -56,7 +56,7 @@ function Problems(): JSX.Element | null {
       {problems.map(({ severity, line, column, message, help }) => (
         <p key={`${line} ${column} ${message}`} class={`note ${severity}`}>
           <Place line={line} column={column} /> <Message text={message} />
-          {help.map((remedy) => (
+          {help.filter(canFollow).map((remedy) => (
             <span key={remedy} class="remedy">
               <Message text={remedy} />
             </span>

@@ -6,10 +6,11 @@ mod picks;
 mod program;
 mod request;
 
-use std::sync::{Arc, atomic::Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 
 use combo::{
-    Contents, DotOptions, Format, ImportOptions, Notation, Outcome, Pack, Source, Term, TermView,
+    Budget, Contents, DotOptions, Format, ImportOptions, Notation, Outcome, Pack, Source, Term,
+    TermView,
     session::{
         Definitions, Failure, Found, Place, Result, Session, Settings, Subject,
         reports::ImportReport, text,
@@ -18,21 +19,23 @@ use combo::{
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use page::{Host, Page};
+use page::Page;
 use picks::Picks;
 use program::Running;
 use request::{Input, Kept, Request, Way};
 
 /// The characters that are shown of a result which is too large to print.
 const CLIPPED: usize = 2000;
+/// The most leaves of a result whose type, diagram and other notations are worth showing.
+const SMALL: usize = 2000;
 
 #[wasm_bindgen]
 pub struct Playground {
     session: Session<Page>,
     /// Whether the prelude is in scope, and whether it was loaded for pure input.
     scope: (bool, bool),
-    /// The last reduction's result, if that is finite.
-    result: Option<Term>,
+    /// The last term that was reduced, and its result, if that is finite.
+    result: Option<(Subject, Term)>,
     picks: Option<Picks>,
     program: Option<Running>,
     /// The bytes that go with the last answer.
@@ -41,11 +44,10 @@ pub struct Playground {
 
 #[wasm_bindgen]
 impl Playground {
-    #[wasm_bindgen(constructor)]
-    pub fn new(host: Host) -> Playground {
+    pub fn start() -> Playground {
         std::panic::set_hook(Box::new(|panic| page::log_error(&panic.to_string())));
-        let mut session = Session::new(Place::Memory, Page::new(host));
-        session.interrupt = Arc::clone(&session.front.interrupt);
+        Budget::poll_for_interrupts(page::must_stop);
+        let session = Session::new(Place::Memory, Page::default());
         let (scope, result, picks, program, bytes) = Default::default();
         Playground { session, scope, result, picks, program, bytes }
     }
@@ -75,28 +77,19 @@ impl Playground {
         Ok(match request {
             Request::Check { input } => self.check(&input)?,
             Request::Definitions { input } => self.definitions(&input)?,
-            Request::Reduce { input } => {
-                self.result = None;
-                let (subject, settings) = self.read(&input)?;
-                let answer = self.session.reduce(&subject, &settings)?;
-                self.result = answer.outcome.as_ref().and_then(Outcome::term).cloned();
-                let clipped = self.result.as_ref().filter(|_| answer.result.is_none());
-                let clipped = clipped.map(|term| format!("{term:.CLIPPED$}"));
-                let free = self.result.as_ref().map(free_names);
-                let remark = answer.remark.as_ref().map(|it| it.spell(&self.session.front));
-                json!({ "answer": answer, "remark": remark, "clipped": clipped, "free": free })
-            }
+            Request::Reduce { input } => self.reduce(&input)?,
             Request::WriteResult { input } => {
-                let (subject, settings) = self.last_result(&input)?;
-                json!(self.session.compile(&subject, &settings)?.result)
+                let ((subject, result), settings) = (self.last_result()?, input.settings()?);
+                let printer = self.session.printer(&subject, &settings)?;
+                json!(printer.term(&result, &self.session.budget(&settings))?)
             }
             Request::TypeOfResult { input } => {
-                let (subject, settings) = self.last_result(&input)?;
-                json!(self.session.principal_type(&subject, &settings)?)
+                let result = self.last_result()?.1.into();
+                json!(self.session.principal_type(&result, &input.settings()?)?)
             }
             Request::DiagramOfResult { input } => {
-                let (subject, settings) = self.last_result(&input)?;
-                json!(found(self.session.diagram(&subject, false, &settings)?)?.to_svg())
+                let result = self.last_result()?.1.into();
+                json!(found(self.session.diagram(&result, false, &input.settings()?)?)?.to_svg())
             }
             Request::Draw { input, of_result, links } => {
                 let (subject, settings) = self.read(&input)?;
@@ -165,10 +158,11 @@ impl Playground {
         let settings = input.settings()?;
         if self.scope != (input.prelude, settings.pure) {
             self.session.set_definitions(Definitions::default());
+            self.scope = (false, settings.pure);
             if input.prelude {
                 self.session.load_prelude(&settings)?;
+                self.scope.0 = true;
             }
-            self.scope = (input.prelude, settings.pure);
         }
         Ok(settings)
     }
@@ -179,9 +173,24 @@ impl Playground {
         Ok((self.session.read(source, &settings)?, settings))
     }
 
-    fn last_result(&mut self, input: &Input) -> Result<(Subject, Settings)> {
-        let result = self.result.clone().ok_or(Failure::new("there is no result"))?;
-        Ok((result.into(), input.settings()?))
+    fn reduce(&mut self, input: &Input) -> Result<Value> {
+        self.result = None;
+        let (subject, settings) = self.read(input)?;
+        let answer = self.session.reduce(&subject, &settings)?;
+        let remark = answer.remark.as_ref().map(|it| it.spell(&self.session.front));
+        let term =
+            answer.outcome.as_ref().and_then(Outcome::term).filter(|_| answer.stop.is_none());
+        let finite = term.map(|term| {
+            self.result = Some((subject, term.clone()));
+            let is_small = term.node_count() <= SMALL && term.leaf_count() <= (SMALL as u64).into();
+            let clipped = answer.result.is_none().then(|| format!("{term:.CLIPPED$}"));
+            json!({ "free": free_names(term), "isSmall": is_small, "clipped": clipped })
+        });
+        Ok(json!({ "answer": answer, "remark": remark, "finite": finite }))
+    }
+
+    fn last_result(&self) -> Result<(Subject, Term)> {
+        self.result.clone().ok_or_else(|| Failure::new("there is no result"))
     }
 
     fn follow(&mut self, way: &Way) -> Result<&Picks> {

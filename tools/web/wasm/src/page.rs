@@ -1,49 +1,31 @@
 //! The page's side of a session.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering::SeqCst},
-};
-
 use combo::{
     Diagnostic, Io, Progress, Remember, Setting, Warning,
     session::{Advice, FrontEnd, Result},
 };
 use wasm_bindgen::prelude::wasm_bindgen;
 
+// A long request calls these of the worker now and then.
 #[wasm_bindgen]
 extern "C" {
-    /// The worker, which a long request calls now and then. Each method says whether to stop.
-    #[derive(Clone)]
-    pub type Host;
+    #[wasm_bindgen(js_namespace = host)]
+    fn progress(steps: f64, bytes: f64);
 
-    #[wasm_bindgen(method)]
-    fn progress(this: &Host, steps: f64, bytes: f64) -> bool;
+    #[wasm_bindgen(js_namespace = host)]
+    pub fn output(bytes: &[u8]);
 
-    #[wasm_bindgen(method)]
-    fn output(this: &Host, bytes: &[u8]) -> bool;
+    #[wasm_bindgen(js_namespace = host, js_name = mustStop)]
+    pub fn must_stop() -> bool;
 
     #[wasm_bindgen(js_namespace = console, js_name = error)]
     pub fn log_error(message: &str);
 }
 
-#[derive(Clone)]
+#[derive(Default)]
 pub struct Page {
-    host: Host,
-    pub interrupt: Arc<AtomicBool>,
     /// Those of the present request.
     pub warnings: Vec<Diagnostic>,
-}
-
-impl Page {
-    pub fn new(host: Host) -> Page {
-        Page { host, interrupt: Arc::default(), warnings: Vec::new() }
-    }
-
-    /// Passes a program's output on. It may be empty, only to give the user a chance to stop.
-    pub fn output(&self, bytes: &[u8]) {
-        self.interrupt.fetch_or(self.host.output(bytes), SeqCst);
-    }
 }
 
 /// Advice that the page may know better words for, or offer as a button. Control characters set it
@@ -88,8 +70,7 @@ impl FrontEnd for Page {
         Ok(())
     }
 
-    fn progress(&mut self, progress: &Progress) {
-        let stops = self.host.progress(progress.steps as f64, progress.bytes as f64);
-        self.interrupt.fetch_or(stops, SeqCst);
+    fn progress(&mut self, now: &Progress) {
+        progress(now.steps as f64, now.bytes as f64);
     }
 }

@@ -3,7 +3,10 @@
 use std::{
     collections::VecDeque,
     io::{self, Read, Write},
-    sync::atomic::Ordering::SeqCst,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::SeqCst},
+    },
 };
 
 use combo::{
@@ -12,7 +15,7 @@ use combo::{
 };
 use serde_json::{Value, json};
 
-use crate::page::Page;
+use crate::page::{Page, output};
 
 pub struct Running {
     program: Program,
@@ -24,31 +27,29 @@ struct Keyboard<'a> {
     unread: &'a mut VecDeque<u8>,
     has_ended: bool,
     is_awaited: bool,
-    page: &'a Page,
+    interrupt: Arc<AtomicBool>,
 }
 
 impl Read for Keyboard<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.is_awaited = self.unread.is_empty() && !self.has_ended;
         if self.is_awaited {
-            self.page.interrupt.store(true, SeqCst);
+            self.interrupt.store(true, SeqCst);
             return Err(io::ErrorKind::WouldBlock.into());
         }
         self.unread.read(buffer)
     }
 }
 
-struct Screen<'a>(&'a Page);
+struct Screen;
 
-impl Write for Screen<'_> {
+impl Write for Screen {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.output(bytes);
+        output(bytes);
         Ok(bytes.len())
     }
 
-    /// The engine flushes every few milliseconds, even if it has written nothing.
     fn flush(&mut self) -> io::Result<()> {
-        self.0.output(&[]);
         Ok(())
     }
 }
@@ -78,13 +79,16 @@ impl Running {
         has_ended: bool,
     ) -> Result<Value> {
         self.unread.extend(input);
-        let page = &session.front.clone();
+        let interrupt = Arc::clone(&session.interrupt);
         let mut keyboard =
-            Keyboard { unread: &mut self.unread, has_ended, is_awaited: false, page };
-        let ran =
-            session.run_program(&mut self.program, &mut keyboard, Screen(page), &self.settings)?;
+            Keyboard { unread: &mut self.unread, has_ended, is_awaited: false, interrupt };
+        let ran = session.run_program(&mut self.program, &mut keyboard, Screen, &self.settings)?;
         // The remark on a stop says that nothing is saved, but here the program can still go on.
-        let remark = ran.stop.map(Message::of_stop).or(ran.remark.clone()).map(|it| it.spell(page));
+        let remark = ran
+            .stop
+            .map(Message::of_stop)
+            .or(ran.remark.clone())
+            .map(|it| it.spell(&session.front));
         Ok(json!({ "ran": ran, "remark": remark, "isWaiting": keyboard.is_awaited }))
     }
 }

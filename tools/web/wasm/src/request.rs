@@ -15,7 +15,7 @@ pub struct Input {
 impl Input {
     pub fn settings(&self) -> Result<Settings> {
         let mut settings = Settings::default();
-        (settings.readings, settings.details) = (true, true);
+        settings.readings = true;
         for (name, value) in &self.options {
             settings.set(name, value)?;
         }
