@@ -39,7 +39,7 @@ impl Outcome {
     /// Whether two terms are equal, given their outcomes in one mode and to one goal.
     /// `None` if these do not tell; for two infinite normal forms, [`Store::tells_apart`] may.
     pub fn decides_equality(&self, other: &Outcome) -> Option<bool> {
-        use Outcome::{Cyclic, Head, Normal, Rational};
+        use Outcome::{Cyclic, Divergent, Head, Normal, Rational};
         match (self, other) {
             // Terms with different head normal forms may yet be equal, as may infinite normal
             // forms that differ where they have no head.
@@ -48,6 +48,7 @@ impl Outcome {
             // A cyclic term differs from one with a normal form. Against an infinite normal form
             // nothing is decided, since the cyclic term may have the same one.
             (Normal(_) | Head(_), Cyclic) | (Cyclic, Normal(_) | Head(_)) => Some(false),
+            (Normal(_), Divergent(_)) | (Divergent(_), Normal(_)) => Some(false),
             _ => None,
         }
     }

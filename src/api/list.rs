@@ -70,7 +70,7 @@ impl Listing<'_> {
         let term = copy_out(&self.store.arena, id, &self.budget)?;
         let result = |goal| self.store.look_up(id, self.mode, goal, &self.budget);
         let outcome = match status {
-            Status::Normal => result(Goal::Normal)?,
+            Status::Normal | Status::Divergent => result(Goal::Normal)?,
             Status::Head => result(Goal::Head)?,
             Status::Rational => result(Goal::Rational)?,
             Status::Cyclic => Outcome::Cyclic,

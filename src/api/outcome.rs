@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::{
+    prove::Proof,
     rational::RationalTerm,
     reduce::{Statistics, Stop},
     store::{Remember, Status},
@@ -25,6 +26,8 @@ pub enum Outcome {
     Suspended,
     /// It has not been reduced. Only a query gives this.
     Unknown,
+    /// It has no normal form, as this shows. Only [`Options::prove`](crate::Options::prove) finds that.
+    Divergent(Proof),
 }
 
 impl Outcome {
@@ -37,6 +40,7 @@ impl Outcome {
             Outcome::Cyclic => Status::Cyclic,
             Outcome::Suspended => Status::Suspended,
             Outcome::Unknown => Status::Unknown,
+            Outcome::Divergent(_) => Status::Divergent,
         }
     }
 

@@ -6,6 +6,7 @@ use crate::{
     collect::current_term,
     compile::Resolver,
     error::{Error, ErrorKind, Result},
+    prove::read_proof,
     rational::known_rational,
     reduce::{Halt, KnownHead, copy_out, known_head, known_normal_form},
     store::{Arena, Goal, Mode, Run, Verdict, Wait},
@@ -98,6 +99,9 @@ impl Store {
             }
             Some(Verdict::Suspended) => return Ok(Outcome::Suspended),
             Some(Verdict::Cyclic) => Outcome::Cyclic,
+            Some(Verdict::Divergent(proof)) => {
+                Outcome::Divergent(read_proof(arena, (id, proof), mode, budget)?)
+            }
             None => Outcome::Unknown,
         };
         if goal != Goal::Rational {

@@ -6,6 +6,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     job::Work,
     platform::Instant,
+    prove::read_proof,
     rational::solve,
     reduce::{Found, Halt, Observer, Options, copy_out},
     store::Goal,
@@ -46,7 +47,9 @@ impl Store {
         let (started, budget) = (Instant::now(), options.budget());
         let outcome = match self.query_within(term, options.mode, options.goal, &budget)? {
             // Its infinite normal form may be yet to be found.
-            Ok(Outcome::Cyclic) if options.goal == Goal::Rational => return Ok(None),
+            Ok(Outcome::Cyclic | Outcome::Divergent(_)) if options.goal == Goal::Rational => {
+                return Ok(None);
+            }
             Ok(Outcome::Unknown | Outcome::Suspended) | Err(_) => return Ok(None),
             Ok(outcome) => outcome,
         };
@@ -179,6 +182,10 @@ impl Store {
             }
             Found::Rational(equations) => {
                 reduction.outcome = Outcome::Rational(solve(&equations, budget)?)
+            }
+            Found::Divergent { term, proof } => {
+                let proof = read_proof(&self.arena, (term, proof), options.mode, budget)?;
+                reduction.outcome = Outcome::Divergent(proof);
             }
             Found::Cyclic(met_again) => {
                 let copy = met_again.map(|id| copy_out(&self.arena, id, budget));

@@ -38,12 +38,18 @@ impl Shard {
             return position * self.count + self.number;
         }
         let round = position >> self.block.trailing_zeros();
-        let scrambled = u128::from(round.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let first = ((scrambled * u128::from(self.count)) >> 64) as u64;
+        let first = first_in_round(round, self.count);
         let turn =
             self.number.checked_sub(first).unwrap_or_else(|| self.count - first + self.number);
         (round * self.count + turn) * self.block + (position & (self.block - 1))
     }
+}
+
+/// Which of `count` takers is first in a round of dealing. It follows no short period.
+#[inline]
+pub(super) fn first_in_round(round: u64, count: u64) -> u64 {
+    let scrambled = u128::from(round.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    ((scrambled * u128::from(count)) >> 64) as u64
 }
 
 #[cfg(test)]

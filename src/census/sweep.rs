@@ -6,6 +6,7 @@ use super::{Census, Tally, inserter::Inserter, size::Sizes, workers::Workers};
 use crate::{
     budget::Budget,
     error::Result,
+    prove::{Checker, seek_proof},
     reduce::{
         Found, Halt, Machine, Observer, Options, Progress, Rulebook, Statistics, Stop,
         known_normal_form,
@@ -51,22 +52,36 @@ pub(crate) fn sweep(
         done.set(Done { terms: position, steps: sweep.tally.statistics.steps() });
     }
     let new_nodes = machine.arena.own_node_count().saturating_sub(nodes_at_start);
-    Ok(Tally { new_nodes, ..sweep.finish(machine.arena)? })
+    Ok(Tally { new_nodes, has_sought_proofs: options.prove, ..sweep.finish(machine.arena)? })
 }
 
-/// Reduces one term up to the step limit. Any other limit is an error, and ends the whole census.
+/// Reduces one term up to the step limit, and then seeks a proof if there is a `checker`. Any other
+/// limit is an error, and ends the whole census.
 #[inline]
-pub(super) fn reduce(machine: &mut Machine<'_>, term: Id, mode: Mode) -> Result<Verdict, Halt> {
+pub(super) fn reduce(
+    machine: &mut Machine<'_>,
+    term: Id,
+    mode: Mode,
+    checker: Option<&mut Checker>,
+) -> Result<Verdict, Halt> {
     // A known normal form does go through the machine, which watches for interrupts.
-    if machine.arena.verdict(term, mode)? == Some(Verdict::Cyclic) {
-        return Ok(Verdict::Cyclic);
+    if let Some(known @ (Verdict::Cyclic | Verdict::Divergent(_))) =
+        machine.arena.verdict(term, mode)?
+    {
+        return Ok(known);
     }
     match machine.pursue(term, Goal::Normal) {
         Ok(Found::Term(normal_form)) => Ok(Verdict::Normal(normal_form)),
         Ok(_) | Err(Halt::Cyclic(_)) => Ok(Verdict::Cyclic),
         Err(Halt::Stopped(stop)) => {
             machine.arena.record_verdict(term, mode, Verdict::Suspended)?;
-            if stop == Stop::Steps { Ok(Verdict::Suspended) } else { Err(stop.into()) }
+            if stop != Stop::Steps {
+                return Err(stop.into());
+            }
+            let Some(checker) = checker else { return Ok(Verdict::Suspended) };
+            let (whole, budget) = (machine.arena.term(term)?, &machine.meter.budget);
+            let proof = seek_proof(machine.arena, (term, &whole), (mode, false), checker, budget)?;
+            Ok(proof.map_or(Verdict::Suspended, Verdict::Divergent))
         }
         Err(halt) => Err(halt),
     }
@@ -78,6 +93,7 @@ struct Sweep<'a> {
     options: &'a Options,
     inserter: Inserter<'a>,
     sizes: Sizes,
+    checker: Option<Checker>,
     /// They are started at the first term that needs steps.
     workers: Option<Workers>,
     wants_workers: bool,
@@ -93,6 +109,7 @@ impl<'a> Sweep<'a> {
             options,
             inserter: Inserter::new(&census.family),
             sizes: Sizes::new(&census.family, &options.budget()),
+            checker: options.prove.then(Checker::default),
             workers: None,
             wants_workers: census.cores > 1,
             tally: Tally::default(),
@@ -118,9 +135,9 @@ impl<'a> Sweep<'a> {
         let verdict = match machine.arena.verdict(term, mode)? {
             Some(verdict) if decided.is_some() => verdict,
             Some(Verdict::Suspended) if has_had_steps => Verdict::Suspended,
-            _ => reduce(machine, term, mode)?,
+            _ => reduce(machine, term, mode, self.checker.as_mut())?,
         };
-        if verdict == Verdict::Suspended {
+        if let Verdict::Suspended | Verdict::Divergent(_) = verdict {
             self.stopped.push((index, term));
             return Ok(());
         }
@@ -141,6 +158,7 @@ impl<'a> Sweep<'a> {
                 tally.cyclic += 1;
                 tally.cyclic_terms.push(index);
             }
+            Verdict::Divergent(_) => tally.divergent.push(index),
             Verdict::Suspended => tally.undecided.push(index),
             Verdict::Normal(normal_form) => {
                 if may_be_champion

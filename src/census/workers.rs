@@ -1,8 +1,8 @@
 //! A census on several cores.
 //!
 //! A store has one writer, so each worker reduces its terms in a store of its own, in memory. It sends
-//! back only the terms and their verdicts. Blocks of terms are dealt to the workers in turn, and are
-//! taken back in the same order. So the terms that are done are always the first of the census, and
+//! back only the terms and their verdicts. Blocks of terms are dealt to the workers, and are
+//! taken back in their order. So the terms that are done are always the first of the census, and
 //! the counts do not depend on which worker was faster.
 
 use std::{
@@ -17,19 +17,23 @@ use std::{
     time::Duration,
 };
 
-use super::{Census, inserter::Inserter, size::Sizes, sweep::reduce};
+use super::{Census, inserter::Inserter, shard::first_in_round, size::Sizes, sweep::reduce};
 use crate::{
     error::{Error, ErrorKind, Result},
     platform::thread::{JoinHandle, spawn},
+    prove::Checker,
     reduce::{Halt, Machine, Options, Statistics, Tuning},
     store::{Arena, Mode, Verdict},
     term::{Id, Natural, Piece},
 };
 
 /// The terms that a worker is dealt at a time. Neighbouring terms share work.
-const BLOCK: u64 = 1024;
+const BLOCK: u64 = 256;
+/// A batch is sent once it has this many terms, or they have taken this many steps. Each batch wakes
+/// the writer, which then takes a core from a worker.
+const FULL_BATCH: (usize, u64) = (4096, 1 << 18);
 /// How far a worker may run ahead, while another is held up by terms that never halt.
-const BATCHES_AHEAD: usize = 64;
+const BATCHES_AHEAD: usize = 128;
 /// Past this, a worker goes on in a new store, so that its memory does not follow the census.
 const MOST_KEPT_BYTES: u64 = 256 << 20;
 /// While the writer waits for a worker, it attends to limits and to other writers this often.
@@ -95,8 +99,9 @@ impl Workers {
             let (census, options) = (census.clone(), options.clone());
             workers.inboxes.push(Inbox { batches, ids: Vec::new(), decided: VecDeque::new() });
             workers.threads.push(spawn("combo-census", move || {
-                let end = census.terms();
-                let firsts = (start + number * BLOCK..end).step_by((count * BLOCK) as usize);
+                let (end, blocks) = (census.terms(), (census.terms() - start).div_ceil(BLOCK));
+                let own = (0..blocks).filter(|&block| worker_of(block, count) == number);
+                let firsts = own.map(|block| start + block * BLOCK);
                 let blocks = firsts.map(|first| first..end.min(first.saturating_add(BLOCK)));
                 if let Err(halt) = work(&census, &options, blocks, &outbox) {
                     let _ = outbox.send(Err(halt));
@@ -113,7 +118,7 @@ impl Workers {
         machine: &mut Machine<'_>,
         position: u64,
     ) -> Result<Decided, Halt> {
-        let turn = (position - self.start) / BLOCK % self.inboxes.len() as u64;
+        let turn = worker_of((position - self.start) / BLOCK, self.inboxes.len() as u64);
         let inbox = &mut self.inboxes[turn as usize];
         loop {
             if let Some(decided @ Decided { term, verdict, .. }) = inbox.decided.pop_front() {
@@ -156,10 +161,7 @@ impl Inbox {
         }
         self.decided.extend(batch.decided.into_iter().map(|decided| Decided {
             term: self.ids[decided.term.index()],
-            verdict: match decided.verdict {
-                Verdict::Normal(form) => Verdict::Normal(self.ids[form.index()]),
-                other => other,
-            },
+            verdict: decided.verdict.moved(|target| Some(self.ids[target.index()])),
             ..decided
         }));
         machine.statistics += &batch.statistics;
@@ -170,6 +172,13 @@ impl Inbox {
     }
 }
 
+/// Each round of blocks starts with another worker. Dealt strictly in turn, the slow blocks could all go
+/// to one, since terms that differ only in a leaf are a power of two apart.
+#[inline]
+fn worker_of(block: u64, workers: u64) -> u64 {
+    (block + first_in_round(block / workers, workers)) % workers
+}
+
 /// One worker's whole task.
 fn work(
     census: &Census,
@@ -178,6 +187,7 @@ fn work(
     outbox: &SyncSender<Message>,
 ) -> Result<(), Halt> {
     let (mut positions, mut largest) = (blocks.flatten().peekable(), Natural::default());
+    let mut checker = options.prove.then(Checker::default);
     let most_kept =
         options.max_growth.map_or(MOST_KEPT_BYTES, |most| MOST_KEPT_BYTES.min(most / 2));
     while positions.peek().is_some() {
@@ -189,7 +199,7 @@ fn work(
         let (mut packer, mut ends_store) = (Packer::default(), false);
         while !ends_store && let Some(position) = positions.next() {
             let term = inserter.insert(machine.arena, census.shard.index(position))?;
-            let verdict = reduce(&mut machine, term, options.mode);
+            let verdict = reduce(&mut machine, term, options.mode, checker.as_mut());
             packer.batch.statistics += &take(&mut machine.statistics);
             // The terms before one that fails are done, and must reach the writer first.
             let verdict =
@@ -202,8 +212,9 @@ fn work(
             }
             packer.add(machine.arena, Decided { term, verdict, may_be_champion })?;
             ends_store = machine.arena.bytes() - bytes_at_start > most_kept;
-            let is_full = packer.batch.decided.len() as u64 == BLOCK;
-            if (ends_store || is_full || positions.peek() != Some(&(position + 1)))
+            let Batch { decided, statistics, .. } = &packer.batch;
+            let is_full = decided.len() >= FULL_BATCH.0 || statistics.steps() >= FULL_BATCH.1;
+            if (ends_store || is_full || positions.peek().is_none())
                 && outbox.send(Ok(Batch { ends_store, ..take(&mut packer.batch) })).is_err()
             {
                 return Ok(());
@@ -226,10 +237,9 @@ struct Packer {
 impl Packer {
     fn add(&mut self, arena: &Arena, decided: Decided) -> Result<()> {
         self.positions.resize(arena.end() as usize, 0);
-        let verdict = match decided.verdict {
-            Verdict::Normal(form) => Verdict::Normal(self.add_term(arena, form)?),
-            other => other,
-        };
+        let target =
+            decided.verdict.target().map(|target| self.add_term(arena, target)).transpose()?;
+        let verdict = decided.verdict.moved(|_| target);
         let term = self.add_term(arena, decided.term)?;
         self.batch.decided.push(Decided { term, verdict, ..decided });
         Ok(())

@@ -1,7 +1,7 @@
 //! Deriving a store's facts again.
 //!
 //! The nodes are copied to a scratch store with no links, and each fact is added there once it is
-//! confirmed. Rules are derived again, and most links follow from one step and from other links.
+//! confirmed. Proofs are checked, rules are derived again, and most links follow from one step and from other links.
 //! The other facts are confirmed by reducing. That is done in rounds with a growing allowance of
 //! steps, so that a term which never ends cannot use up the steps of the rest.
 
@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     error::{ErrorKind, Result},
+    prove::{Checker, Refusal, decode_proof},
     reduce::{Halt, Learn, derive_rule},
     store::{Arena, Goal, Link, Mode, RuleRecord, Run, Status, Verdict, excerpt},
     term::Id,
@@ -60,6 +61,9 @@ impl Fact<'_> {
             }
             Fact::Verdict(term, mode, Verdict::Normal(form)) => {
                 format!("that the {mode} normal form of {} is {}", node(term), show(form))
+            }
+            Fact::Verdict(term, mode, Verdict::Divergent(_)) => {
+                format!("that its proof shows {} to be divergent in {mode} mode", node(term))
             }
             Fact::Verdict(term, mode, _) => format!("that {} is cyclic in {mode} mode", node(term)),
             Fact::Rule(number, rule) => {
@@ -113,7 +117,8 @@ pub(crate) fn verify<'a>(
     let (confirmed, open) = links.replay_all(&mut scratch)?;
     found.confirmed += confirmed;
     let open = open.into_iter().map(|(term, link)| Fact::Link(term, link)).collect();
-    let mut judge = Judge { scratch, links, collected, plain: Plain::default(), round: 0, found };
+    let (plain, checker) = Default::default();
+    let mut judge = Judge { scratch, links, collected, plain, checker, round: 0, found };
     judge.settle([open, jobs, verdicts, marks]).map(|()| judge.found)
 }
 
@@ -127,7 +132,10 @@ fn claimed_results<'a>(
     copy: &Arena,
     jobs: &'a [Run],
 ) -> Result<[VecDeque<Fact<'a>>; 3]> {
-    let has_result = |job: &Run| job.status != Status::Suspended && job.goal != Goal::Stream;
+    // A divergent job claims no more than its term's verdict does.
+    let has_result = |job: &Run| {
+        !matches!(job.status, Status::Suspended | Status::Divergent) && job.goal != Goal::Stream
+    };
     let mut jobs: Vec<_> = (0..).zip(jobs).filter(|job| has_result(job.1)).collect();
     jobs.sort_by_key(|job| job.1.term);
     let (mut verdicts, mut marks) = (VecDeque::new(), VecDeque::new());
@@ -135,7 +143,7 @@ fn claimed_results<'a>(
         for mode in Mode::ALL {
             match arena.stored_verdict(term, mode) {
                 None | Some(Verdict::Suspended) => {}
-                Some(Verdict::Normal(void)) if void.0 >= arena.end() => {}
+                Some(void) if void.target().is_some_and(|target| target.0 >= arena.end()) => {}
                 Some(verdict) => verdicts.push_back(Fact::Verdict(term, mode, verdict)),
             }
         }
@@ -164,6 +172,7 @@ struct Judge<'a, 's, 'r> {
     links: Links,
     collected: Collected,
     plain: Plain,
+    checker: Checker,
     round: usize,
     found: Verification<'a>,
 }
@@ -230,12 +239,26 @@ impl<'a> Judge<'a, '_, '_> {
             {
                 Ok(self.scratch.arena.record_strongly_normal(term).map(|()| true)?)
             }
+            Fact::Verdict(term, mode, Verdict::Divergent(proof)) => {
+                self.is_true_proof(term, mode, proof)
+            }
             Fact::Verdict(term, mode, verdict) => {
                 Ok(self.normalise(term, mode, verdict == Verdict::Cyclic)? == verdict)
             }
             Fact::Job(_, job) => self.is_true_job(job),
             // No rule is queued: `verify` has judged them all.
             Fact::Rule(..) => Ok(false),
+        }
+    }
+
+    fn is_true_proof(&mut self, term: Id, mode: Mode, proof: Id) -> Result<bool, Halt> {
+        let budget = &self.scratch.attempt();
+        let Some(proof) = decode_proof(&self.scratch.arena, (term, proof), mode, budget)? else {
+            return Ok(false);
+        };
+        match self.checker.check(&proof, budget) {
+            Err(Refusal::Stopped(stop)) => Err(stop.into()),
+            checked => Ok(checked.is_ok()),
         }
     }
 

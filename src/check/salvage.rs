@@ -172,6 +172,11 @@ impl Copier<'_> {
                 if verdict == Verdict::Suspended {
                     self.drop_link(&format!("{mode} normal-form"), old, target);
                 }
+            } else if let Verdict::Divergent(proof) = verdict {
+                verdict = verdict.moved(|proof| self.new_id(proof));
+                if verdict == Verdict::Suspended {
+                    self.drop_link(&format!("{mode} proof"), old, proof);
+                }
             }
             self.new.record_verdict(id, mode, verdict)?;
         }

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::{
     error::Result,
+    prove::is_proof,
     store::{
         Arena, Attributes, Mode, Node, Verdict,
         column::Home,
@@ -161,6 +162,14 @@ impl Inspection<'_> {
             self.is_stored(link.target(), describe);
         }
         for mode in Mode::ALL {
+            if let Some(Verdict::Divergent(proof)) = arena.stored_verdict(id, mode) {
+                let describe = || format!("the {mode} proof link of node {}", id.0);
+                if self.is_stored(proof, describe)
+                    && self.damage.note(is_proof(arena, proof))? == Some(false)
+                {
+                    self.damage.add(|| format!("{} points to a term that is no proof", describe()));
+                }
+            }
             let Some(Verdict::Normal(target)) = arena.stored_verdict(id, mode) else { continue };
             let describe = || format!("the {mode} normal-form link of node {}", id.0);
             if self.is_stored(target, describe) && !arena.attributes(target)?.is_normal(Mode::Weak)

@@ -71,6 +71,9 @@ pub(super) fn has_result(arena: &Arena, job: &Run) -> bool {
         (Goal::Head | Goal::Stream, _) => true,
         (_, Status::Normal) => matches!(verdict(), Ok(Some(Verdict::Normal(_)))),
         (_, Status::Cyclic | Status::Rational) => matches!(verdict(), Ok(Some(Verdict::Cyclic))),
+        (_, Status::Divergent) => {
+            matches!(verdict(), Ok(Some(Verdict::Divergent(_) | Verdict::Cyclic)))
+        }
         _ => true,
     }
 }

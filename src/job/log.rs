@@ -66,7 +66,10 @@ impl RunLog {
         let (end, root) = (arena.end(), arena.insert(term)?);
         let was_started = match self.run.goal {
             Goal::Head => root.0 < end && !arena.link(root)?.is_some_and(|it| it.is_finished()),
-            _ => arena.verdict(root, self.run.mode)? == Some(Verdict::Suspended),
+            _ => matches!(
+                arena.verdict(root, self.run.mode)?,
+                Some(Verdict::Suspended | Verdict::Divergent(_))
+            ),
         };
         self.run.term = root;
         // A prune may have dropped the job, and its name with it, just as this run took it up.

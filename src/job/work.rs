@@ -1,6 +1,7 @@
 //! Giving a job to one engine or to both, from wherever either has left it.
 
 mod collecting;
+mod proving;
 mod race;
 mod rival;
 mod turns;
@@ -45,6 +46,8 @@ pub(crate) struct Work<'a> {
     /// Why the other engine of a race has failed, until the observer has been told.
     failure: Option<String>,
     was_started: bool,
+    /// Whether a proof of divergence is yet to be sought.
+    wants_proof: bool,
     /// The bytes by which the SCD machine has grown the store so far.
     growth: u64,
 }
@@ -79,6 +82,7 @@ impl<'a> Work<'a> {
             set_aside: Default::default(),
             failure: None,
             was_started,
+            wants_proof: options.prove,
             growth: options.earlier_growth,
         })
     }
@@ -100,6 +104,9 @@ impl<'a> Work<'a> {
 
     /// Goes on from wherever the store says that the job has come to.
     fn go_on(&mut self) -> Result<Found, Halt> {
+        if let Some(found) = self.try_proof()? {
+            return Ok(found);
+        }
         let Options { remember, goal, mode, .. } = *self.options;
         let (arena, root) = (&mut *self.arena, self.log.run.term);
         // An infinite normal form is read off links, which the SCD machine alone makes.

@@ -41,8 +41,14 @@ pub struct ListOptions {
 pub(crate) type Chosen = BTreeMap<(Natural, Id), Status>;
 
 /// Where the jobs of one term differ in status, the one that comes first here is listed.
-const MOST_TELLING_FIRST: [Status; 5] =
-    [Status::Normal, Status::Rational, Status::Cyclic, Status::Head, Status::Suspended];
+const MOST_TELLING_FIRST: [Status; 6] = [
+    Status::Normal,
+    Status::Rational,
+    Status::Cyclic,
+    Status::Divergent,
+    Status::Head,
+    Status::Suspended,
+];
 
 pub(crate) fn choose(
     arena: &Arena,
@@ -151,6 +157,7 @@ fn status_of(verdict: Option<Verdict>) -> Status {
     match verdict {
         Some(Verdict::Normal(_)) => Status::Normal,
         Some(Verdict::Cyclic) => Status::Cyclic,
+        Some(Verdict::Divergent(_)) => Status::Divergent,
         Some(Verdict::Suspended) | None => Status::Suspended,
     }
 }

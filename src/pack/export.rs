@@ -20,8 +20,8 @@ pub enum Contents<'a> {
     Everything,
     /// The finished jobs, with their terms and results.
     Results,
-    /// Those, and every other term that is known to be normal, cyclic or suspended or to have a
-    /// normal form, such as the terms of a census. The steps in between are left out.
+    /// Those, and every other term that is known to be normal, cyclic, divergent or suspended
+    /// or to have a normal form, such as the terms of a census. The steps in between are left out.
     Verdicts,
     /// One term with its results and its jobs, and the work so far if it is suspended. Of a term
     /// that the store does not hold, there is just the term.

@@ -111,7 +111,7 @@ impl Links {
 /// reduct.
 fn agree(arena: &Arena, term: Id, link: Link) -> Result<()> {
     for mode in Mode::ALL {
-        let settled = |id| arena.verdict(id, mode).map(|v| v.filter(|&v| v != Verdict::Suspended));
+        let settled = |id| arena.verdict(id, mode).map(|it| it.and_then(Verdict::normal_form));
         if let Some(own) = settled(term)?
             && settled(link.target())?.is_some_and(|other| other != own)
         {

@@ -12,6 +12,7 @@ use super::{
 };
 use crate::{
     error::Result,
+    prove::is_proof,
     reduce::derive_rule,
     store::{Arena, JobKey, LoggedRun, Mode, Verdict, Words, excerpt},
     term::{Address, Builtin, Id, Piece},
@@ -120,6 +121,9 @@ impl<'a> Merge<'a> {
             (None | Some(Verdict::Suspended), _) | (_, Verdict::Suspended) => {
                 return self.arena.record_verdict(term, mode, verdict);
             }
+            (Some(held), _) if held.normal_form() == verdict.normal_form() => {
+                return self.arena.record_verdict(term, mode, verdict);
+            }
             (Some(held), _) => {
                 let [new, old] = [verdict, held].map(|verdict| match verdict {
                     Verdict::Normal(form) => format!("the {mode} normal form {}", self.show(form)),
@@ -184,6 +188,13 @@ impl<'a> Merge<'a> {
                 let form = self.reduct(term, form)?;
                 self.take_verdict(term, mode, Verdict::Normal(form))?;
                 self.take_verdict(form, mode, Verdict::Normal(form))
+            }
+            Claim::Verdict(mode, Verdict::Divergent(number)) => {
+                let proof = self.id(number);
+                if !is_proof(self.arena, proof)? {
+                    return Err(contradiction(self.arena, term, "has a proof that is malformed"));
+                }
+                self.take_verdict(term, mode, Verdict::Divergent(proof))
             }
             Claim::Verdict(mode, verdict) => self.take_verdict(term, mode, verdict),
             Claim::Rule(is_general) => self.learn(term, is_general),

@@ -19,7 +19,7 @@ use crate::{
 enum Need {
     /// The links that lead to its head normal form, or round a cycle.
     Head,
-    /// Its normal form. If it has none, the links that lead into its cycles, and those from which
+    /// Its normal form or its proof. If it has neither, the links that lead into its cycles, and those from which
     /// its infinite normal form is read.
     Result(Mode),
     /// Every term that reducing it has met, since the rest of the work may meet any of them again.
@@ -160,16 +160,16 @@ impl<'a> Needs<'a> {
     /// Keeps the most that is known of a term in each mode, and the work on it if it is unfinished.
     pub(super) fn keep_known(&mut self, term: Id) -> Result<()> {
         self.mark(term, ADDRESS)?;
-        let mut has_normal_form = false;
+        let mut is_settled = false;
         for mode in Mode::ALL {
             let Some(verdict) = known_normal_form(self.arena, term, mode)? else { continue };
-            has_normal_form |= matches!(verdict, Verdict::Normal(_));
+            is_settled |= verdict.target().is_some();
             let need = if verdict == Verdict::Suspended { Need::Progress } else { Need::Result };
             self.keep([term], need(mode))?;
         }
-        // A head normal form is kept only if there is no normal form. It says less, and may be
+        // A head normal form is kept only if there is no normal form or proof. It says less, and may be
         // thousands of times as large.
-        self.keep((!has_normal_form).then_some(term), Need::Head)
+        self.keep((!is_settled).then_some(term), Need::Head)
     }
 
     /// Keeps each term without dummies that has a verdict, and that verdict.
@@ -224,12 +224,12 @@ impl<'a> Needs<'a> {
         self.selection.mark(term, marks).map(drop)
     }
 
-    /// Gives the normal form, if that is the verdict.
+    /// Gives the normal form or the proof, if that is the verdict.
     fn keep_verdict(&mut self, term: Id, mode: Mode) -> Result<Option<Id>> {
         let Some(verdict) = self.arena.verdict(term, mode)? else { return Ok(None) };
         self.mark(term, VERDICT[mode as usize])?;
-        let Verdict::Normal(form) = verdict else { return Ok(None) };
-        self.mark(form, TERM).map(|()| Some(form))
+        let Some(target) = verdict.target() else { return Ok(None) };
+        self.mark(target, TERM).map(|()| Some(target))
     }
 
     /// Meets the need for these terms, and for all that they depend on.
@@ -255,13 +255,11 @@ impl<'a> Needs<'a> {
         let (Need::Result(mode) | Need::Progress(mode)) = need else {
             return head_dependencies(arena, term).map(|terms| next.extend(terms));
         };
-        let normal_form = self.keep_verdict(term, mode)?;
+        let target = self.keep_verdict(term, mode)?;
         if need == Need::Progress(mode) {
-            next.extend(
-                arena.parts(term)?.into_iter().flat_map(<[Id; 2]>::from).chain(normal_form),
-            );
+            next.extend(arena.parts(term)?.into_iter().flat_map(<[Id; 2]>::from).chain(target));
             self.add_first_steps(term, next)?;
-        } else if normal_form.is_some() {
+        } else if target.is_some() {
             return Ok(());
         } else {
             self.keep([term], Need::Head)?;

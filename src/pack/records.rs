@@ -77,8 +77,9 @@ pub(super) struct ClaimRecord {
     kind: u8,
 }
 
-/// For each mode, the kinds of claim that say: has this normal form, is cyclic, is suspended.
-const VERDICT_KINDS: [[u8; 3]; 3] = [[2, 4, 6], [3, 5, 7], [10, 11, 12]];
+/// For each mode, the kinds of claim that say: has this normal form, is cyclic, is suspended, has
+/// this proof of divergence.
+const VERDICT_KINDS: [[u8; 4]; 3] = [[2, 4, 6, 13], [3, 5, 7, 14], [10, 11, 12, 15]];
 
 impl ClaimRecord {
     pub(super) fn of(term: Id, claim: Claim) -> ClaimRecord {
@@ -89,6 +90,9 @@ impl ClaimRecord {
             }
             Claim::Verdict(mode, Verdict::Cyclic) => (VERDICT_KINDS[mode as usize][1], Id::NONE),
             Claim::Verdict(mode, Verdict::Suspended) => (VERDICT_KINDS[mode as usize][2], Id::NONE),
+            Claim::Verdict(mode, Verdict::Divergent(proof)) => {
+                (VERDICT_KINDS[mode as usize][3], proof)
+            }
             Claim::Rule(is_general) => (8 + u8::from(is_general), Id::NONE),
         };
         ClaimRecord { term: term.0, target: target.0, kind }
@@ -108,6 +112,7 @@ impl ClaimRecord {
                     (mode, 0, target) => Claim::Verdict(mode, Verdict::Normal(node(target)?)),
                     (mode, 1, 0) => Claim::Verdict(mode, Verdict::Cyclic),
                     (mode, 2, 0) => Claim::Verdict(mode, Verdict::Suspended),
+                    (mode, 3, proof) => Claim::Verdict(mode, Verdict::Divergent(node(proof)?)),
                     _ => return None,
                 }
             }

@@ -69,7 +69,9 @@ impl Runs {
         // The store holds no result of a program that reads and writes.
         if run.status != Status::Suspended && run.goal != Goal::Stream {
             let status = self.status(arena, links, run)?;
-            if ![run.status, Status::Suspended].contains(&status) {
+            // A term that was proved divergent may since have been found to be cyclic.
+            let says_more = (run.status, status) == (Status::Divergent, Status::Cyclic);
+            if !says_more && ![run.status, Status::Suspended].contains(&status) {
                 let claim = format!("has a job that is {}, but its result is {status}", run.status);
                 return Err(contradiction(arena, run.term, &claim));
             }
@@ -98,6 +100,7 @@ impl Runs {
                 self.close_gap(arena, run).map(|_| Status::Rational)?
             }
             Some(Verdict::Cyclic) => Status::Cyclic,
+            Some(Verdict::Divergent(_)) => Status::Divergent,
             Some(Verdict::Suspended) | None => Status::Suspended,
         })
     }

@@ -64,7 +64,7 @@ impl<'a> Selection<'a> {
         Ok(())
     }
 
-    /// How many terms without dummies have a normal form or a cycle that is not kept.
+    /// How many terms without dummies have a normal form, a cycle or a proof that is not kept.
     pub(crate) fn dropped_verdicts(&self) -> Result<u64> {
         let mut count = 0;
         for id in self.arena.ids_with_verdicts() {
@@ -122,11 +122,8 @@ impl<'a> Selection<'a> {
                 let verdict = match arena.verdict(id, mode)? {
                     // The flags of the node say that much.
                     _ if arena.attributes(id)?.is_normal(mode) => continue,
-                    Some(Verdict::Normal(form)) => {
-                        kept(form).map_or(Verdict::Suspended, Verdict::Normal)
-                    }
+                    Some(verdict) => verdict.moved(kept),
                     None => continue,
-                    Some(other) => other,
                 };
                 claim(Claim::Verdict(mode, verdict))?;
             }

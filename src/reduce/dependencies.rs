@@ -136,6 +136,7 @@ pub(crate) fn known_status(arena: &Arena, job: &Run) -> Result<Status> {
     Ok(match arena.verdict(job.term, job.mode)? {
         Some(Verdict::Normal(_)) => Status::Normal,
         Some(Verdict::Cyclic) if job.goal == Goal::Normal => Status::Cyclic,
+        Some(Verdict::Divergent(_)) if job.goal == Goal::Normal => Status::Divergent,
         _ => Status::Suspended,
     })
 }

@@ -147,7 +147,10 @@ impl System<'_> {
             return Ok(None);
         }
         if let Some((redex, spine)) = stuck_primitive(arena, meaning, self.mode)? {
-            if matches!(arena.verdict(redex, self.mode)?, None | Some(Verdict::Suspended)) {
+            if !matches!(
+                arena.verdict(redex, self.mode)?,
+                Some(Verdict::Normal(_) | Verdict::Cyclic)
+            ) {
                 return Ok(None);
             }
             if let Some(mut restarted) = unstuck(arena, redex)? {

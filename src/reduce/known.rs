@@ -103,7 +103,12 @@ pub(crate) fn copy_out(arena: &Arena, root: Id, budget: &Budget) -> Result<Term,
 pub(crate) fn known_normal_form(arena: &Arena, term: Id, mode: Mode) -> Result<Option<Verdict>> {
     let own = arena.verdict(term, mode)?;
     let value = arena.link(term)?.filter(|link| link.is_finished()).map(|link| link.target());
-    let of_value = value.map_or(Ok(None), |value| arena.verdict(value, mode))?;
+    // A proof is of one term, and does not pass to those that reduce to it.
+    let of_reduct = |reduct| {
+        let verdict = arena.verdict(reduct, mode)?;
+        Ok::<_, Error>(verdict.filter(|verdict| !matches!(verdict, Verdict::Divergent(_))))
+    };
+    let of_value = value.map_or(Ok(None), of_reduct)?;
     if let Some(settled) = [own, of_value].into_iter().flatten().find(|v| *v != Verdict::Suspended)
     {
         return Ok(Some(settled));
@@ -113,7 +118,7 @@ pub(crate) fn known_normal_form(arena: &Arena, term: Id, mode: Mode) -> Result<O
         return Ok(own);
     }
     Ok(match known_head(arena, term)? {
-        KnownHead::Found(head) => arena.verdict(head, mode)?,
+        KnownHead::Found(head) => of_reduct(head)?,
         KnownHead::Cyclic => Some(Verdict::Cyclic),
         KnownHead::Started => Some(Verdict::Suspended),
         KnownHead::Unknown => None,

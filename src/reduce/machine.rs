@@ -23,6 +23,11 @@ pub(crate) enum Found {
     Rational(Vec<Equation>),
     /// With the term that was met again, if the links lead to it.
     Cyclic(Option<Id>),
+    /// The machine itself never finds this.
+    Divergent {
+        term: Id,
+        proof: Id,
+    },
 }
 
 /// Is given the counts so far about ten times a second, and is told whether a commit follows.

@@ -37,6 +37,9 @@ pub struct Options {
     pub learn: Learn,
     /// [`Remember::All`] by default.
     pub remember: Remember,
+    /// Whether to seek a [proof](crate::Proof) too, if a term does not soon come to a normal form.
+    /// It holds only for [`Goal::Normal`].
+    pub prove: bool,
     /// The least time between the checkpoints of a run that remembers only results; a minute by
     /// default. They are also kept far enough apart to take under 5% of the time.
     pub checkpoint_every: Option<Duration>,
@@ -95,6 +98,7 @@ impl Default for Options {
             goal: Goal::default(),
             learn: Learn::default(),
             remember: Remember::default(),
+            prove: false,
             checkpoint_every: Some(Duration::from_secs(60)),
             save_when_stopped: true,
             max_steps: None,
@@ -131,6 +135,8 @@ pub(crate) struct Tuning {
     pub(crate) uses_threads: bool,
     /// Whether the SCD machine gives way at every poll, whether or not another writer waits.
     pub(crate) always_gives_way: bool,
+    /// Whether to spend time on making a proof of divergence short, which a batch cannot spare.
+    pub(crate) shortens_proofs: bool,
 }
 
 impl Default for Tuning {
@@ -144,6 +150,7 @@ impl Default for Tuning {
             head_start: 32,
             uses_threads: true,
             always_gives_way: false,
+            shortens_proofs: true,
         }
     }
 }

@@ -104,7 +104,7 @@ impl Machine<'_> {
         Ok(match found {
             Found::Term(id) => Found::Term(ids[id.index()]),
             Found::Cyclic(met_again) => Found::Cyclic(met_again.map(|id| ids[id.index()])),
-            Found::Rational(_) => found,
+            Found::Rational(_) | Found::Divergent { .. } => found,
         })
     }
 

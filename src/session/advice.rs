@@ -17,6 +17,8 @@ pub enum Advice {
     Input(Setting),
     /// [`Goal::Rational`].
     Rational,
+    /// [`Settings::prove`].
+    Prove,
     /// That mode and that goal, of which one or both are not the default.
     Aim(Mode, Goal),
     /// That value of [`Settings::remember`].
@@ -88,6 +90,7 @@ impl fmt::Display for Advice {
         formatter.write_str(match self {
             Advice::Input(setting) => return setting.fmt(formatter),
             Advice::Rational => "the goal `rational`",
+            Advice::Prove => "the option `prove`",
             Advice::Aim(mode, goal) => return write!(formatter, "{mode} {}", goal_name(*goal)),
             Advice::Remember(Remember::All) => "remembering all",
             Advice::Remember(Remember::Results) => "remembering results",

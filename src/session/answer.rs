@@ -102,6 +102,9 @@ pub struct Answer {
     /// The term that a cyclic reduction comes back to, if the remark names one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub recurs: Option<String>,
+    /// Why a divergent term has no normal form.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<super::ProofReport>,
     /// The verdict on two terms.
     #[serde(flatten)]
     pub comparison: Option<Comparison>,

@@ -119,8 +119,9 @@ impl<F: FrontEnd> Session<F> {
         settings: &Settings,
     ) -> Answer {
         let stopped = runs.iter().find(|run| run.reduction.stop.is_some());
-        let cyclic = runs.iter().find(|run| run.reduction.outcome == Outcome::Cyclic);
-        let telling = stopped.or(cyclic).unwrap_or(&runs[0]);
+        let with = |status| runs.iter().find(|run| run.reduction.outcome.status() == status);
+        let endless = with(Status::Divergent).or(with(Status::Cyclic));
+        let telling = stopped.or(endless).unwrap_or(&runs[0]);
         let mut answer = Answer::new(telling.reduction.outcome.status());
         answer.engine = Some(telling.reduction.engine);
         runs.iter().for_each(|run| answer.count_work(&run.reduction));
@@ -132,12 +133,16 @@ impl<F: FrontEnd> Session<F> {
             result_address: reduction.result_address,
             engine: Some(reduction.engine),
         });
-        match (are_equal, cyclic) {
+        let status = endless.map_or(Status::Cyclic, |run| run.reduction.outcome.status());
+        match (are_equal, endless) {
             (Ok(Some(true)), _) | (Ok(Some(false)), None) => {}
             (Err(stop), _) => {
                 let request = Request::Equal(terms[0].address, terms[1].address);
                 let way_on = WayOn { request, settings: settings.clone(), needs_input: false };
                 self.say_stopped(&mut answer, stop, telling, way_on);
+            }
+            (Ok(None), _) if status == Status::Divergent => {
+                answer.say("divergent: neither term has a normal form")
             }
             (Ok(None), _) if settings.goal != Goal::Rational => {
                 answer.say("cyclic: neither term has a normal form\n  = help: ");
@@ -145,7 +150,7 @@ impl<F: FrontEnd> Session<F> {
                 answer.say(" compares their infinite normal forms");
             }
             (_, Some(run)) => {
-                answer.say(format!("cyclic: @{:.16} has no normal form", run.reduction.address));
+                answer.say(format!("{status}: @{:.16} has no normal form", run.reduction.address));
             }
             (Ok(None), None) => {
                 answer.say("the infinite normal forms differ only in parts that have no head");

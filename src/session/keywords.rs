@@ -14,10 +14,12 @@ use crate::{
 
 const LONGEST_NAME: usize = 80;
 /// The switches that cannot be on together.
-const CONFLICTS: [[&str; 2]; 6] = [
+const CONFLICTS: [[&str; 2]; 8] = [
     ["weak", "beta"],
     ["weak", "pure"],
     ["head", "rational"],
+    ["head", "prove"],
+    ["rational", "prove"],
     ["combinators", "eta"],
     ["combinators", "unfold"],
     ["deny_warnings", "no_warnings"],
@@ -88,6 +90,7 @@ impl Settings {
                 self.learn =
                     choice(&[Learn::Auto, Learn::Always, Learn::Never], learn_name, value)?;
             }
+            "prove" => self.prove = is_on()?,
             "name" => self.name = given(value, parse_job_name)?,
             "checkpoint_every" => self.checkpoint_every = given(value, parse_time)?,
             "max_steps" => self.max_steps = given(value, number)?,

@@ -28,8 +28,14 @@ pub struct ListFilter {
 
 impl ListFilter {
     /// The statuses that a listed term can have.
-    pub const STATUSES: &[Status] =
-        &[Status::Normal, Status::Head, Status::Rational, Status::Cyclic, Status::Suspended];
+    pub const STATUSES: &[Status] = &[
+        Status::Normal,
+        Status::Head,
+        Status::Rational,
+        Status::Cyclic,
+        Status::Divergent,
+        Status::Suspended,
+    ];
     /// The limit for a person who has given none.
     pub const SCREENFUL: usize = 50;
 }
@@ -112,8 +118,9 @@ impl<F: FrontEnd> Session<F> {
             }
             outcome = reduction.outcome;
         }
-        let cyclic = || Failure::new("the wanted result is cyclic, so no term has its normal form");
-        outcome.term().cloned().ok_or_else(cyclic)
+        let cause =
+            format!("the wanted result is {}, so no term has its normal form", outcome.status());
+        outcome.term().cloned().ok_or_else(|| Failure::new(cause))
     }
 }
 

@@ -31,6 +31,7 @@ mod list;
 mod picker;
 mod printer;
 mod program;
+mod proof;
 mod query;
 mod read;
 mod readings;
@@ -61,6 +62,7 @@ pub use list::{ListEntry, ListFilter};
 pub use picker::{Choices, Picked, Picker};
 pub use printer::Printer;
 pub use program::Ran;
+pub use proof::ProofReport;
 pub use read::{Definitions, Subject};
 pub use readings::Readings;
 pub use resume::{Resumed, job_address};
@@ -126,6 +128,7 @@ impl<F: FrontEnd> Session<F> {
         let mut options = settings.options().with_interrupt(Arc::clone(&self.interrupt));
         options.timeout = options.timeout.map(|most| most.saturating_sub(self.spent));
         options.take_turns = true;
+        options.tuning.shortens_proofs = !self.is_batch;
         options.save_when_stopped = !(self.is_single_use && self.store.is_in_memory());
         options
     }

@@ -81,7 +81,8 @@ impl<F: FrontEnd> Session<F> {
             Ok(result) => answer.result = result,
             Err(failure) => answer.fail(&failure, &self.front),
         }
-        match outcome {
+        match &outcome {
+            Outcome::Divergent(proof) => self.say_divergent(&mut answer, proof, &printer, budget),
             Outcome::Cyclic => answer.say_cyclic(settings.goal, ""),
             Outcome::Suspended if let Some(current) = self.current(term, settings, budget)? => {
                 if settings.details {

@@ -168,6 +168,16 @@ impl<F: FrontEnd> Session<F> {
         }
         if let Some(stop) = reduction.stop {
             self.say_stopped(&mut answer, stop, &run, way_on());
+            let may_diverge = settings.goal == Goal::Normal && stop != Stop::Interrupt;
+            if may_diverge && !settings.prove && !self.is_batch {
+                answer.say(Message::from("\n  = help: ") + Advice::Prove);
+                answer.say(" looks for a proof that it never ends");
+            } else if may_diverge && settings.prove {
+                answer.say("\n  = note: no proof was found that it never ends");
+            }
+        }
+        if let Outcome::Divergent(proof) = &reduction.outcome {
+            self.say_divergent(&mut answer, proof, printer, &run.budget);
         }
         (answer.trace, answer.trace_cut) = (run.trace, run.trace_cut);
         (answer.outcome, answer.met_again) = (Some(run.reduction.outcome), run.reduction.met_again);

@@ -34,6 +34,8 @@ pub struct Settings {
     pub default_remember: Remember,
     /// When to learn rules.
     pub learn: Option<Learn>,
+    /// Whether to seek a proof that a term has no normal form, where that is the goal.
+    pub prove: bool,
     /// A name for the job.
     pub name: Option<String>,
     /// The least time between the collecting engine's checkpoints.
@@ -118,6 +120,7 @@ impl Settings {
             goal: self.goal,
             learn: self.learn.unwrap_or_default(),
             remember: self.remembers(),
+            prove: self.prove,
             checkpoint_every: self.checkpoint_every.or(usual.checkpoint_every),
             max_steps: self.max_steps.or(needs_limit.then_some(PURE_STEPS)),
             timeout: self.timeout,

@@ -155,7 +155,7 @@ impl Arena {
         }
         for word in self.normal_links.iter().flat_map(|column| column.iter()) {
             let verdict = Verdict::of_word(u32::from_le(word.load(Relaxed)));
-            if matches!(verdict, Some(Verdict::Normal(target)) if target.0 >= end) {
+            if verdict.and_then(Verdict::target).is_some_and(|target| target.0 >= end) {
                 // The term becomes suspended, not unknown: it may have been a suspended job before,
                 // and its reduction had begun in any case.
                 word.store(SUSPENDED.to_le(), Relaxed);

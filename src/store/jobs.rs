@@ -40,6 +40,8 @@ pub enum Status {
     Finished,
     /// A live process is working on it.
     Running,
+    /// A [proof](crate::Proof) shows that it has no normal form.
+    Divergent,
 }
 
 /// What a reduction keeps in the store, and so which engine it runs on.
@@ -89,8 +91,17 @@ impl Checkpoint {
 impl Status {
     /// Its name, in lower case.
     pub fn name(self) -> &'static str {
-        let names =
-            ["normal", "head", "rational", "cyclic", "suspended", "unknown", "finished", "running"];
+        let names = [
+            "normal",
+            "head",
+            "rational",
+            "cyclic",
+            "suspended",
+            "unknown",
+            "finished",
+            "running",
+            "divergent",
+        ];
         names[self as usize]
     }
 }

@@ -5,7 +5,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Arena, Attributes, Link, Mode};
+use super::{Arena, Attributes, Link, Mode, node::TOP_BIT};
 use crate::{error::Result, term::Id};
 
 const CYCLIC: u32 = u32::MAX;
@@ -19,6 +19,8 @@ const FEW_LINKS: u64 = 1 << 14;
 pub(crate) enum Verdict {
     Normal(Id),
     Cyclic,
+    /// With the term that spells out its [proof](crate::Proof).
+    Divergent(Id),
     Suspended,
 }
 
@@ -28,7 +30,32 @@ impl Verdict {
             0 => None,
             CYCLIC => Some(Verdict::Cyclic),
             SUSPENDED => Some(Verdict::Suspended),
+            TOP_BIT.. => Some(Verdict::Divergent(Id(word & !TOP_BIT))),
             id => Some(Verdict::Normal(Id(id))),
+        }
+    }
+
+    /// The normal form or the proof.
+    pub(crate) fn target(self) -> Option<Id> {
+        if let Verdict::Normal(id) | Verdict::Divergent(id) = self { Some(id) } else { None }
+    }
+
+    /// The same in another store. If that lacks its target, the term is only suspended there.
+    #[inline]
+    pub(crate) fn moved(self, new_id: impl FnOnce(Id) -> Option<Id>) -> Verdict {
+        match self {
+            Verdict::Normal(form) => new_id(form).map_or(Verdict::Suspended, Verdict::Normal),
+            Verdict::Divergent(it) => new_id(it).map_or(Verdict::Suspended, Verdict::Divergent),
+            other => other,
+        }
+    }
+
+    /// `Some(None)` if it says that there is no normal form, and `None` if it does not say.
+    pub(crate) fn normal_form(self) -> Option<Option<Id>> {
+        match self {
+            Verdict::Normal(form) => Some(Some(form)),
+            Verdict::Cyclic | Verdict::Divergent(_) => Some(None),
+            Verdict::Suspended => None,
         }
     }
 }
@@ -95,9 +122,13 @@ impl Arena {
             return Ok(Some(Verdict::Normal(id)));
         }
         Ok(match self.stored_verdict(id, mode) {
-            // A writer found this normal form after this reader's commit, when the term was
-            // unfinished.
-            Some(Verdict::Normal(target)) if self.is_void(target)? => Some(Verdict::Suspended),
+            // A writer found this normal form or proof after this reader's commit, when the term
+            // was unfinished.
+            Some(Verdict::Normal(target) | Verdict::Divergent(target))
+                if self.is_void(target)? =>
+            {
+                Some(Verdict::Suspended)
+            }
             verdict => verdict,
         })
     }
@@ -123,18 +154,22 @@ impl Arena {
         })
     }
 
-    /// Records a verdict, unless the term has one that says more.
+    /// Records a verdict, unless the term has one that says more. A cycle says more than a proof of
+    /// divergence, since an infinite normal form is read off it.
     #[inline]
     pub(crate) fn record_verdict(&mut self, id: Id, mode: Mode, verdict: Verdict) -> Result<()> {
         let word = match (self.verdict(id, mode)?, verdict) {
-            (Some(Verdict::Normal(_)), _) | (Some(Verdict::Cyclic), Verdict::Suspended) => {
-                return Ok(());
-            }
+            (Some(Verdict::Normal(_)), _)
+            | (
+                Some(Verdict::Cyclic | Verdict::Divergent(_)),
+                Verdict::Suspended | Verdict::Divergent(_),
+            ) => return Ok(()),
             (_, Verdict::Normal(target)) if target == id && mode == Mode::Strong => {
                 return self.record_strongly_normal(id);
             }
             (_, Verdict::Normal(target)) => target.0,
             (_, Verdict::Cyclic) => CYCLIC,
+            (_, Verdict::Divergent(proof)) => TOP_BIT | proof.0,
             (_, Verdict::Suspended) => SUSPENDED,
         };
         let column = &mut self.normal_links[mode as usize];

@@ -6,13 +6,14 @@ use super::{Checkpoint, Goal, LoggedRun, Mode, Remember, Run, Status, log::Recor
 use crate::term::{Address, Id};
 
 const GOALS: [Goal; 4] = [Goal::Normal, Goal::Head, Goal::Rational, Goal::Stream];
-const STATUSES: [Status; 6] = [
+const STATUSES: [Status; 7] = [
     Status::Normal,
     Status::Head,
     Status::Rational,
     Status::Cyclic,
     Status::Suspended,
     Status::Finished,
+    Status::Divergent,
 ];
 
 // The flags. Format 1 has only the first.
@@ -110,6 +111,7 @@ impl RunRecord {
         let FirstFields { stamp, nodes_end, flags, .. } = first;
         let can_end_so = match run.status {
             Status::Suspended | Status::Cyclic => true,
+            Status::Divergent => run.goal == Goal::Normal,
             status => (status == Status::Finished) == (run.goal == Goal::Stream),
         };
         let is_known = flags < 2 * IS_RACED

@@ -18,6 +18,7 @@ mod list;
 mod lookup;
 mod messages;
 mod overwriting;
+mod prove;
 mod pure;
 mod reduce;
 mod remember;

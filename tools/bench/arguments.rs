@@ -31,7 +31,7 @@ pub enum Section {
     Size,
     /// Terms a million deep, and a loop of a million rounds
     Depth,
-    /// Terms a second, and the speed-up with two processes
+    /// Terms a second, the speed-up on two cores, and the time for proofs
     Census,
     /// The time to grade a class's homework
     Grading,
@@ -78,6 +78,9 @@ pub struct Arguments {
     /// A Python that has the package combo_scd
     #[arg(long, value_name = "PROGRAM")]
     pub python: Option<String>,
+    /// Tromp's BB.lhs, built to take only the terms of 32 bits, to compare a census with
+    #[arg(long, value_name = "COMMAND")]
+    pub bb: Option<String>,
     /// Also compare with the lambda_calculus crate
     #[arg(long)]
     pub lambda_calculus: bool,

@@ -1,7 +1,7 @@
-//! The census: in one process and in two that each take a shard, and on one core and on two.
+//! The census: in one process and in two that each take a shard, on one core and on two, and with proofs.
 
-use crate::process::{Cost, alternate, count};
-use crate::report::{bytes, digits, grouped, table, time};
+use crate::process::{Cost, alternate, count, measure};
+use crate::report::{at_most, bytes, digits, grouped, table, time};
 use crate::subject::{Store, UNLIMITED};
 use crate::{Arguments, Result};
 
@@ -48,7 +48,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         &columns,
         &[row(0), row(1)],
     );
-    on_cores(arguments, leaves)
+    on_cores(arguments, leaves)?;
+    with_proofs(arguments)
 }
 
 /// `--jobs 2` against `--jobs 1`, for each kind of term.
@@ -73,6 +74,41 @@ fn on_cores(arguments: &Arguments, leaves: u64) -> Result<()> {
     }
     let columns = ["Census", "One core", "Two cores", "Speed-up (target: 1.6)"];
     table("A census on two cores, on disk", &columns, &rows);
+    Ok(())
+}
+
+/// The lambda terms of one size under `--prove`, beside BB.lhs or else beside a census with no proofs.
+fn with_proofs(arguments: &Arguments) -> Result<()> {
+    let (bits, halting) = if arguments.quick { ("24", 8549) } else { ("32", 975_507) };
+    let (peer, mut open) = (arguments.bb.as_ref().filter(|_| !arguments.quick), [0; 2]);
+    let [own, other] = alternate(arguments.runs(), |which| {
+        if let Some(line) = peer.filter(|_| which == 1) {
+            let words = Vec::from_iter(line.split_whitespace().map(str::to_owned));
+            let outcome = measure(&words, None, None)?.succeeded()?;
+            if !String::from_utf8_lossy(&outcome.output).contains(&format!(",{halting})")) {
+                return Err(format!("{line} has not counted {halting} normal forms").into());
+            }
+            return Ok(outcome.cost);
+        }
+        let flags = ["--prove", "--lambda", "--size", bits, "--json"];
+        let flags = [&flags[which..], &UNLIMITED].concat();
+        let outcome = arguments.combo.run("census", Store::Memory, &flags)?.succeeded()?;
+        let report = outcome.json()?;
+        if count(&report, "normal")? != halting {
+            return Err(format!("the census of {bits} bits counted {report}").into());
+        }
+        open[which] = count(&report, "suspended")?;
+        Ok(outcome.cost)
+    })?;
+    let ratio = own.seconds / other.seconds;
+    let (name, ratio) = match peer {
+        Some(_) => ("BB.lhs", at_most(ratio, 0.25)),
+        None => ("Without proofs", digits(ratio)),
+    };
+    let row =
+        vec![bits.to_owned(), grouped(open[0]), time(own.seconds), time(other.seconds), ratio];
+    let columns = ["Bits", "Undecided", "With proofs", name, "Ratio"];
+    table("A census of lambda terms with proofs, on one core, in memory", &columns, &[row]);
     Ok(())
 }
 

@@ -26,7 +26,7 @@ Report = dict[str, Any]
 # A shard's report, its worker, and the path of its pack there.
 Done = tuple[bytes, str, str | None]
 
-SUMMED = ("terms", "normal", "cyclic", "suspended", "steps", "new_nodes")
+SUMMED = ("terms", "normal", "cyclic", "divergent", "suspended", "steps", "new_nodes")
 EXPORT_FLAGS = {"all": [], "verdicts": ["--verdicts"], "nothing": None}
 # Each import copies the store once, so it takes as many packs as a command line safely holds.
 PACKS_AN_IMPORT = 500
@@ -63,6 +63,7 @@ def parse(words: Sequence[str] | None, has_cluster: bool = False) -> argparse.Na
     add("--size", metavar="N", required=True)
     add("--weak", action="store_true")
     add("--beta", action="store_true")
+    add("--prove", action="store_true")
     add("--learn", metavar="WHEN")
     add("--max-steps", metavar="N", help="for each term")
     add("--max-growth", metavar="SIZE", help="for each shard")
@@ -105,7 +106,7 @@ def flags(arguments: argparse.Namespace, *names: str) -> list[str]:
 
 def census_words(arguments: argparse.Namespace) -> list[str]:
     names = ("basis", "lambda", "size", "weak", "beta", "learn", "max_steps", "max_growth")
-    return ["census", "--json", *flags(arguments, *names, "undecided")]
+    return ["census", "--json", *flags(arguments, *names, "prove", "undecided")]
 
 
 def shard_task(arguments: argparse.Namespace) -> Callable[[int], Done]:
@@ -202,7 +203,8 @@ def discard_packs(client: Client, run: str) -> None:
 def add_up(reports: Sequence[Report]) -> Report:
     """The report of the whole census. Of champions that tie, the first wins, as in a shard."""
     best = min(reports, key=lambda report: (-report["largest"], report["champion_index"] or 0))
-    total = best | {field: sum(report[field] for report in reports) for field in SUMMED}
+    counts = [field for field in SUMMED if field in best]
+    total = best | {field: sum(report[field] for report in reports) for field in counts}
     if "undecided" in total:
         total["undecided"] = sorted(term for report in reports for term in report["undecided"])
     return total

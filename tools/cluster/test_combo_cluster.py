@@ -204,6 +204,16 @@ def test_lambda_terms_are_counted_and_merged(
     assert combo("query", "--beta", "--from=debruijn", report["champion"])["status"] == "normal"
 
 
+def test_proofs_are_counted_and_merged(
+    cluster: LocalCluster, capsys: pytest.CaptureFixture[str]
+) -> None:
+    where = f"--scheduler={cluster.scheduler_address}"
+    assert drive(*CENSUS, "--prove", "--keep=verdicts", where) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert (report["divergent"], report["suspended"], report["undecided"]) == (2, 0, [])
+    assert combo("query", "--weak", ENDLESS)["status"] == "divergent"
+
+
 def test_a_shard_that_fails_once_is_tried_again(cluster, tmp_path, capsys):
     flaky = faulty_combo(tmp_path, "=3/8", "mkdir failed && exit 1")
     where = [f"--scheduler={cluster.scheduler_address}", f"--worker-combo={flaky}"]

@@ -25,7 +25,7 @@ const EXAMPLES: &str = r"Examples:
   echo '(\x y. y x) a f' | combo
 
 Exit codes:
-  0 done, 1 error, 2 bad usage, 3 cyclic, 4 stopped at a limit, 5 no, 130 interrupted";
+  0 done, 1 error, 2 bad usage, 3 no normal form, 4 stopped at a limit, 5 no, 130 interrupted";
 
 /// Reduces combinators and lambda terms, and remembers every reduction. With no command, it
 /// prints a term's compiled form, steps, normal form and statistics; on a terminal with no term, it

@@ -10,7 +10,8 @@ use combo::{
 
 use crate::{
     common::{
-        Aim, Engine, Exit, Failure, Globals, Limits, Printing, Result, Scope, TermArgument, input,
+        Aim, Engine, Exit, Failure, Globals, Limits, Printing, Prove, Result, Scope, TermArgument,
+        input,
     },
     terminal::{Session, finish},
 };
@@ -27,12 +28,14 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE", help_heading = "Input")]
     file: Vec<PathBuf>,
     /// Reduce nothing: compare the terms as they are written, up to the names of bound variables
-    #[arg(long, conflicts_with_all = ["weak", "rational"], help_heading = "Reduction")]
+    #[arg(long, conflicts_with_all = ["weak", "rational", "prove"], help_heading = "Reduction")]
     alpha: bool,
     #[command(flatten)]
     scope: Scope,
     #[command(flatten)]
     aim: Aim,
+    #[command(flatten)]
+    prove: Prove,
     #[command(flatten)]
     engine: Engine,
     #[command(flatten)]
@@ -45,11 +48,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, globals: &Globals) -> Result<Exit> {
-    let Arguments { scope, aim, engine, limits, printing, .. } = arguments;
+    let Arguments { scope, aim, prove, engine, limits, printing, .. } = arguments;
     if aim.head {
         return Err(Failure::Usage("equal compares normal forms, and takes no --head".into()));
     }
-    let mut settings = globals.settings(&[scope, aim, engine, limits, printing]);
+    let mut settings = globals.settings(&[scope, aim, prove, engine, limits, printing]);
     settings.stats = arguments.stats;
     let session = &mut globals.session();
     let [first, second] = read(arguments, session, &settings)?;

@@ -25,6 +25,7 @@ const INTERPRETED: Tuning = Tuning {
     head_start: 0,
     uses_threads: true,
     always_gives_way: false,
+    shortens_proofs: true,
 };
 const COMPILED: Tuning = Tuning { cold_uses: 1, ..INTERPRETED };
 /// It collects at almost every step.

@@ -43,6 +43,7 @@ pub enum Switch {
     Beta,
     Head,
     Rational,
+    Prove,
     Pure,
     Eta,
     Combinators,
@@ -104,6 +105,7 @@ pub const COMMANDS: &[Command] = &[
     row("beta", "[on | off]", Verb::Switch(Switch::Beta), "Find beta normal forms, with no eta"),
     row("head", "[on | off]", Verb::Switch(Switch::Head), "Stop at weak head normal form"),
     row("rational", "[on | off]", Verb::Switch(Switch::Rational), "Find infinite normal forms"),
+    row("prove", "[on | off]", Verb::Switch(Switch::Prove), "Seek proofs that terms never end"),
     row("strategy", "[NAME]", Verb::Strategy, "For :steps: normal, applicative, name or value"),
     row("eta", "[on | off]", Verb::Switch(Switch::Eta), "For :steps: take eta steps too"),
     row(

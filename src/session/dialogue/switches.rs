@@ -83,6 +83,7 @@ pub fn set(settings: &mut Settings, switch: Switch, value: &str) -> Result<Strin
             Ok(note)
         }
         Switch::Combinators => turn("combinators", &mut settings.combinators, true, value),
+        Switch::Prove => turn("prove", &mut settings.prove, true, value),
         Switch::Last => turn("last", &mut settings.last, true, value),
         Switch::Sizes => turn("sizes", &mut settings.sizes, true, value),
         Switch::Eta => turn("eta", &mut settings.eta, true, value),

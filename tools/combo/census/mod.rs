@@ -47,6 +47,9 @@ pub struct Arguments {
     /// Find beta normal forms, with no eta step
     #[arg(long, conflicts_with = "weak", help_heading = "Reduction")]
     beta: bool,
+    /// Seek a proof that it never ends, for each term that reaches the step limit
+    #[arg(long, help_heading = "Reduction")]
+    prove: bool,
     #[command(flatten)]
     limits: Limits,
     /// List the terms that reached the step limit
@@ -121,7 +124,9 @@ pub fn run(Command::Census(arguments): Command, globals: &Globals) -> Result<Exi
     let censuses: Result<Vec<_>, _> = (least..=most).map(|size| arguments.census(size)).collect();
     let censuses = censuses.map_err(|cause| Failure::Usage(cause.to_string().into()))?;
     let aim = Aim { weak: arguments.weak, beta: arguments.beta, ..Aim::default() };
-    let (mut session, settings) = (globals.session(), globals.settings(&[&aim, &arguments.limits]));
+    let (mut session, mut settings) =
+        (globals.session(), globals.settings(&[&aim, &arguments.limits]));
+    settings.prove = arguments.prove;
     let mut exit = Exit::Done;
     session.census(&censuses, &settings, |index, tally| {
         let (size, census) = (least + index, &censuses[index]);

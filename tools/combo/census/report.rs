@@ -12,6 +12,7 @@ use crate::common::{
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Listed {
     Cyclic,
+    Divergent,
     #[value(alias = "suspended", alias = "unfinished")]
     Undecided,
 }
@@ -20,6 +21,7 @@ impl Listed {
     pub fn name(self) -> &'static str {
         match self {
             Listed::Cyclic => "cyclic",
+            Listed::Divergent => "divergent",
             Listed::Undecided => "undecided",
         }
     }
@@ -55,6 +57,7 @@ impl Report<'_> {
     fn terms(&self, kind: Listed) -> impl Iterator<Item = String> {
         let indices = match kind {
             Listed::Cyclic => &self.tally.cyclic_terms,
+            Listed::Divergent => &self.tally.divergent,
             Listed::Undecided => &self.tally.undecided,
         };
         indices.iter().filter_map(|&index| self.census.text(index))
@@ -67,6 +70,7 @@ impl Report<'_> {
         };
         report.undecided = listed(Listed::Undecided, self.lists_undecided);
         report.cyclic_terms = listed(Listed::Cyclic, false);
+        report.divergent_terms = listed(Listed::Divergent, false);
         report.size = self.is_one_of_several.then_some(self.size);
         report
     }
@@ -78,8 +82,10 @@ impl Report<'_> {
             ("terms", grouped(tally.terms()) + &of_all.unwrap_or_default()),
             ("normal", grouped(tally.normal)),
             ("cyclic", grouped(tally.cyclic)),
-            ("suspended", grouped(tally.undecided.len() as u64)),
         ];
+        let divergent = tally.divergent_count().map(|count| ("divergent", grouped(count)));
+        let suspended = ("suspended", grouped(tally.undecided.len() as u64));
+        let counts = counts.into_iter().chain(divergent).chain([suspended]);
         let largest = tally.largest.to_u64().map_or_else(|| tally.largest.to_string(), grouped);
         let leaves = if largest == "1" { "leaf" } else { "leaves" };
         let unit = if self.census.is_of_lambda_terms() { "bits" } else { leaves };

@@ -50,6 +50,20 @@ impl Group for Aim {
     }
 }
 
+/// `--prove`, for the commands that also have an [`Aim`].
+#[derive(Args, Clone, Copy)]
+pub struct Prove {
+    /// Also seek a proof that a growing term has no normal form
+    #[arg(long, conflicts_with_all = ["head", "rational"], help_heading = "Reduction")]
+    prove: bool,
+}
+
+impl Group for Prove {
+    fn set(&self, settings: &mut Settings) {
+        settings.prove = self.prove;
+    }
+}
+
 /// `--beta`, for the commands that have no other [`Aim`].
 #[derive(Args, Clone, Copy)]
 pub struct Beta {
@@ -195,6 +209,8 @@ pub struct Reducing {
     #[command(flatten)]
     aim: Aim,
     #[command(flatten)]
+    prove: Prove,
+    #[command(flatten)]
     engine: Engine,
     #[command(flatten)]
     job: JobOptions,
@@ -219,7 +235,7 @@ pub struct Reducing {
 impl Group for Reducing {
     fn set(&self, settings: &mut Settings) {
         let groups: [&dyn Group; _] =
-            [&self.aim, &self.engine, &self.job, &self.limits, &self.printing];
+            [&self.aim, &self.prove, &self.engine, &self.job, &self.limits, &self.printing];
         groups.iter().for_each(|group| group.set(settings));
         (settings.trace, settings.max_trace) = (self.trace, self.max_trace);
         (settings.stats, settings.full) = (self.stats, self.full);

@@ -31,6 +31,7 @@ impl Terminal {
             Advice::Input(Setting::Grade) => command("grade"),
             Advice::Steps => command("steps"),
             Advice::Rational => format!("{sign}rational"),
+            Advice::Prove => format!("{sign}prove"),
             Advice::Aim(mode, goal) => aim_flags(*mode, *goal).trim_start().into(),
             Advice::Remember(what) => format!("{sign}remember {}", text::remember_name(*what)),
             Advice::Io(io) => format!("--io {}", text::io_name(*io)),
@@ -106,12 +107,13 @@ pub fn aim_flags(mode: Mode, goal: Goal) -> String {
     mode.into_iter().chain(goal).collect()
 }
 
-/// The limits' flags that a later run should keep, each after a space. A limit that only holds a
+/// The flags of effort that a later run should keep, each after a space. A limit that only holds a
 /// run back is not among them.
 pub fn lasting_flags(settings: &Settings) -> String {
     let growth = settings.max_growth.filter(|&bytes| Some(bytes) > Options::default().max_growth);
     (settings.learn.map(|learn| format!(" --learn {}", text::learn_name(learn))).into_iter())
         .chain(growth.map(|bytes| format!(" --max-growth {}", spell_size(bytes))))
+        .chain((settings.prove && settings.goal == Goal::Normal).then(|| " --prove".to_owned()))
         .collect()
 }
 
