@@ -41,6 +41,7 @@ export const EXAMPLES: Example[] = [
   }),
   example("Sharing", file("sharing.combo"), { mode: "strong", view: "graph", graph: "result" }),
   example("A cycle", file("cycle.combo"), { mode: "strong", view: "graph", rules: "combinators" }),
+  example("A term that grows", file("growing.combo"), { prove: true }),
   example("Fibonacci, remembered", file("fibonacci.combo"), { mode: "strong" }),
   example("A long run", file("long-run.combo"), {
     mode: "strong",

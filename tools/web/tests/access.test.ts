@@ -13,6 +13,7 @@ const VIEWS: [name: string, reach: (it: Playground) => Promise<void>, ready: str
   ["steps", (it) => it.press("Close").then(() => it.example("Booleans")), ".graph .marked"],
   ["reductions", (it) => it.example("Many ways"), ".graph .path"],
   ["graph", (it) => it.example("A cycle"), ".graph .cycle"],
+  ["proof", (it) => it.example("A term that grows"), ".proof"],
   ["program", (it) => it.example("An adding machine"), "text=Waiting for input"],
   ["derivation", (it) => it.example("Homework"), ".grades .bad"],
   ["problems", (it) => it.open({ text: "succ (\\x x" }), ".problems .note"],

@@ -20,6 +20,8 @@ async function prepare(playground: Playground, text: string, remember: string): 
   await playground.page.reload();
   await playground.write(text);
   await expect(playground.store).toContainText("saved in this browser");
+  // The check of the text would otherwise share the processor with the run.
+  await playground.page.waitForTimeout(1000);
 }
 
 /** The milliseconds from a press on the main button until the page shows how the run has ended. */

@@ -37,6 +37,7 @@ test("each example shows what it says", async ({ playground }) => {
     "S (K (S I)) (S (K K) I) a b",
     /Shared graphSVG\s+x\s+$/,
     "W D (W D)",
+    "so the reduction never ends",
     "354224848179261915075",
     "Stopped at the step limit",
     "Waiting for input",
@@ -98,6 +99,14 @@ test("the format, the mode and the goal change the answer", async ({ playground 
   await playground.open({ text: "Y f", mode: "strong", prelude: "1" });
   await playground.press("Reduce to: Infinite normal form");
   await expect(result).toHaveText("L0: f (goto L0)");
+});
+
+test("a stop offers to seek a proof, which is then shown", async ({ playground }) => {
+  await playground.open({ text: "M = S (S S) S, M M M", mode: "weak" });
+  await playground.press("Prove");
+  await expect(playground.status).toContainText("Never ends");
+  await expect(playground.answers).toContainText("The term has no normal form, as a model shows");
+  await expect(playground.answers.locator("pre")).toContainText("S (S S) S");
 });
 
 test("a huge result is clipped, and can be saved whole", async ({ playground }) => {

@@ -19,6 +19,7 @@ import { doc } from "../state/workspace.ts";
 import { clipped } from "../text.ts";
 
 const WORD = /(?!λ)[\p{L}_](?:(?!λ)[\p{L}\p{N}_'])*/u;
+const NEXT_WORD = new RegExp(`^${WORD.source}#*`, "u");
 const COMMENT = /(?:--|\/\/|(?<!\S)#(?!\d)).*/;
 
 const language = StreamLanguage.define<{ isBinding: boolean }>({
@@ -37,7 +38,7 @@ const language = StreamLanguage.define<{ isBinding: boolean }>({
     }
     if (stream.match(/^(let|in|rec|def|eval|conf)\b|^=[a-z*~:]+>|^<[a-z*]+=/)) return "keyword";
     if (stream.match(/^\d+/)) return "number";
-    if (stream.match(new RegExp(`^${WORD.source}#*`, "u"))) {
+    if (stream.match(NEXT_WORD)) {
       if (state.isBinding) return "variableName.local";
       const isDefined =
         isFirst && stream.match(/^[\p{L}\p{N}_' ]*(:?=(?![=>]|[a-z*~:]+>)|≡|:$)/u, false);

@@ -2,7 +2,7 @@
 
 import wasmUrl from "../../generated/combo_web_bg.wasm?url";
 import { type Asking, Channel } from "./channel.ts";
-import type { Bytes, Question, Reply, Requests } from "./protocol.ts";
+import type { Question, Reply, Requests } from "./protocol.ts";
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
@@ -31,7 +31,7 @@ export class Permit {
 }
 
 export interface Extras extends Asking {
-  bytes?: Bytes;
+  bytes?: Blob;
   permit?: Permit;
 }
 
@@ -56,7 +56,7 @@ export class Library {
     const question: Question = {
       module: await module(),
       request: JSON.stringify({ ask, ...fields }),
-      bytes: extras.bytes ?? new Uint8Array(),
+      bytes: extras.bytes ?? new Blob(),
       permit: extras.permit?.url,
     };
     return (await this.channel.ask(question, extras)) as Reply<Requests[K][1]>;

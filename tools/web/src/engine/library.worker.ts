@@ -8,8 +8,7 @@ const MILLISECONDS_BETWEEN_NEWS = 25;
 /** A program is paused when it has written this much in one go. Its output may be endless. */
 const MOST_OUTPUT = 1 << 20;
 
-const post = (message: Posted<Reply>, transfer: Transferable[] = []): void =>
-  self.postMessage(message, { transfer });
+const post = (message: Posted<Reply>): void => self.postMessage(message);
 
 // A busy worker gets no messages, and shared memory needs headers that a static host may not send.
 // But the worker can read a blob synchronously, and the page can revoke that blob at any time.
@@ -28,13 +27,12 @@ function canRead(url: string): boolean {
 const readsBlobs = canRead(URL.createObjectURL(new Blob(["."])));
 
 let permit: string | undefined;
-let unsent: number[] = [];
+const unsent: Bytes[] = [];
 let written = 0;
 let lastNews = 0;
 
 function sendOutput(): void {
-  if (unsent.length > 0) post({ news: { output: Uint8Array.from(unsent) } });
-  unsent = [];
+  if (unsent.length > 0) post({ news: { output: unsent.splice(0) } });
   lastNews = performance.now();
 }
 
@@ -43,14 +41,14 @@ const host = {
   progress(steps: number, bytes: number): void {
     post({ news: { steps, bytes } });
   },
-  output(bytes: Uint8Array): void {
-    for (const byte of bytes) unsent.push(byte);
+  output(bytes: Bytes): void {
+    unsent.push(bytes.slice());
     written += bytes.length;
   },
   mustStop(): boolean {
+    if (permit === undefined) return false;
     if (written >= MOST_OUTPUT) return true;
-    if (permit === undefined || performance.now() - lastNews < MILLISECONDS_BETWEEN_NEWS)
-      return false;
+    if (performance.now() - lastNews < MILLISECONDS_BETWEEN_NEWS) return false;
     const isRevoked = readsBlobs && !canRead(permit);
     sendOutput();
     return isRevoked;
@@ -67,12 +65,13 @@ self.onmessage = async ({ data: question }: MessageEvent<Question>): Promise<voi
       playground = Playground.start();
     }
     [permit, written, lastNews] = [question.permit, 0, 0];
+    const given = new Uint8Array(await question.bytes.arrayBuffer());
     const started = performance.now();
-    const { answer, failure } = JSON.parse(playground.ask(question.request, question.bytes));
+    const { answer, failure } = JSON.parse(playground.ask(question.request, given));
     const milliseconds = performance.now() - started;
-    const bytes = playground.takeBytes() as Bytes;
-    sendOutput();
-    if (failure === undefined) post({ reply: { answer, bytes, milliseconds } }, [bytes.buffer]);
+    if (permit !== undefined) sendOutput();
+    const bytes = new Blob(unsent.splice(0));
+    if (failure === undefined) post({ reply: { answer, bytes, milliseconds } });
     else post({ failure });
   } catch (error) {
     post({ crash: String(error) });

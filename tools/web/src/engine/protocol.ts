@@ -32,6 +32,7 @@ export interface Answer {
   readings?: Readings;
   steps: number;
   stop?: string;
+  proof?: { text: string };
 }
 
 export interface Reduced {
@@ -115,19 +116,20 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 export interface Question {
   module: WebAssembly.Module;
   request: string;
-  bytes: Bytes;
+  bytes: Blob;
   /** A blob's URL. The request runs for as long as that can be read. */
   permit: string | undefined;
 }
 
 export interface Reply<T = unknown> {
   answer: T;
-  bytes: Bytes;
+  /** A pack, or the input that followed a program in its file. */
+  bytes: Blob;
   milliseconds: number;
 }
 
 /** What a long request tells while it runs. */
-export type News = { steps: number; bytes: number } | { output: Bytes };
+export type News = { steps: number; bytes: number } | { output: Bytes[] };
 
 /** What any of our workers posts. After a crash its state cannot be trusted. */
 export type Posted<R> = { reply: R } | { news: News } | { failure: string } | { crash: string };

@@ -22,7 +22,7 @@ export const CHOICES = {
     weak: "Weak combinators",
   },
   goal: { normal: "Normal form", head: "Head normal form", rational: "Infinite normal form" },
-  remember: { all: "Every step", results: "Results only" },
+  remember: { all: "Every step", results: "Results only", auto: "Auto: both engines" },
   io: { bytes: "Bytes", bits: "Bits", lazyk: "Lazy K numerals" },
   view: { result: "Result", steps: "Steps", graph: "Shared graph", reductions: "All reductions" },
   strategy: {
@@ -35,7 +35,7 @@ export const CHOICES = {
   graph: { links: "The term, with links", term: "The term alone", result: "The result" },
 } as const;
 
-const SWITCHES = ["prelude", "capture"] as const;
+const SWITCHES = ["prelude", "capture", "prove"] as const;
 
 export type Choice = keyof typeof CHOICES;
 export type Switch = (typeof SWITCHES)[number];
@@ -90,7 +90,8 @@ export function inputOf(doc: Doc, ...more: Options): Input {
 }
 
 export function inputToReduce(doc: Doc, ...more: Options): Input {
-  const goal = flags({ [doc.goal]: doc.goal !== "normal" });
+  // A term that has no normal form may still have one of the other kinds.
+  const goal = flags(doc.goal === "normal" ? { prove: doc.prove } : { [doc.goal]: true });
   return inputOf(doc, ...goal, ["remember", doc.remember], ...more);
 }
 

@@ -2,7 +2,6 @@
 
 import { signal } from "@preact/signals";
 import { quick } from "../engine/library.ts";
-import type { Bytes } from "../engine/protocol.ts";
 import { counted, messageOf, size } from "../text.ts";
 import { type Activity, BLANK, type Doc } from "./doc.ts";
 import { importPack } from "./store.ts";
@@ -35,12 +34,8 @@ export function chooseFile(use: (file: File) => Promise<void>): void {
   input.click();
 }
 
-export async function bytesOf(file: Blob): Promise<Bytes> {
-  return new Uint8Array(await file.arrayBuffer());
-}
-
 export async function openPack(file: File): Promise<void> {
-  const { new_nodes, new_jobs } = await importPack(file.name, await bytesOf(file));
+  const { new_nodes, new_jobs } = await importPack(file.name, file);
   tell(
     `Imported ${file.name}: ${counted(new_nodes, "new node")}, ${counted(new_jobs, "new job")}.`,
   );
@@ -57,11 +52,7 @@ export async function openFile(file: File): Promise<void> {
   if (file.size > MOST_TEXT_BYTES) {
     throw new Error(`${file.name} is too large to edit: the limit is ${size(MOST_TEXT_BYTES)}`);
   }
-  const { answer, bytes } = await quick.reply(
-    "open",
-    { name: file.name },
-    { bytes: await bytesOf(file) },
-  );
+  const { answer, bytes } = await quick.reply("open", { name: file.name }, { bytes: file });
   const format = answer.format as Doc["format"];
   open({
     ...BLANK,
@@ -71,6 +62,8 @@ export async function openFile(file: File): Promise<void> {
     mode: "strong",
     prelude: format === "combo",
     io: format === "lazyk" ? "lazyk" : "bytes",
-    input: Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""),
+    input: Array.from(new Uint8Array(await bytes.arrayBuffer()), (byte) =>
+      String.fromCharCode(byte),
+    ).join(""),
   });
 }

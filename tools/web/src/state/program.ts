@@ -30,7 +30,7 @@ export class Console {
   /** All that the program has written. */
   readonly output: Bytes[] = [];
   private readonly decoder = new TextDecoder();
-  private unsent: Bytes[];
+  private unsent: BlobPart[];
   private permit = new Permit();
 
   constructor(readonly doc: Doc) {
@@ -43,7 +43,7 @@ export class Console {
   }
 
   /** Input that comes while the program is busy or stopped waits until the program asks for it. */
-  send(bytes: Bytes, echo: string): void {
+  send(bytes: BlobPart, echo: string): void {
     this.unsent.push(bytes);
     this.append({ text: echo, isTyped: true });
     if (this.status.peek().state === "waiting") void this.resume();
@@ -68,12 +68,13 @@ export class Console {
     this.status.value = { state: "running" };
     const onNews = (news: News): void => {
       if (!("output" in news)) return;
-      this.output.push(news.output);
-      this.append({ text: this.decoder.decode(news.output, { stream: true }), isTyped: false });
+      this.output.push(...news.output);
+      const texts = news.output.map((bytes) => this.decoder.decode(bytes, { stream: true }));
+      this.append({ text: texts.join(""), isTyped: false });
     };
     try {
       const [isLast, { permit }] = [this.hasInputEnded.peek(), this];
-      const bytes = new Uint8Array(await new Blob(this.unsent.splice(0)).arrayBuffer());
+      const bytes = new Blob(this.unsent.splice(0));
       const fed = await library.ask("feed", { isLast }, { bytes, permit, onNews });
       const hasMore = this.unsent.length > 0 || this.hasInputEnded.peek();
       if (fed.isWaiting && hasMore) return await this.goOn();

@@ -7,7 +7,7 @@ import { signal } from "@preact/signals";
 import { clear, delMany, getMany, keys, set } from "idb-keyval";
 import { Lost } from "../engine/channel.ts";
 import { Library } from "../engine/library.ts";
-import type { Bytes, Input, Requests } from "../engine/protocol.ts";
+import type { Input, Requests } from "../engine/protocol.ts";
 import { messageOf } from "../text.ts";
 import { uniqueName } from "./drafts.ts";
 
@@ -17,7 +17,7 @@ const MOST_SAVED_WHOLE = 32 << 20;
 const IDLE_MILLISECONDS = 1500;
 
 export const storeBytes = signal<number | undefined>(undefined);
-export const saving = signal<"saved" | "part" | "due" | "refused">("saved");
+export const saving = signal<"saved" | "part" | "results" | "due" | "refused">("saved");
 /** Why some of the saved work could not be read. */
 export const storeTrouble = signal<string | undefined>(undefined);
 
@@ -31,17 +31,17 @@ const unreadable = new Set<string>();
 let stopped: { address: string; input: Input | null; isSaved: boolean } | undefined;
 let idle: number | undefined;
 
-async function merge(packs: [string, Bytes][]): Promise<Requests["import"][1]> {
-  const bytes = new Uint8Array(await new Blob(packs.map(([, pack]) => pack)).arrayBuffer());
-  return library.ask("import", { packs: packs.map(([name, it]) => [name, it.length]) }, { bytes });
+function merge(packs: [string, Blob][]): Promise<Requests["import"][1]> {
+  const bytes = new Blob(packs.map(([, pack]) => pack));
+  return library.ask("import", { packs: packs.map(([name, it]) => [name, it.size]) }, { bytes });
 }
 
 /** The saved packs that are wanted, and that the worker does not have yet. */
-async function newPacks(isWanted: (key: string) => boolean): Promise<[string, Bytes][]> {
+async function newPacks(isWanted: (key: string) => boolean): Promise<[string, Blob][]> {
   try {
     const isNew = (key: string): boolean => !held.includes(key) && !unreadable.has(key);
     const wanted = (await keys<string>()).filter((key) => isNew(key) && isWanted(key));
-    const packs = await getMany<Bytes | undefined>(wanted);
+    const packs = await getMany<Blob | undefined>(wanted);
     // Another tab may just have replaced one.
     return wanted.flatMap((key, index) => (packs[index] ? [[key, packs[index]]] : []));
   } catch {
@@ -111,17 +111,24 @@ async function savePack(
 }
 
 async function save(): Promise<void> {
-  const isWhole = (await library.ask("size", {})).bytes <= MOST_SAVED_WHOLE;
+  let reached: typeof saving.value = "refused";
   try {
-    await savePack(isWhole ? "whole" : "results", isWhole ? "everything" : "results");
-    if (!isWhole && stopped && !stopped.isSaved) {
-      await savePack("stopped", stopped.input && { term: stopped.input });
-      stopped.isSaved = true;
+    if ((storeBytes.peek() ?? 0) <= MOST_SAVED_WHOLE) {
+      await savePack("whole", "everything");
+      reached = "saved";
+    } else {
+      await savePack("results", "results");
+      reached = "results";
+      if (stopped && !stopped.isSaved) {
+        await savePack("stopped", stopped.input && { term: stopped.input });
+        stopped.isSaved = true;
+      }
+      reached = "part";
     }
-    saving.value = isWhole ? "saved" : "part";
   } catch {
-    saving.value = "refused";
+    // The footer says how far it came.
   }
+  saving.value = reached;
 }
 
 /** Notes how a run has ended, for the next save of a large store. */
@@ -142,13 +149,13 @@ export function saveSoon(): void {
   idle = window.setTimeout(() => void withStore(save), isLarge ? IDLE_MILLISECONDS : 0);
 }
 
-export async function importPack(name: string, pack: Bytes): Promise<Requests["import"][1]> {
+export async function importPack(name: string, pack: Blob): Promise<Requests["import"][1]> {
   const report = await withStore(() => merge([[name, pack]]));
   saveSoon();
   return report;
 }
 
-export function exportPack(): Promise<Bytes> {
+export function exportPack(): Promise<Blob> {
   return withStore(async () => {
     await mergeSaved(() => true);
     return (await library.reply("export", { kept: "everything" })).bytes;

@@ -42,7 +42,8 @@ export function Help(): JSX.Element {
     <div class="stack" {...scrolling("Help")}>
       <p>
         combo works out what a term of the lambda calculus comes to. It all runs in your browser,
-        and nothing that you write is sent anywhere.
+        and nothing that you write is sent anywhere. Your earlier texts are under Examples, and you
+        can drop a file on the page.
       </p>
       {Object.entries(SECTIONS).map(([title, rows]) => (
         <section key={title}>

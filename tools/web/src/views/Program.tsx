@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { applySetting, isProgramStale } from "../state/actions.ts";
-import { bytesOf, chooseFile, download } from "../state/files.ts";
+import { chooseFile, download } from "../state/files.ts";
 import { type Console, program, type Status as State } from "../state/program.ts";
 import { counted, size } from "../text.ts";
 import { Button, Select, scrolling } from "./controls.tsx";
@@ -51,10 +51,7 @@ function Terminal({ running }: { running: Console }): JSX.Element {
     if (!line.current || isClosed) return;
     const { value } = line.current;
     // As bits, a line end would be read as one more 0.
-    running.send(
-      new TextEncoder().encode(running.doc.io === "bits" ? value : `${value}\n`),
-      `${value}\n`,
-    );
+    running.send(running.doc.io === "bits" ? value : `${value}\n`, `${value}\n`);
     line.current.value = "";
   };
   const onKeyDown = (event: KeyboardEvent): void => {
@@ -62,8 +59,7 @@ function Terminal({ running }: { running: Console }): JSX.Element {
     event.preventDefault();
     send();
   };
-  const sendFile = async (file: File): Promise<void> =>
-    running.send(await bytesOf(file), `(${file.name})\n`);
+  const sendFile = async (file: File): Promise<void> => running.send(file, `(${file.name})\n`);
 
   return (
     <div class="card terminal">

@@ -127,16 +127,22 @@ function Facts({ typed, finite, notations, answer }: Finished): JSX.Element {
   );
 }
 
+/** The library's remark, without what the page shows in another way. */
+function remarkOn({ answer, finite, remark }: Finished): string | undefined {
+  if (finite?.clipped)
+    return "the result is too large to print, so this is its start, in combinators";
+  const beforeProof = answer.proof ? remark?.split("\n")[0] : remark;
+  return beforeProof?.replace(/^interrupted/, "stopped").replace(/^(cyclic|divergent|note): /, "");
+}
+
 function Done(finished: Finished): JSX.Element {
-  const { answer, remark, milliseconds, diagram, finite } = finished;
+  const { answer, milliseconds, diagram, finite } = finished;
   const text = answer.result ?? finite?.clipped ?? null;
   const [label, tone] = finite?.clipped
     ? ["Result", "good"]
     : VERDICTS[answer.stop ? "suspended" : answer.status];
   const wasKnown = answer.steps === 0 && !answer.stop && answer.status !== "error";
-  const remarkShown = finite?.clipped
-    ? "the result is too large to print, so this is its start, in combinators"
-    : remark?.replace(/^interrupted/, "stopped").replace(/^(cyclic|divergent|note): /, "");
+  const remark = remarkOn(finished);
   return (
     <>
       <Status label={label} tone={tone}>
@@ -162,10 +168,15 @@ function Done(finished: Finished): JSX.Element {
           {answer.readings && <Chips {...answer.readings} />}
         </div>
       )}
-      {remarkShown && (
+      {remark && (
         <p class="note">
-          <Message text={remarkShown} />
+          <Message text={remark} />
         </p>
+      )}
+      {answer.proof && (
+        <pre class="card headline proof">
+          {withLambdas(clipped(answer.proof.text, 10 * MOST_SHOWN))}
+        </pre>
       )}
       {finite && <Facts {...finished} />}
       {diagram && <Picture title="Tromp’s diagram" svg={{ value: diagram, isPending: false }} />}

@@ -22,7 +22,18 @@ export function Place({ line, column }: { line: number; column: number }): JSX.E
 
 function Title(): JSX.Element {
   const index = exampleIndex.value;
-  const [before, after] = [EXAMPLES[lastExample.value - 1], EXAMPLES[lastExample.value + 1]];
+  const arrow = (icon: "back" | "on", label: string, offset: number): JSX.Element => {
+    const other = EXAMPLES[lastExample.value + offset];
+    return (
+      <Button
+        look="quiet"
+        icon={icon}
+        label={label}
+        isOff={!other}
+        onClick={() => other && open(other.doc)}
+      />
+    );
+  };
   return (
     <div class="bar">
       <h2>{EXAMPLES[index]?.title ?? "Your text"}</h2>
@@ -30,20 +41,8 @@ function Title(): JSX.Element {
         {index >= 0 && `example ${index + 1} of ${EXAMPLES.length}`}
         {index < 0 && isUnsaved.value && "Kept in this tab only: the browser refuses to store it"}
       </span>
-      <Button
-        look="quiet"
-        icon="back"
-        label="Previous example"
-        isOff={!before}
-        onClick={() => before && open(before.doc)}
-      />
-      <Button
-        look="quiet"
-        icon="on"
-        label="Next example"
-        isOff={!after}
-        onClick={() => after && open(after.doc)}
-      />
+      {arrow("back", "Previous example", -1)}
+      {arrow("on", "Next example", 1)}
     </div>
   );
 }
@@ -82,6 +81,9 @@ function Settings(): JSX.Element {
         <div class="row">
           {isTerm && <Select name="goal" label="Reduce to" onChange={applySetting} />}
           {isTerm && <Select name="remember" label="Remember" onChange={applySetting} />}
+          {isTerm && doc.value.goal === "normal" && (
+            <Checkbox name="prove" label="Prove that it never ends" onChange={applySetting} />
+          )}
           <Checkbox
             name="capture"
             label="Binders capture names in definitions"

@@ -10,6 +10,7 @@ import { Button } from "./controls.tsx";
 const SAVING: Record<typeof saving.value, string> = {
   saved: "saved in this browser",
   part: "its results and last stopped run are saved in this browser",
+  results: "its results are saved in this browser, but the stopped run did not fit",
   due: "saving…",
   refused: "not saved, as the browser refuses to store it",
 };

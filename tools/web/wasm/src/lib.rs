@@ -19,7 +19,7 @@ use combo::{
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use page::Page;
+use page::{Output, Page};
 use picks::Picks;
 use program::Running;
 use request::{Input, Kept, Request, Way};
@@ -38,8 +38,6 @@ pub struct Playground {
     result: Option<(Subject, Term)>,
     picks: Option<Picks>,
     program: Option<Running>,
-    /// The bytes that go with the last answer.
-    bytes: Vec<u8>,
 }
 
 #[wasm_bindgen]
@@ -48,8 +46,8 @@ impl Playground {
         std::panic::set_hook(Box::new(|panic| page::log_error(&panic.to_string())));
         Budget::poll_for_interrupts(page::must_stop);
         let session = Session::new(Place::Memory, Page::default());
-        let (scope, result, picks, program, bytes) = Default::default();
-        Playground { session, scope, result, picks, program, bytes }
+        let (scope, result, picks, program) = Default::default();
+        Playground { session, scope, result, picks, program }
     }
 
     /// Gives `{"answer": …}` or `{"failure": "…"}`. `bytes` are a file, or a program's input.
@@ -63,12 +61,6 @@ impl Playground {
         };
         self.session.interrupt.store(false, SeqCst);
         reply.to_string()
-    }
-
-    /// The pack, or the input that followed a program in its file.
-    #[wasm_bindgen(js_name = takeBytes)]
-    pub fn take_bytes(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.bytes)
     }
 }
 
@@ -134,8 +126,7 @@ impl Playground {
                     (Kept::Results, _) => Contents::Results,
                     _ => Contents::Everything,
                 };
-                self.bytes.clear();
-                json!(self.session.reader()?.export(contents, &mut self.bytes)?)
+                json!(self.session.reader()?.export(contents, Output)?)
             }
             Request::Import { packs } => {
                 let mut rest = &bytes[..];
@@ -236,7 +227,7 @@ impl Playground {
         settings.notation = Some(Notation::Blc);
         let subject = self.session.read(program, &settings)?;
         let digits = self.session.compile(&subject, &settings)?.result;
-        self.bytes = input;
+        page::output(&input);
         Ok(json!({ "text": digits, "format": Format::Blc.name() }))
     }
 }

@@ -1,5 +1,7 @@
 //! The page's side of a session.
 
+use std::io::{self, Write};
+
 use combo::{
     Diagnostic, Io, Progress, Remember, Setting, Warning,
     session::{Advice, FrontEnd, Result},
@@ -20,6 +22,20 @@ extern "C" {
 
     #[wasm_bindgen(js_namespace = console, js_name = error)]
     pub fn log_error(message: &str);
+}
+
+/// Bytes go to the worker as they are written, so a large pack needs no room in our own memory.
+pub struct Output;
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        output(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 #[derive(Default)]
@@ -52,6 +68,8 @@ impl FrontEnd for Page {
             Advice::Input(setting) => return spell_setting(*setting),
             Advice::Rational => "rational",
             Advice::Remember(Remember::Results) => "results",
+            Advice::Remember(Remember::Auto) => "auto",
+            Advice::Prove => "prove",
             Advice::MaxGrowth => "growth",
             Advice::MaxOutput => "output",
             Advice::MoreMemory => "memory",

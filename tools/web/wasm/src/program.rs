@@ -2,7 +2,7 @@
 
 use std::{
     collections::VecDeque,
-    io::{self, Read, Write},
+    io::{self, Read},
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering::SeqCst},
@@ -15,7 +15,7 @@ use combo::{
 };
 use serde_json::{Value, json};
 
-use crate::page::{Page, output};
+use crate::page::{Output, Page};
 
 pub struct Running {
     program: Program,
@@ -38,19 +38,6 @@ impl Read for Keyboard<'_> {
             return Err(io::ErrorKind::WouldBlock.into());
         }
         self.unread.read(buffer)
-    }
-}
-
-struct Screen;
-
-impl Write for Screen {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        output(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 
@@ -82,7 +69,7 @@ impl Running {
         let interrupt = Arc::clone(&session.interrupt);
         let mut keyboard =
             Keyboard { unread: &mut self.unread, has_ended, is_awaited: false, interrupt };
-        let ran = session.run_program(&mut self.program, &mut keyboard, Screen, &self.settings)?;
+        let ran = session.run_program(&mut self.program, &mut keyboard, Output, &self.settings)?;
         // The remark on a stop says that nothing is saved, but here the program can still go on.
         let remark = ran
             .stop
