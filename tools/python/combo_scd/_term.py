@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import os
 from decimal import Decimal
 from functools import total_ordering
@@ -194,6 +195,7 @@ class Integer(Term):
     __match_args__ = ("value",)
 
     def __new__(cls, value: int) -> Self:
+        value = operator.index(value)
         length = value.bit_length() // 8 + 1
         return cls._holding(Node.of_integer(value.to_bytes(length, "little", signed=True)))
 
@@ -238,7 +240,7 @@ def _operand(value: Term | str | int) -> Term:
     if isinstance(value, bool):
         return Builtin(str(value).lower())
     if hasattr(value, "__index__"):
-        return Integer(value.__index__())
+        return Integer(value)
     raise TypeError(f"expected a Term, str or int, not {type(value).__name__}")
 
 

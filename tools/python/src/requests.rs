@@ -277,6 +277,13 @@ impl Session {
     ) -> Replies {
         self.ask(call, |it| {
             let io = choice("io", &[Io::Bytes, Io::Bits, Io::LazyK], io_name, io)?;
+            if let Input::Term(_) = program {
+                let term = it.subject(program)?.term;
+                let options =
+                    it.session.options(&it.settings).with_label(format!("run {term:.56}"));
+                return it
+                    .run(Program::new(term, io.unwrap_or_default(), first, &options)?, streams);
+            }
             let is_file = matches!(program, Input::File(_));
             let source = it.source(program)?;
             let name = if is_file { source.name().to_owned() } else { source.excerpt() };
@@ -367,8 +374,10 @@ impl Session {
 
 /// The failure of a picture whose term has no result to draw.
 fn lacking(answer: session::Answer) -> Failure {
-    let cause = answer.remark.unwrap_or_default();
-    answer.stop.map_or(Failure::Term(cause.clone()), |stop| Failure::NotBegun(stop, cause))
+    match answer.stop {
+        Some(stop) => Failure::Stopped(stop, "finding the result to draw"),
+        None => Failure::Term(answer.remark.unwrap_or_default()),
+    }
 }
 
 fn named_pack(pack: &Input) -> Result<(String, Pack<'_>)> {

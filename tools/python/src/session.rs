@@ -55,7 +55,10 @@ impl Request<'_> {
         let source = match input {
             Input::Text(text) => Source::text("<input>", text).with_format(format),
             Input::Bytes(bytes) => Source::decode("<input>", bytes, format)?,
-            Input::Term(node) => Source::text("<input>", node.term().to_string()),
+            // Its text would mean something else under `pure`, or beside definitions of its names.
+            Input::Term(_) => {
+                return Err(Failure::Usage("expected text or a Path, not a Term".into()));
+            }
             Input::File(path) => {
                 let is_given = self.options.settings.iter().any(|(name, _)| name == "from");
                 let format = if is_given { format } else { Format::of_path(&path) };
@@ -68,12 +71,15 @@ impl Request<'_> {
     }
 
     pub fn subject(&mut self, input: Input) -> Result<Subject> {
-        match input {
-            Input::Term(node) if self.options.apply.is_empty() => {
-                Ok(node.term().into_owned().into())
-            }
-            _ => self.source(input).and_then(|source| self.session.read(source, &self.settings)),
+        let Input::Term(node) = input else {
+            return self.source(input).and_then(|source| self.session.read(source, &self.settings));
+        };
+        let mut term = node.term().into_owned();
+        for text in &self.options.apply {
+            let argument = self.settings.argument("<apply>", text);
+            term = term.apply(&self.session.read(argument, &self.settings)?.term);
         }
+        Ok(term.into())
     }
 
     pub fn file(&self, file: Py<PyAny>) -> PythonFile {

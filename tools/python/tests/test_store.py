@@ -111,6 +111,12 @@ def test_options_and_definitions_last_only_where_they_are_meant_to(tmp_path: Pat
     assert str(plain.reduce("swap a f")) == "f a"
 
 
+def test_a_term_means_the_same_in_any_scope() -> None:
+    store = Store(pure=True, prelude=True)
+    assert store.reduce(K(combo_scd.Name("add")), apply="1").result == combo_scd.Name("add")
+    assert store.run(S(K, K), b"same").output == b"same"
+
+
 def test_bad_input_has_its_place(store: Store) -> None:
     with pytest.raises(combo_scd.InputError) as caught:
         store.reduce("f a\n  (λx. x))")
