@@ -41,7 +41,7 @@ class Report(Mapping[str, Any]):
 class _Work(Report):
     _unshown = (
         *("address", "result_address", "new_nodes", "by_rule", "result_leaves", "result_nodes"),
-        *("current_leaves", "current_nodes", "trace", "warnings", "terms", "engine"),
+        *("current_leaves", "current_nodes", "trace", "warnings", "terms", "engine", "proof"),
     )
     status: str
     steps: int
@@ -75,6 +75,7 @@ class Answer(_Work):
     current_leaves: int | None = None
     current_nodes: int | None = None
     recurs: Term | None = None
+    proof: dict[str, str] | None = None
     term: Term | None = None
     trace: list[dict[str, Any]] | None = None
     trace_cut: bool | None = None
@@ -140,7 +141,7 @@ class Job(Report):
 class Census(Report):
     """What has become of all the terms of one size. If it is not `complete`, `remark` says why."""
 
-    _unshown = ("undecided", "cyclic_terms")
+    _unshown = ("undecided", "cyclic_terms", "divergent_terms")
     size: int
     terms: int
     normal: int
@@ -152,8 +153,10 @@ class Census(Report):
     complete: bool
     steps: int
     new_nodes: int
+    divergent: int | None = None
     undecided: list[Term] | None = None
     cyclic_terms: list[Term] | None = None
+    divergent_terms: list[Term] | None = None
 
 
 class Run(Report):

@@ -40,6 +40,7 @@ class CommonOptions(TypedDict, total=False):
     beta: bool
     head: bool
     rational: bool
+    prove: bool
     remember: Literal["all", "results", "auto"] | None
     learn: Literal["auto", "always", "never"] | None
     name: str | None

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use crate::{front::Front, reply::Reply, requests::usage, session::Request};
 
 /// The kinds of term that can be listed.
-const KINDS: &[&str] = &["cyclic", "undecided"];
+const KINDS: &[&str] = &["cyclic", "divergent", "undecided"];
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -46,6 +46,7 @@ impl Sweep {
         };
         report.undecided = listed("undecided", &tally.undecided);
         report.cyclic_terms = listed("cyclic", &tally.cyclic_terms);
+        report.divergent_terms = listed("divergent", &tally.divergent);
         report.size = Some(size);
         let done = tally.terms().max(self.done_before(index));
         let way_on = |stop| format!("{stop}; to go on, start at size {size} with resume_at={done}");

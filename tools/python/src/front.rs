@@ -60,7 +60,8 @@ impl Front {
 
     /// An option with its value, as the user would write it.
     fn option(&self, name: &str, value: Option<&str>) -> String {
-        let is_command = ["from", "prelude", "pure", "rational"].contains(&name);
+        let is_command =
+            ["from", "prelude", "pure", "rational", "prove", "remember"].contains(&name);
         let keyword = if name == "from" { "from_" } else { name };
         match (self.is_dialogue, value) {
             (false, None) => format!("{keyword}=True"),
@@ -95,6 +96,7 @@ impl FrontEnd for Front {
             Advice::Basis => either("basis", ":basis"),
             Advice::Jobs => "`Store.jobs`".into(),
             Advice::Rational => self.option("rational", None),
+            Advice::Prove => self.option("prove", None),
             Advice::Aim(mode, goal) => Vec::from_iter(self.aim(*mode, *goal)).join(", "),
             Advice::Remember(what) => self.option("remember", Some(text::remember_name(*what))),
             Advice::Io(io) => self.option("io", Some(text::io_name(*io))),

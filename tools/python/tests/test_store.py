@@ -33,6 +33,7 @@ FIBONACCI = PROJECT / "data/examples/fibonacci.combo"
         ("W B", {"basis": "SK"}, "--basis SK"),
         ("Y f", {"prelude": True, "rational": True}, "--prelude --rational"),
         ("D D", {}, ""),
+        ("S S S (S S) S S", {"weak": True, "prove": True}, "--weak --prove"),
         (
             r"\a b. b",
             {"apply": ["x", "y"], "remember": "results"},
@@ -210,6 +211,23 @@ def test_a_census_has_the_commands_counts_and_gives_terms(store: Store, combo: C
         store.census(3, shard=(3, 2))
     with pytest.raises(combo_scd.UsageError, match="list"):
         store.census(3, list="normal")
+
+
+def test_proofs_and_the_choice_of_engine_come_through(
+    store: Store, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    census = store.census(7, weak=True, prove=True, list="divergent")
+    assert (census.divergent, census.suspended) == (2, 0)
+    answer = store.query(census.divergent_terms[0], weak=True)
+    assert (answer.status, answer.result, [*answer.proof]) == ("divergent", None, ["kind", "text"])
+    assert [entry.status for entry in store.list(status="divergent", weak=True)] == [
+        "divergent"
+    ] * 2
+    assert "prove=True" in store.reduce(ENDLESS, max_steps=100_000).remark
+
+    assert store.reduce(FIBONACCI, remember="auto").engine == "all"
+    monkeypatch.setenv("COMBO_REMEMBER", "results")
+    assert store.reduce("K new b").engine == "results"
 
 
 def test_packs_travel_as_bytes_paths_and_files(store: Store, tmp_path: Path) -> None:
