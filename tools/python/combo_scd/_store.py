@@ -209,9 +209,9 @@ class Store:
         """Reduces every term of one size, or of each of several, and counts what becomes of them.
 
         The terms are made of the letters of `basis`, or with `lambda_` are the closed lambda terms
-        of `size` bits. Each gets `max_steps`, 1,000 by default. `list` may hold `"cyclic"` and
-        `"undecided"`, to get those terms. `shard=(i, n)` takes a part, and `jobs` uses several
-        cores.
+        of `size` bits. Each gets `max_steps`, 1,000 by default. `list` may hold `"cyclic"`,
+        `"divergent"` and `"undecided"`, to get those terms. `shard=(i, n)` takes a part, and `jobs`
+        uses several cores.
         """
         basis, is_lambda = options.pop("basis", None), options.pop("lambda_", False)
         if is_lambda and (basis or options.get("weak")):

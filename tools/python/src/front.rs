@@ -11,7 +11,7 @@ use std::{
 };
 
 use combo::{
-    Budget, Format, Goal, Mode, Progress, Setting, Source, Warning,
+    Budget, Format, Goal, Mode, Progress, Remember, Setting, Source, Warning,
     session::{Advice, Failure, FrontEnd, Message, Request, Result, Settings, WayOn, text},
 };
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyBytes};
@@ -73,7 +73,7 @@ impl Front {
         }
     }
 
-    fn aim(&self, mode: Mode, goal: Goal) -> impl Iterator<Item = String> {
+    fn aim(&self, mode: Mode, goal: Goal) -> impl Iterator<Item = String> + use<> {
         let mode = (mode != Mode::default()).then(|| self.option(&mode.to_string(), None));
         let goal = (goal != Goal::default()).then(|| self.option(text::goal_name(goal), None));
         mode.into_iter().chain(goal)
@@ -119,7 +119,7 @@ impl FrontEnd for Front {
     }
 
     fn command(&self, advice: &Advice) -> Option<String> {
-        let WayOn { request, settings: Settings { mode, goal, .. }, .. } = match advice {
+        let WayOn { request, settings, .. } = match advice {
             Advice::Forget(job) => return Some(format!("store.prune(forget=[\"{job:.16}\"])")),
             Advice::GoOn(way_on) => &**way_on,
             _ => return None,
@@ -130,8 +130,8 @@ impl FrontEnd for Front {
             Request::Equal(first, second) => format!("equal(\"@{first:.16}\", \"@{second:.16}\""),
             _ => return None,
         };
-        let aim = String::from_iter(Front::default().aim(*mode, *goal).map(|it| format!(", {it}")));
-        Some(format!("store.{start}{aim})"))
+        let keywords = lasting_keywords(settings).map(|keyword| format!(", {keyword}"));
+        Some(format!("store.{start}{})", String::from_iter(keywords)))
     }
 
     fn read(&mut self, path: &Path, format: Format, _: &Budget) -> Result<Source> {
@@ -162,6 +162,20 @@ impl FrontEnd for Front {
     fn counted(&mut self, done: u64, terms: u64, it: &Progress) {
         let _ = self.tell("progress", (it.steps, it.elapsed.as_secs_f64(), it.bytes, done, terms));
     }
+}
+
+/// The keywords with which a later request goes on. A limit that only holds it back is not among them.
+fn lasting_keywords(settings: &Settings) -> impl Iterator<Item = String> {
+    let (python, usual_growth) = (Front::default(), combo::Options::default().max_growth);
+    let remember = settings.remember.filter(|&what| what != Remember::All);
+    let growth = settings.max_growth.filter(|&bytes| Some(bytes) > usual_growth);
+    let others = [
+        remember.map(|what| python.option("remember", Some(text::remember_name(what)))),
+        settings.learn.map(|learn| python.option("learn", Some(text::learn_name(learn)))),
+        settings.prove.then(|| python.option("prove", None)),
+        growth.map(|bytes| format!("max_growth={bytes}")),
+    ];
+    python.aim(settings.mode, settings.goal).chain(others.into_iter().flatten())
 }
 
 /// A binary file of Python's.

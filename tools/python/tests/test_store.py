@@ -225,6 +225,9 @@ def test_proofs_and_the_choice_of_engine_come_through(
     ] * 2
     assert "prove=True" in store.reduce(ENDLESS, max_steps=100_000).remark
 
+    stopped = store.reduce(ENDLESS, max_steps=9, prove=True, remember="auto", max_growth="3GiB")
+    assert stopped.resume.endswith('remember="auto", prove=True, max_growth=3221225472)')
+
     assert store.reduce(FIBONACCI, remember="auto").engine == "all"
     monkeypatch.setenv("COMBO_REMEMBER", "results")
     assert store.reduce("K new b").engine == "results"
