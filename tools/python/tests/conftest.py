@@ -15,6 +15,15 @@ ENDLESS = r"Y = \f. (\x. f (x x)) (\x. f (x x)), Y (\r n. n < 0 ? n : r (n + 1))
 Command = Callable[..., subprocess.CompletedProcess[str]]
 
 
+@pytest.fixture(autouse=True)
+def apart_from_the_user(
+    monkeypatch: pytest.MonkeyPatch, tmp_path_factory: pytest.TempPathFactory
+) -> None:
+    monkeypatch.delenv("COMBO_REMEMBER", raising=False)
+    for name in ("IPYTHONDIR", "JUPYTER_DATA_DIR"):
+        monkeypatch.setenv(name, str(tmp_path_factory.getbasetemp() / name))
+
+
 @pytest.fixture
 def folder(tmp_path: Path) -> Path:
     return tmp_path / "store"

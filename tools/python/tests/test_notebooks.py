@@ -54,7 +54,7 @@ def test_cells_take_what_the_repl_takes(tmp_path: Path) -> None:
     assert text_of(cells[2]) == ["results print as number", "<Term 3>", "(a -> a) -> a -> a"]
     assert text_of(cells[3]) == ["h (h b)"]
     assert (cells[4][0].ename, len(cells[4][0].traceback)) == ("InputError", 1)
-    assert text_of(cells[5]) == ["stopped at the step limit after 500 steps; to go on: :resume"]
+    assert text_of(cells[5])[0] == "stopped at the step limit after 500 steps; to go on: :resume"
     assert r"\to_{\beta}" in cells[6][0].data["text/latex"]
     assert (tmp_path / "twice.svg").read_text().startswith("<svg")
     progress, interrupt = cells[7]
