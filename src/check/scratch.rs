@@ -169,7 +169,7 @@ impl<'a, 'r> Scratch<'a, 'r> {
         });
         self.count_steps(engine.steps);
         let Some(result) = Halt::settle(ended.map(Some), None)?? else { return Ok(None) };
-        Ok(Some(result.map_or(Ok(term), |it| store_result(&mut self.arena, &it.into_term()))?))
+        Ok(Some(result.map_or(Ok(term), |it| store_result(&mut self.arena, &it))?))
     }
 
     /// The head normal form, unless the term has none.

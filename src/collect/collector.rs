@@ -112,9 +112,7 @@ fn copy(heap: &mut Heap, templates: &Templates, objects_start: u32, is_major: bo
     }
     copier.scan();
     let code_met = copier.scan_code();
-    for object in &mut heap.weak {
-        *object = copier.survivor(*object).unwrap_or(Pointer::NONE);
-    }
+    heap.weak.retain_mut(|(_, object)| copier.survivor(*object).map(|it| *object = it).is_some());
     let known = heap.normal_forms.drain();
     heap.normal_forms =
         known.filter_map(|(key, form)| Some((copier.survivor(key)?, form))).collect();

@@ -198,17 +198,43 @@ impl Evaluator {
             }
             self.reserve(4)?;
             self.await_focus();
+            // Most parts of a large normal form take a step or two, and then are a variable with
+            // its arguments. Going in and out of the step loop would take longer than those steps.
+            self.run_native();
+            if let Some(value) = self.return_if_normal()? {
+                return Ok(value);
+            }
         }
         self.run()
     }
 
+    /// If a normal form is at the head, it can take no step. This applies it to all that is on the
+    /// stack, and gives the value, unless a primitive waits for a part of that.
+    #[inline]
+    fn return_if_normal(&mut self) -> Result<Option<Pointer>, Exhausted> {
+        if self.heap[self.heap.registers.focus] != NORMAL {
+            return Ok(None);
+        }
+        loop {
+            self.get_stuck()?;
+            let (value, is_awaited) =
+                (self.heap.registers.focus, self.heap.peek(1).0 & AWAITED != 0);
+            self.pop_frame(value);
+            if is_awaited {
+                return Ok(self.heap.is_stack_empty().then_some(value));
+            }
+        }
+    }
+
     /// Puts a frame on the stack that stops the step loop at the focus's value. It takes 4 words.
+    #[inline]
     pub(super) fn await_focus(&mut self) {
         let thunk = self.heap.allocate(&[BLACKHOLE, 0], &[]);
         let under = std::mem::take(&mut self.heap.registers.arguments);
         self.heap.push_frame(thunk, under | AWAITED);
     }
 
+    #[inline(never)]
     fn run(&mut self) -> Result<Pointer, Pause> {
         loop {
             let Heap { space, registers, .. } = &mut self.heap;
@@ -244,6 +270,7 @@ impl Evaluator {
     }
 
     /// Updates the top frame's thunk. If a primitive waits for it, that becomes the focus.
+    #[inline]
     fn pop_frame(&mut self, value: Pointer) {
         let (thunk, under) = self.heap.pop_frame();
         self.heap.update(thunk, value);
@@ -269,12 +296,12 @@ impl Evaluator {
                 self.heap.registers.arguments += 1;
                 Ok(1)
             }
-            ..FIRST_TEMPLATE => self.get_stuck(),
+            ..FIRST_TEMPLATE => Ok(self.get_stuck()?),
             _ => match self.templates.get(header).kind {
                 Kind::Function | Kind::Thunk => self.derive(header),
                 Kind::Primitive(primitive) => self.enter_primitive(primitive),
                 Kind::Integer => self.enter_integer(header),
-                Kind::Atom => self.get_stuck(),
+                Kind::Atom => Ok(self.get_stuck()?),
             },
         }
     }
@@ -315,7 +342,8 @@ impl Evaluator {
     }
 
     /// Applies a focus that can take no step to its arguments.
-    fn get_stuck(&mut self) -> Result<usize, Pause> {
+    #[inline]
+    fn get_stuck(&mut self) -> Result<usize, Exhausted> {
         let count = self.heap.registers.arguments as usize;
         self.reserve(3 * count)?;
         (0..count).for_each(|_| self.take_argument(STUCK));
@@ -323,6 +351,7 @@ impl Evaluator {
     }
 
     /// Makes the focus an object of the focus and its next argument. It takes 3 words.
+    #[inline]
     pub(super) fn take_argument(&mut self, header: u32) {
         let argument = self.heap.pop();
         self.heap.registers.focus =

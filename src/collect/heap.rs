@@ -49,8 +49,9 @@ pub(super) struct Heap {
     pub(super) captures: Vec<u32>,
     /// Objects that the evaluator's caller holds.
     pub(super) roots: Vec<Pointer>,
-    /// Objects that are not kept alive by being here. One that dies becomes [`Pointer::NONE`].
-    pub(super) weak: Vec<Pointer>,
+    /// The objects of the normaliser's frames, each after its frame's depth. They are not kept alive by
+    /// being here, and one that dies is dropped, so a collection does not go through all the frames.
+    pub(super) weak: Vec<(usize, Pointer)>,
     /// The normal forms of objects, for as long as those live.
     pub(super) normal_forms: FxHashMap<Pointer, Id>,
 }
@@ -82,6 +83,7 @@ impl Heap {
         self.end - self.free_words()
     }
 
+    #[inline]
     pub(super) fn is_stack_empty(&self) -> bool {
         self.registers.stack == self.end
     }
@@ -116,11 +118,15 @@ impl Heap {
     }
 
     /// Makes an object of a header and numbers, and then of parts. The caller has reserved the space.
-    #[inline]
+    #[inline(always)]
     pub(super) fn allocate(&mut self, start: &[u32], parts: &[Pointer]) -> Pointer {
         let object = Pointer(self.registers.free);
-        start.iter().for_each(|&word| self.append_word(word));
-        parts.iter().for_each(|&part| self.append(part));
+        let size = start.len() + parts.len();
+        debug_assert!(self.free_words() as usize >= size);
+        let (first, rest) = self.space[object.index()..][..size].split_at_mut(start.len());
+        first.copy_from_slice(start);
+        rest.iter_mut().zip(parts).for_each(|(word, part)| *word = part.0);
+        self.registers.free += size as u32;
         object
     }
 

@@ -10,6 +10,7 @@ mod collector;
 mod engine;
 mod evaluator;
 mod finish;
+mod frames;
 mod heap;
 mod integer;
 mod interpreter;
@@ -26,7 +27,7 @@ mod stream;
 mod tests;
 mod verify;
 
-pub(crate) use checkpoint::{Draft, Start, current_term, heap_as_term};
+pub(crate) use checkpoint::{Start, current_term, heap_as_term};
 pub(crate) use engine::{Engine, Task};
 pub(crate) use reduction::{Reducing, store_result};
 pub(crate) use sizing::Saved;

@@ -7,36 +7,24 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     evaluator::{Evaluator, Pause},
-    heap::Exhausted,
+    frames::{Frame, Frames},
+    heap::{Exhausted, Heap},
     object::*,
 };
 use crate::{
     error::Result,
     store::Mode,
-    term::{Builder, Builtin, HashCons, Id, Leaf, View, abstract_dummy, operate_on, truth},
+    term::{
+        Builder, Builtin, Dependence, HashCons, Id, IdMap, Leaf, Term, TooLarge, View,
+        abstract_dummy, abstract_function, operate_on, truth,
+    },
 };
-
-/// What an object that is being normalised waits for.
-#[derive(Clone, Copy)]
-enum Frame {
-    /// The normal form of a term that it is equal to.
-    Reduct,
-    /// The normal form of its function. Its argument is among the heap's roots.
-    Function,
-    Argument {
-        normal_function: Id,
-    },
-    /// The normal form of itself applied to a dummy.
-    Body {
-        dummy: u32,
-    },
-}
 
 pub(super) struct Normaliser {
     pub(super) mode: Mode,
     /// The normal forms so far.
     pub(super) results: Builder,
-    frames: Vec<Frame>,
+    frames: Frames,
     /// The normal form for the top frame. Without one, the focus is being normalised.
     found: Option<Id>,
     /// The dummies that are bound, or that the term came with.
@@ -48,11 +36,18 @@ pub(super) struct Normaliser {
 impl Normaliser {
     pub(super) fn new(mode: Mode) -> Normaliser {
         let results = Builder::default();
-        Normaliser { mode, results, frames: Vec::new(), found: None, dummies: 0, next_search: 1 }
+        Normaliser {
+            mode,
+            results,
+            frames: Frames::default(),
+            found: None,
+            dummies: 0,
+            next_search: 1,
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        // A frame, its weak entry and root, and its share of the search for a cycle.
+        // At worst a frame has a weak entry and a root, and a share of the search for a cycle.
         self.results.bytes() + 32 * self.frames.len()
     }
 
@@ -61,37 +56,52 @@ impl Normaliser {
         5 * self.frames.len()
     }
 
-    /// The focus's normal form, among the results.
-    pub(super) fn normalise(&mut self, evaluator: &mut Evaluator) -> Result<Id, Pause> {
+    /// The focus's normal form.
+    pub(super) fn normalise(&mut self, evaluator: &mut Evaluator) -> Result<Term, Pause> {
         loop {
             let nodes = self.results.bytes();
-            match (self.found, self.frames.last()) {
+            match (self.found, self.frames.top()) {
                 (None, _) => {
                     evaluator.evaluate()?;
                     self.enter(evaluator)?;
                 }
-                (Some(found), Some(&frame)) => self.leave(evaluator, frame, found)?,
-                (Some(found), None) => return Ok(found),
+                (Some(found), Some(_)) if self.is_nearly_done(found) => {
+                    let functions = std::mem::take(&mut self.frames).into_functions();
+                    return Ok(self.results.nested(functions, found));
+                }
+                (Some(found), Some(frame)) => self.leave(evaluator, frame, found)?,
+                (Some(found), None) => return Ok(self.results.term(found)),
             }
             evaluator.spend(4 + (self.results.bytes() - nodes) / 4)?;
         }
     }
 
+    /// Whether the frames' functions can be applied to `found` in the result itself. A leaf might yet be
+    /// the operand of a primitive.
+    #[inline]
+    fn is_nearly_done(&self, found: Id) -> bool {
+        self.frames.only_apply()
+            && self.results.can_nest(self.frames.len(), found)
+            && matches!(self.results.view(found), View::Apply(..))
+    }
+
+    #[inline]
     fn enter(&mut self, evaluator: &mut Evaluator) -> Result<(), Pause> {
         evaluator.reserve(6)?;
         let heap = &mut evaluator.heap;
         let value = heap.registers.focus;
         // A stuck `if` that turned out to be a redex may have a function as its normal form. Where it
         // has further arguments it is walked again, so that `restart` applies it to them.
-        let is_in_spine =
-            heap[value] == STUCK && matches!(self.frames.last(), Some(Frame::Function));
-        if let Some(&known) = heap.normal_forms.get(&value).filter(|_| !is_in_spine) {
+        let is_in_spine = || heap[value] == STUCK && self.frames.top() == Some(Frame::Function);
+        if !heap.normal_forms.is_empty()
+            && let Some(&known) = heap.normal_forms.get(&value).filter(|_| !is_in_spine())
+        {
             self.found = Some(known);
             return Ok(());
         }
         if self.frames.len() >= self.next_search {
             let mut seen = FxHashSet::default();
-            if heap.weak.iter().any(|&object| object != Pointer::NONE && !seen.insert(object)) {
+            if heap.weak.iter().any(|&(_, object)| !seen.insert(object)) {
                 return Err(Pause::CYCLIC);
             }
             self.next_search = 2 * self.frames.len();
@@ -99,6 +109,10 @@ impl Normaliser {
         let frame = match heap[value] {
             NORMAL => return self.find(Id(heap.word(value, 1))),
             INTEGER => return self.find_leaf(&Leaf::Integer(heap.integer(value))),
+            STUCK if heap[heap.part(value, 1)] == NORMAL => {
+                heap.registers.focus = heap.part(value, 2);
+                Frame::Argument { normal_function: Id(heap.word(heap.part(value, 1), 1)) }
+            }
             STUCK | SECTION => {
                 heap.roots.push(heap.part(value, 2));
                 heap.registers.focus = heap.part(value, 1);
@@ -124,9 +138,14 @@ impl Normaliser {
                 }
             },
         };
-        self.frames.push(frame);
-        heap.weak.push(value);
+        self.push(heap, frame, value);
         Ok(())
+    }
+
+    #[inline]
+    fn push(&mut self, heap: &mut Heap, frame: Frame, object: Pointer) {
+        heap.weak.push((self.frames.len(), object));
+        self.frames.push(frame);
     }
 
     fn find(&mut self, normal_form: Id) -> Result<(), Pause> {
@@ -168,25 +187,32 @@ impl Normaliser {
             objects.insert(term, object);
         }
         heap.registers.focus = objects[&root];
-        self.frames.push(Frame::Reduct);
-        heap.weak.push(function);
+        self.push(heap, Frame::Reduct, function);
         Ok(())
     }
 
     fn leave(&mut self, evaluator: &mut Evaluator, frame: Frame, found: Id) -> Result<(), Pause> {
-        let top = self.frames.len() - 1;
         let normal_form = match frame {
             Frame::Reduct => found,
             Frame::Function => {
                 evaluator.heap.registers.focus = evaluator.heap.roots.pop().unwrap_or_default();
-                (self.frames[top], self.found) = (Frame::Argument { normal_function: found }, None);
+                self.frames.pop();
+                self.frames.push(Frame::Argument { normal_function: found });
+                self.found = None;
                 return Ok(());
             }
             Frame::Argument { normal_function } => match self.redex(normal_function, found) {
                 Some((primitive, operands)) => {
                     return self.restart(evaluator, primitive, &operands);
                 }
-                None => self.results.apply(normal_function, found)?,
+                None => {
+                    if let Some((depth, dummy)) = self.frames.distant_body()
+                        && Dependence::of(&self.results, found, dummy)? == Dependence::HoldsVariable
+                    {
+                        self.abstract_frames(&mut evaluator.heap, (depth, dummy), found)?;
+                    }
+                    self.results.apply(normal_function, found)?
+                }
             },
             Frame::Body { dummy } => {
                 let abstraction = abstract_dummy(&mut self.results, dummy, found, self.mode)?;
@@ -197,14 +223,38 @@ impl Normaliser {
         self.frames.pop();
         self.found = Some(normal_form);
         let heap = &mut evaluator.heap;
-        match (heap.weak.pop().unwrap_or_default(), frame) {
-            (Pointer::NONE, _) => {}
-            (object, Frame::Argument { .. }) if heap[object] == STUCK => {
+        match (heap.weak.pop_if(|it| it.0 == self.frames.len()), frame) {
+            (None, _) => {}
+            (Some((_, object)), Frame::Argument { .. }) if heap[object] == STUCK => {
                 heap.overwrite(object, NORMAL, normal_form.0);
             }
-            (object, _) => drop(heap.normal_forms.insert(object, normal_form)),
+            (Some((_, object)), _) => drop(heap.normal_forms.insert(object, normal_form)),
         }
         Ok(())
+    }
+
+    /// Abstracts a dummy from the frames of a body `f (g (h v))`, once `v` is found to hold it. The
+    /// abstraction is `B f (B g [x](h v))`, or the same with `S` or `U`, so it has the same frames with
+    /// other functions. A long body is thus never built, and nor is its abstraction by an inner dummy.
+    #[inline(never)]
+    fn abstract_frames(
+        &mut self,
+        heap: &mut Heap,
+        (depth, dummy): (usize, u32),
+        found: Id,
+    ) -> Result<(), TooLarge> {
+        // These frames' objects hold the dummy, so nothing outside the body will ask for them.
+        forget_frames_above(heap, depth);
+        let (mut done, mut last) = (IdMap::default(), (Id::NONE, Id::NONE));
+        self.frames.raise_body(|function| {
+            if last.0 != function {
+                last = (
+                    function,
+                    abstract_function(&mut self.results, dummy, function, (&mut done, found))?,
+                );
+            }
+            Ok(last.1)
+        })
     }
 
     /// The primitive and its operands, if normal forms make a redex. An operand such as `\x. 1 x`
@@ -239,19 +289,18 @@ impl Normaliser {
             code.apply(function, operand)
         })?;
         let redex = evaluator.constant(redex)?;
-        let above = self.frames.iter().rev().skip(1);
-        let count = above.take_while(|frame| matches!(frame, Frame::Function)).count();
+        let count = self.frames.functions_under_top();
         evaluator.reserve(3 + count)?;
         let heap = &mut evaluator.heap;
         heap.registers.focus = heap.allocate(&[APPLICATION, 1 + count as u32], &[redex]);
         for _ in 0..count {
             let argument = heap.roots.pop().unwrap_or_default();
             heap.append(argument);
+            self.frames.pop();
         }
-        let outermost = self.frames.len() - 1 - count;
-        self.frames.truncate(outermost);
+        self.frames.pop();
+        forget_frames_above(heap, self.frames.len());
         self.frames.push(Frame::Reduct);
-        heap.weak.truncate(outermost + 1);
         self.found = None;
         Ok(())
     }
@@ -286,4 +335,8 @@ impl Normaliser {
         heap.weak.clear();
         Ok(())
     }
+}
+
+fn forget_frames_above(heap: &mut Heap, depth: usize) {
+    while heap.weak.pop_if(|it| it.0 > depth).is_some() {}
 }

@@ -54,7 +54,7 @@ impl Engine<Reducing> {
         &mut self,
         limits: (&Budget, Saved),
         on_report: OnReport<'_, Reducing>,
-    ) -> Result<Option<Draft>, Halt> {
+    ) -> Result<Option<Term>, Halt> {
         self.reduce_until(limits, on_report, &|| false)
     }
 
@@ -64,18 +64,19 @@ impl Engine<Reducing> {
         limits: (&Budget, Saved),
         on_report: OnReport<'_, Reducing>,
         is_turn_over: &dyn Fn() -> bool,
-    ) -> Result<Option<Draft>, Halt> {
+    ) -> Result<Option<Term>, Halt> {
         let go_on = || if is_turn_over() { Err(Pause::Halted(Halt::Overtaken)) } else { Ok(()) };
         if self.task.goal == Goal::Head {
             self.drive(limits, on_report, |_, it| go_on().and_then(|()| it.evaluate()))?;
             let Normaliser { results, mode, .. } = &self.task.normaliser;
-            return close(&mut self.evaluator, results, (*mode, Goal::Head), &mut Meter::default());
+            let closed =
+                close(&mut self.evaluator, results, (*mode, Goal::Head), &mut Meter::default());
+            return Ok(closed?.map(Draft::into_term));
         }
         let normalise = |task: &mut Reducing, it: &mut Evaluator| {
             go_on().and_then(|()| task.normaliser.normalise(it))
         };
-        let root = self.drive(limits, on_report, normalise)?;
-        Ok(Some(Draft { terms: std::mem::take(&mut self.task.normaliser.results), root }))
+        self.drive(limits, on_report, normalise).map(Some)
     }
 }
 

@@ -41,7 +41,12 @@ pub(super) fn verify(heap: &Heap) -> Result<(), String> {
         (depth, arguments) = (frame + 2, heap.space[(stack + frame + 1) as usize] & !AWAITED);
     }
     // There is no focus until a term is loaded.
-    let held = heap.weak.iter().chain([&heap.registers.focus]).filter(|&&it| it != Pointer::NONE);
+    let held = heap
+        .weak
+        .iter()
+        .map(|it| &it.1)
+        .chain([&heap.registers.focus])
+        .filter(|&&it| it != Pointer::NONE);
     held.chain(&heap.roots).chain(heap.normal_forms.keys()).try_for_each(|&it| check(it))
 }
 

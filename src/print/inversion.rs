@@ -5,8 +5,6 @@
 //! it stands for. No argument is ever substituted for a variable, so any other term keeps its
 //! redexes.
 
-use std::hash::Hash;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Matches, Names};
@@ -75,6 +73,7 @@ impl Lambdas {
             bodies: ByTerm::default(),
             converted: ByTerm::default(),
             binders: Vec::new(),
+            shadowed: Vec::new(),
             names,
             matches: Matches::default(),
             taken,
@@ -116,45 +115,69 @@ type Scoped = (Id, Option<u32>);
 
 enum Task {
     Visit(Id),
-    Apply(Scoped),
-    Bind { term: Scoped, binder: u32, dummy: u32, shadowed: Option<u32> },
+    /// Makes the node for an application whose parts are done.
+    Apply(Id),
+    /// The same for the innermost of the open lambdas.
+    Bind(Id),
 }
 
 /// One side of a body: how it has the variable, and the term, or for a side that holds the
 /// variable, its abstraction.
 type Side = (Dependence, Id);
 
-/// A map keyed by a term and a `K`. Most terms have only one entry, which is kept in a vector by
+/// A map keyed by a term and a number. Most terms have only one entry, which is kept in a vector by
 /// the term's id, since a hash table of millions of entries would miss the cache at each lookup.
 #[derive(Default)]
-struct ByTerm<K> {
-    first: Vec<Option<(K, Id)>>,
-    others: FxHashMap<(Id, K), Id>,
+struct ByTerm {
+    /// The vector is in pages, since the ids of a long body that is only on the way get no entries.
+    first: Vec<Vec<(u32, Id)>>,
+    slots: usize,
+    others: FxHashMap<(Id, u32), Id>,
 }
 
-impl<K: Copy + Eq + Hash> ByTerm<K> {
+const PAGE: usize = 1 << 20;
+const VACANT: (u32, Id) = (0, Id(u32::MAX));
+
+impl ByTerm {
     #[inline(always)]
-    fn get(&self, key: (Id, K)) -> Option<Id> {
-        let (held, value) = (*self.first.get(key.0.index())?)?;
+    fn get(&self, key: (Id, u32)) -> Option<Id> {
+        let page = self.first.get(key.0.index() / PAGE)?;
+        let (held, value) = *page.get(key.0.index() % PAGE).filter(|it| it.1 != VACANT.1)?;
         if held == key.1 { Some(value) } else { self.others.get(&key).copied() }
     }
 
     /// The key must be new.
     #[inline(always)]
-    fn insert(&mut self, key: (Id, K), value: Id) {
-        if self.first.len() <= key.0.index() {
-            self.first.resize(key.0.index() + 1 + key.0.index() / 8, None);
+    fn insert(&mut self, key: (Id, u32), value: Id) {
+        let (page, slot) = (key.0.index() / PAGE, key.0.index() % PAGE);
+        if self.first.get(page).is_none_or(|page| page.len() <= slot) {
+            self.make_slot(page, slot);
         }
-        match &mut self.first[key.0.index()] {
-            Some(_) => drop(self.others.insert(key, value)),
-            vacant => *vacant = Some((key.1, value)),
+        match &mut self.first[page][slot] {
+            vacant @ &mut VACANT => *vacant = (key.1, value),
+            _ => drop(self.others.insert(key, value)),
         }
+    }
+
+    #[cold]
+    fn make_slot(&mut self, page: usize, slot: usize) {
+        self.first.resize_with(self.first.len().max(page + 1), Vec::new);
+        // A small term needs only the start of the first page.
+        let slots = if page == 0 { (slot + 1).next_power_of_two() } else { PAGE };
+        self.slots += slots - self.first[page].len();
+        self.first[page].resize(slots, VACANT);
     }
 
     fn bytes(&self) -> usize {
         // A table holds its old entries too while it doubles.
-        size_of_val(&*self.first) + 2 * self.others.capacity() * size_of::<((Id, K), Id)>()
+        self.slots * size_of_val(&VACANT)
+            + 2 * self.others.capacity() * size_of::<((Id, u32), Id)>()
     }
+}
+
+/// A scoped term, as a key of [`ByTerm`].
+fn key((term, binder): Scoped) -> (Id, u32) {
+    (term, binder.unwrap_or(u32::MAX))
 }
 
 struct Inverter<'a> {
@@ -162,10 +185,12 @@ struct Inverter<'a> {
     fuel: u64,
     meter: Meter,
     /// The results of `body`, keyed by its two arguments.
-    bodies: ByTerm<Id>,
-    converted: ByTerm<Option<u32>>,
+    bodies: ByTerm,
+    converted: ByTerm,
     /// For each dummy, the lambda that binds it here.
     binders: Vec<Option<u32>>,
+    /// For each open lambda, what `binders` had for its dummy before.
+    shadowed: Vec<Option<u32>>,
     names: &'a Names,
     matches: Matches,
     /// The term's own leaves. A definition with the same spelling as one of them is not named,
@@ -188,6 +213,7 @@ impl Inverter<'_> {
         Some(Leaf::Name(name.text.clone()))
     }
 
+    #[inline(always)]
     fn spend(&mut self) -> Result<(), Refusal> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Refusal::TooLarge(None))?;
         let tables = self.bodies.bytes() + self.converted.bytes();
@@ -197,6 +223,7 @@ impl Inverter<'_> {
     }
 
     /// The combinator at the head and its arguments, last first, if it needs more of them.
+    #[inline(always)]
     fn unsaturated(&self, id: Id) -> Option<(Builtin, [Id; 2], usize)> {
         let (mut head, mut arguments, mut count) = (id, [Id::NONE; 2], 0);
         while let View::Apply(function, argument) = self.lambdas.arena.view(head) {
@@ -210,6 +237,7 @@ impl Inverter<'_> {
     }
 
     /// The function, if there is one, and the argument in the body of `id`.
+    #[inline(always)]
     fn sides(&mut self, id: Id) -> Result<(Option<Side>, Side), TooLarge> {
         use Dependence::{Free, HoldsVariable, IsVariable};
         if id == Builtin::F.id() {
@@ -236,18 +264,18 @@ impl Inverter<'_> {
     /// A term that equals `abstraction variable`.
     fn body(&mut self, abstraction: Id, variable: Id) -> Result<Id, Refusal> {
         let mut waiting = Vec::new();
-        let mut current = (abstraction, self.sides(abstraction)?);
+        let mut current = abstraction;
         loop {
-            let (function, argument) = current.1;
+            let (function, argument) = self.sides(current)?;
             // The error is the abstraction whose body must be found first.
             let known = |(dependence, id): Side| match dependence {
                 Dependence::IsVariable => Ok(variable),
                 Dependence::Free => Ok(id),
-                Dependence::HoldsVariable => self.bodies.get((id, variable)).ok_or(id),
+                Dependence::HoldsVariable => self.bodies.get((id, variable.0)).ok_or(id),
             };
             let body = match (function.map(known).transpose(), known(argument)) {
                 (Err(first), _) | (_, Err(first)) => {
-                    waiting.push(std::mem::replace(&mut current, (first, self.sides(first)?)));
+                    waiting.push(std::mem::replace(&mut current, first));
                     continue;
                 }
                 (Ok(None), Ok(argument)) => argument,
@@ -257,7 +285,7 @@ impl Inverter<'_> {
             };
             self.spend()?;
             let Some(parent) = waiting.pop() else { return Ok(body) };
-            self.bodies.insert((current.0, variable), body);
+            self.bodies.insert((current, variable.0), body);
             current = parent;
         }
     }
@@ -269,20 +297,18 @@ impl Inverter<'_> {
             let mut take = || done.pop().unwrap_or_default();
             let (term, node) = match task {
                 Task::Visit(id) => {
-                    let bound = self.lambdas.arena.dummy_bound(id)?;
-                    let highest = bound.checked_sub(1).map(|dummy| dummy as usize);
-                    let term = (id, highest.and_then(|dummy| *self.binders.get(dummy)?));
-                    if let Some(id) = self.converted.get(term) {
+                    let term = self.scoped(id)?;
+                    if let Some(id) = self.converted.get(key(term)) {
                         done.push(id);
                         continue;
                     } else if let Some(name) = self.name(id) {
                         (term, Node::Constant(self.lambdas.arena.leaf(&name)?))
                     } else if self.unsaturated(id).is_some() {
-                        tasks.extend(self.enter(term, bound)?);
+                        tasks.extend([Task::Bind(id), Task::Visit(self.enter(id)?)]);
                         continue;
                     } else if let Some((function, argument)) = self.lambdas.arena.parts(id)? {
                         tasks.extend([
-                            Task::Apply(term),
+                            Task::Apply(id),
                             Task::Visit(argument),
                             Task::Visit(function),
                         ]);
@@ -291,33 +317,42 @@ impl Inverter<'_> {
                         (term, term.1.map_or(Node::Constant(id), Node::Variable))
                     }
                 }
-                Task::Apply(term) => {
+                Task::Apply(id) => {
                     let argument = take();
-                    (term, Node::Apply(take(), argument))
+                    (self.scoped(id)?, Node::Apply(take(), argument))
                 }
-                Task::Bind { term, binder, dummy, shadowed } => {
-                    self.binders[dummy as usize] = shadowed;
-                    (term, Node::Lambda { binder, body: take() })
+                Task::Bind(id) => {
+                    let bound = &mut self.binders[self.lambdas.arena.dummy_bound(id)? as usize];
+                    let binder = std::mem::replace(bound, self.shadowed.pop().flatten());
+                    let binder = binder.unwrap_or_default();
+                    (self.scoped(id)?, Node::Lambda { binder, body: take() })
                 }
             };
             self.spend()?;
             self.lambdas.nodes.push(node);
             self.lambdas.scopes.push(term.1);
-            self.converted.insert(term, self.lambdas.root());
+            self.converted.insert(key(term), self.lambdas.root());
             done.push(self.lambdas.root());
         }
         Ok(())
     }
 
-    /// Starts on a lambda. As in the machine, its variable is the lowest dummy above all those in
-    /// the term, so that equal terms have equal bodies wherever they stand.
-    fn enter(&mut self, term: Scoped, dummy: u32) -> Result<[Task; 2], Refusal> {
+    #[inline(always)]
+    fn scoped(&self, id: Id) -> Result<Scoped, TooLarge> {
+        let highest = self.lambdas.arena.dummy_bound(id)?.checked_sub(1);
+        Ok((id, highest.and_then(|dummy| *self.binders.get(dummy as usize)?)))
+    }
+
+    /// Opens a lambda, and gives its body. As in the machine, its variable is the lowest dummy above all
+    /// those in the term, so that equal terms have equal bodies wherever they stand.
+    fn enter(&mut self, id: Id) -> Result<Id, Refusal> {
+        let dummy = self.lambdas.arena.dummy_bound(id)?;
         let variable = self.lambdas.arena.leaf(&Leaf::Dummy(dummy))?;
-        let body = self.body(term.0, variable)?;
+        let body = self.body(id, variable)?;
         let binder = self.lambdas.binder_count;
         self.lambdas.binder_count += 1;
         self.binders.resize(self.binders.len().max(dummy as usize + 1), None);
-        let shadowed = self.binders[dummy as usize].replace(binder);
-        Ok([Task::Bind { term, binder, dummy, shadowed }, Task::Visit(body)])
+        self.shadowed.push(self.binders[dummy as usize].replace(binder));
+        Ok(body)
     }
 }

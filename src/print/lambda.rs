@@ -64,7 +64,9 @@ struct Definition {
 
 struct LambdaForm<'a> {
     lambdas: &'a Lambdas,
-    definitions: Vec<Option<Definition>>,
+    /// For each node, 0 or else one more than its index in `definitions`.
+    places: Vec<u32>,
+    definitions: Vec<Definition>,
     /// The first definition that holds no variable, and the first inside each lambda.
     outermost: Option<Id>,
     first_inside: Vec<Option<Id>>,
@@ -79,7 +81,8 @@ impl<'a> LambdaForm<'a> {
     fn new(lambdas: &'a Lambdas, leaves: &'a [&'a Leaf]) -> LambdaForm<'a> {
         let mut form = LambdaForm {
             lambdas,
-            definitions: vec![None; lambdas.nodes.len()],
+            places: vec![0; lambdas.nodes.len()],
+            definitions: Vec::new(),
             outermost: None,
             first_inside: vec![None; lambdas.binder_count as usize],
             numbers: Box::new(definition_numbers(leaves.iter().copied())),
@@ -93,11 +96,18 @@ impl<'a> LambdaForm<'a> {
                 Some(binder) => &mut form.first_inside[binder as usize],
                 None => &mut form.outermost,
             };
-            form.definitions[id.index()] = Some(Definition { number: 0, next: first.replace(id) });
+            form.definitions.push(Definition { number: 0, next: first.replace(id) });
+            form.places[id.index()] = form.definitions.len() as u32;
         }
         form
     }
 
+    /// Where a node is in `definitions`, if it has one.
+    fn place(&self, id: Id) -> Option<usize> {
+        (self.places[id.index()] as usize).checked_sub(1)
+    }
+
+    #[inline(always)]
     fn written_parts(&self, id: Id) -> impl Iterator<Item = Id> + use<> {
         let (compound, body) = match self.lambdas.nodes[id.index()] {
             Node::Apply(function, argument) => (Some(self.compound(function, argument)), None),
@@ -151,7 +161,7 @@ impl<'a> LambdaForm<'a> {
             self.names.push(depth, &mut self.scratch);
             self.scratch.push(' ');
             (id, depth, inside) = (body, depth + 1, self.first_inside[binder as usize]);
-            if inside.is_some() || self.definitions[id.index()].is_some() {
+            if inside.is_some() || self.place(id).is_some() {
                 break;
             }
         }
@@ -181,10 +191,12 @@ impl Spine for LambdaForm<'_> {
 impl Syntax for LambdaForm<'_> {
     type Node = Occurrence;
 
+    #[inline(always)]
     fn form(&mut self, Occurrence { id, depth, stage }: Occurrence) -> Form<'_, Occurrence> {
         if let Stage::Definitions(Some(defined)) = stage
-            && let Some(definition) = &mut self.definitions[defined.index()]
+            && let Some(place) = self.place(defined)
         {
+            let definition = &mut self.definitions[place];
             definition.number = self.numbers.next().unwrap_or(u32::MAX);
             return Form::Definition {
                 number: definition.number,
@@ -192,8 +204,8 @@ impl Syntax for LambdaForm<'_> {
                 rest: Occurrence { id, depth, stage: Stage::Definitions(definition.next) },
             };
         }
-        if let (Stage::Definitions(_), Some(definition)) = (stage, self.definitions[id.index()]) {
-            return Form::Defined(definition.number);
+        if let (Stage::Definitions(_), Some(place)) = (stage, self.place(id)) {
+            return Form::Defined(self.definitions[place].number);
         }
         self.scratch.clear();
         match self.lambdas.nodes[id.index()] {

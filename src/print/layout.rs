@@ -20,18 +20,20 @@ pub(crate) trait Spine {
     fn builtin(&self, node: Self::Node) -> Option<Builtin>;
 
     /// How the application of `function` to `last` is written.
-    #[inline]
+    #[inline(always)]
     fn compound(&self, function: Self::Node, last: Self::Node) -> Compound<Self::Node> {
-        let infix = || {
-            let (head, previous) = self.parts(function)?;
-            let Some((head, condition)) = self.parts(head) else {
-                let operator = self.builtin(head).filter(|builtin| builtin.is_operator())?;
-                return Some(Compound::Infix(operator, previous, last));
-            };
-            (self.builtin(head)? == Builtin::If)
-                .then_some(Compound::Conditional(condition, previous, last))
-        };
-        infix().unwrap_or(Compound::Apply(function, last))
+        if let Some((head, previous)) = self.parts(function) {
+            match self.parts(head) {
+                None if let Some(operator) = self.builtin(head).filter(|it| it.is_operator()) => {
+                    return Compound::Infix(operator, previous, last);
+                }
+                Some((head, condition)) if self.builtin(head) == Some(Builtin::If) => {
+                    return Compound::Conditional(condition, previous, last);
+                }
+                _ => {}
+            }
+        }
+        Compound::Apply(function, last)
     }
 }
 
@@ -158,8 +160,8 @@ pub(crate) fn write_within<S: Syntax>(
 ) -> Result<bool, Stop> {
     let mut pending: Vec<Pending<S::Node>> = Vec::new();
     let mut position = Some((root, DEFINITION));
+    let mut counted = text.len();
     while text.len() <= most_bytes {
-        let before = text.len();
         position = match position {
             Some((node, least)) if syntax.is_marked(node) => {
                 let form = syntax.form(node);
@@ -171,12 +173,13 @@ pub(crate) fn write_within<S: Syntax>(
                 first
             }
             Some((node, least)) => begin(syntax.form(node), least, &mut pending, text),
-            None => match pending.pop() {
-                Some(next) => go_on(next, syntax, text),
-                None => return Ok(true),
-            },
+            None => {
+                meter.spend(text.len() - counted, text.len())?;
+                counted = text.len();
+                let Some(next) = pending.pop() else { return Ok(true) };
+                go_on(next, syntax, text)
+            }
         };
-        meter.spend(text.len() - before, text.len())?;
     }
     Ok(false)
 }
@@ -256,7 +259,7 @@ fn go_on<S: Syntax>(
             return None;
         }
         Pending::Brackets(count) => {
-            text.extend((0..count).map(|_| ')'));
+            text.extend(std::iter::repeat_n(')', count as usize));
             return None;
         }
         Pending::Argument(node) => {
@@ -278,8 +281,12 @@ fn go_on<S: Syntax>(
 }
 
 /// Appends `prefix` and the decimal digits of `number`.
-#[inline]
+#[inline(always)]
 pub(crate) fn push_number(text: &mut String, prefix: &str, mut number: u32) {
+    text.push_str(prefix);
+    if number < 10 {
+        return text.push(char::from(b'0' + number as u8));
+    }
     let mut digits = [0; 10];
     let mut start = digits.len();
     loop {
@@ -290,6 +297,5 @@ pub(crate) fn push_number(text: &mut String, prefix: &str, mut number: u32) {
             break;
         }
     }
-    text.push_str(prefix);
     text.extend(digits[start..].iter().map(|digit| char::from(b'0' + (digit & 0xf))));
 }

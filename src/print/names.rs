@@ -38,6 +38,7 @@ pub(crate) type Matches = FxHashMap<Id, Option<usize>>;
 
 impl Names {
     /// Whether no term has a name.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.named.is_empty()
     }

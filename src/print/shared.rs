@@ -34,12 +34,13 @@ impl Dag for Term {
     }
 }
 
-const UNNAMED: u32 = u32::MAX;
+/// It is zero so that the pages of a large term that has few names are never written.
+const UNNAMED: u32 = 0;
 
 /// Writes the nodes of a [`Dag`], with the names of those that it has defined.
 pub(crate) struct SharedForm<'a, D> {
     dag: &'a D,
-    /// For an application the number in its name, and for a leaf its index in `spellings`.
+    /// For an application one more than the number in its name, and for a leaf its index in `spellings`.
     numbers: Vec<u32>,
     spellings: Vec<String>,
 }
@@ -73,7 +74,7 @@ impl<'a, D: Dag> SharedForm<'a, D> {
                     text.push_str(" = ");
                     write_within(&mut form, id, text, usize::MAX, meter)?;
                     text.push_str(", ");
-                    form.numbers[id.index()] = number;
+                    form.numbers[id.index()] = number + 1;
                 }
                 View::Apply(..) => {}
             }
@@ -119,12 +120,12 @@ impl<D: Dag> Spine for SharedForm<'_, D> {
 impl<D: Dag> Syntax for SharedForm<'_, D> {
     type Node = Id;
 
-    #[inline]
+    #[inline(always)]
     fn form(&mut self, id: Id) -> Form<'_, Id> {
         match (self.dag.node(id), self.numbers[id.index()]) {
             (View::Leaf(_), index) => leaf_form(&self.spellings[index as usize]),
             (View::Apply(left, right), UNNAMED) => Form::Compound(self.compound(left, right)),
-            (View::Apply(..), number) => Form::Defined(number),
+            (View::Apply(..), number) => Form::Defined(number - 1),
         }
     }
 }

@@ -72,7 +72,10 @@ impl Machine<'_> {
                 self.arena.apply(heads[1], dummy)?,
             ]]));
         }
-        let [(first, mut left), (second, right)] = [self.spine(heads[0])?, self.spine(heads[1])?];
+        let (mut left, mut right) = (Vec::new(), Vec::new());
+        let first = self.arena.spine(heads[0], &mut left)?;
+        let second = self.arena.spine(heads[1], &mut right)?;
+        self.count_work((left.len() + right.len()) as u64);
         // A stuck primitive may yet go on, if an operand such as `\x. 1 x` becomes an integer.
         let may_go_on = |head| Builtin::with_id(head).is_some_and(|it| it.arity() > 0);
         if self.mode.enters_functions() && (may_go_on(first) || may_go_on(second)) {
@@ -80,17 +83,6 @@ impl Machine<'_> {
         } else if first != second || left.len() != right.len() {
             return Ok(None);
         }
-        Ok(Some(left.into_iter().zip(right).rev().map(<[Id; 2]>::from).collect()))
-    }
-
-    /// A term's first leaf, and its arguments from the last.
-    fn spine(&mut self, mut term: Id) -> Result<(Id, Vec<Id>), Halt> {
-        let mut arguments = Vec::new();
-        while let Some((function, argument)) = self.arena.parts(term)? {
-            arguments.push(argument);
-            term = function;
-        }
-        self.count_work(arguments.len() as u64);
-        Ok((term, arguments))
+        Ok(Some(left.into_iter().zip(right).map(<[Id; 2]>::from).collect()))
     }
 }

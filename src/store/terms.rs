@@ -25,7 +25,24 @@ impl HashCons for Arena {
 impl Arena {
     /// Stores a term just as it is, whatever its parts are known to reduce to.
     pub(crate) fn insert(&mut self, term: &Term) -> Result<Id> {
-        term.copy_into(self, Arena::insert_leaf, Arena::apply)
+        let mut ids: Vec<Id> = Vec::with_capacity(term.node_count());
+        let next =
+            |ids: &[Id]| (ids.len() < term.node_count()).then(|| term.view(Id(ids.len() as u32)));
+        while let Some(view) = next(&ids) {
+            if let View::Leaf(leaf) = view {
+                ids.push(self.insert_leaf(leaf)?);
+                continue;
+            }
+            // A large term reserves many nodes at once, and a small one no more than it needs.
+            self.lease((ids.len() / 64).clamp(1, 1 << 10), |lease| {
+                while let Some(View::Apply(left, right)) = next(&ids).filter(|_| lease.spare() > 0)
+                {
+                    ids.push(lease.apply(ids[left.index()], ids[right.index()])?);
+                }
+                Ok(())
+            })?;
+        }
+        Ok(ids[term.root().index()])
     }
 
     /// The one node for a piece whose parts are stored.
@@ -57,6 +74,17 @@ impl Arena {
             ids.push(id);
         }
         Ok(ids.last().copied())
+    }
+
+    /// Gives a term's first leaf, and puts its arguments in `arguments`, from the first.
+    pub(crate) fn spine(&self, mut term: Id, arguments: &mut Vec<Id>) -> Result<Id> {
+        arguments.clear();
+        while let Some((function, argument)) = self.parts(term)? {
+            arguments.push(argument);
+            term = function;
+        }
+        arguments.reverse();
+        Ok(term)
     }
 
     /// A function's body: the term applied to its next dummy variable.

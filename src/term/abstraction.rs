@@ -150,7 +150,37 @@ pub(crate) fn abstract_dummy<A: HashCons>(
         let parts = [(Free, function), (HoldsVariable, Builtin::I.id())];
         return abstract_parts(arena, parts, leaf, A::apply);
     }
-    let mut done = IdMap::default();
+    abstract_with_eta(arena, dummy, body, (&mut IdMap::default(), body))
+}
+
+/// The `g` for which `[x](function v)` is `g [x]v`, whatever application `v` holds the variable. `done`
+/// has the abstractions of parts from earlier calls, and comes with about the highest id to expect.
+pub(crate) fn abstract_function<A: HashCons>(
+    arena: &mut A,
+    dummy: u32,
+    function: Id,
+    done: (&mut IdMap, Id),
+) -> Result<Id, A::Error> {
+    let dependence = Dependence::of(arena, function, dummy)?;
+    let head =
+        abstraction_rule(&[dependence, Dependence::HoldsVariable]).map_or(Id::NONE, Builtin::id);
+    let function = match dependence {
+        Dependence::IsVariable => return Ok(head),
+        Dependence::Free => function,
+        Dependence::HoldsVariable => abstract_with_eta(arena, dummy, function, done)?,
+    };
+    arena.apply(head, function)
+}
+
+#[inline(always)]
+fn abstract_with_eta<A: HashCons>(
+    arena: &mut A,
+    dummy: u32,
+    body: Id,
+    (done, highest): (&mut IdMap, Id),
+) -> Result<Id, A::Error> {
+    use Dependence::HoldsVariable;
+    let leaf = |_: &mut A, combinator: Builtin| Ok(combinator.id());
     let mut waiting: Vec<Id> = Vec::new();
     // `None` for a part that must be abstracted first.
     let side = |arena: &A, done: &IdMap, id: Id| {
@@ -163,7 +193,7 @@ pub(crate) fn abstract_dummy<A: HashCons>(
     loop {
         let result = match (Dependence::of(arena, current, dummy)?, arena.parts(current)?) {
             (HoldsVariable, Some((left, right))) => {
-                match (side(arena, &done, left)?, side(arena, &done, right)?) {
+                match (side(arena, done, left)?, side(arena, done, right)?) {
                     (Some(left), Some(right)) => {
                         abstract_parts(arena, [left, right], leaf, A::apply)?
                     }
@@ -178,7 +208,7 @@ pub(crate) fn abstract_dummy<A: HashCons>(
         };
         arena.abstracted(result)?;
         let Some(parent) = waiting.pop() else { return Ok(result) };
-        done.insert(current, result, body);
+        done.insert(current, result, highest);
         current = parent;
     }
 }

@@ -68,6 +68,7 @@ impl Builder {
     }
 
     /// Roughly the memory that it holds.
+    #[inline]
     pub(crate) fn bytes(&self) -> usize {
         let leaves =
             size_of_val(&*self.leaves) + self.leaf_ids.capacity() * size_of::<(Leaf, Id)>();
@@ -107,6 +108,19 @@ impl Builder {
         Term::copy_of(root, |id| self.view(id))
     }
 
+    /// Whether [`nested`](Self::nested) can apply so many functions to `last`. It must be the newest node,
+    /// since no other holds that.
+    #[inline]
+    pub(crate) fn can_nest(&self, functions: usize, last: Id) -> bool {
+        last.index() + 1 == self.rows.len() && last.index() + functions <= Self::MAX_NODES as usize
+    }
+
+    /// The term `f (g (… last))`, given the functions `f`, `g`, …. Its applications are never made here.
+    pub(crate) fn nested(&self, functions: Vec<Id>, last: Id) -> Term {
+        Term::copy_of_nested(functions, last, |id| self.view(id))
+    }
+
+    #[inline]
     fn push(&mut self, row: Row) -> Result<Id, TooLarge> {
         let id = u32::try_from(self.rows.len()).ok().filter(|&id| id <= Self::MAX_NODES);
         let id = id.ok_or(TooLarge::Nodes)?;
@@ -118,15 +132,18 @@ impl Builder {
 impl HashCons for Builder {
     type Error = TooLarge;
 
+    #[inline]
     fn parts(&self, id: Id) -> Result<Option<(Id, Id)>, TooLarge> {
         let Row { left, right, .. } = self.rows[id.index()];
         Ok((left != Id::NONE).then_some((left, right)))
     }
 
+    #[inline]
     fn dummy_bound(&self, id: Id) -> Result<u32, TooLarge> {
         Ok(self.rows[id.index()].dummy_bound)
     }
 
+    #[inline]
     fn apply(&mut self, left: Id, right: Id) -> Result<Id, TooLarge> {
         self.meter.tick(self.bytes())?;
         let younger = left.max(right).index();

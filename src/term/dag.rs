@@ -19,10 +19,16 @@ pub(crate) enum Piece {
     Apply(Id, Id),
 }
 
+/// An application's function and argument, or else [`LEAF`] and an index among the leaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Node {
-    Leaf(u32),
-    Apply(Id, Id),
+struct Node(Id, Id);
+
+const LEAF: Id = Id(u32::MAX);
+
+impl Node {
+    fn leaf(index: u32) -> Node {
+        Node(LEAF, Id(index))
+    }
 }
 
 /// A combinator term. It belongs to no store, and two terms are equal when their structure is.
@@ -35,52 +41,104 @@ pub struct Term {
     leaves: Vec<Leaf>,
 }
 
-impl Term {
-    /// Copies the term at `root` out of an arena that holds no term twice, children before parents.
-    pub(crate) fn gather<E>(
-        root: Id,
+/// A term that is being copied out of an arena.
+struct Gathering {
+    term: Term,
+    copies: IdMap,
+    waiting: Vec<Id>,
+    /// No id that is copied is higher.
+    highest: Id,
+}
+
+impl Gathering {
+    fn new(highest: Id) -> Gathering {
+        let term = Term { nodes: Vec::new(), leaves: Vec::new() };
+        Gathering { term, copies: IdMap::default(), waiting: Vec::new(), highest }
+    }
+
+    /// Appends the nodes of `id` that are not there yet, and gives its id in the term.
+    #[inline]
+    fn add<E>(
+        &mut self,
+        mut id: Id,
         mut piece: impl FnMut(Id) -> Result<Piece, E>,
-    ) -> Result<Term, E> {
-        let mut term = Term { nodes: Vec::new(), leaves: Vec::new() };
-        let mut copies = IdMap::default();
-        let mut waiting = vec![root];
-        let (mut node_count, mut leaf_count) = (0, 0);
-        while let Some(&id) = waiting.last() {
+    ) -> Result<Id, E> {
+        let Gathering { term, copies, waiting, highest } = self;
+        if let Some(copy) = copies.get(id) {
+            return Ok(copy);
+        }
+        loop {
             let node = match piece(id)? {
                 Piece::Leaf(leaf) => {
                     term.leaves.push(leaf);
-                    leaf_count += 1;
-                    Node::Leaf(leaf_count - 1)
+                    Node::leaf(term.leaves.len() as u32 - 1)
                 }
                 Piece::Apply(left, right) => match (copies.get(left), copies.get(right)) {
-                    (Some(left), Some(right)) => Node::Apply(left, right),
+                    (Some(left), Some(right)) => Node(left, right),
                     (copied_left, _) => {
-                        waiting.push(if copied_left.is_none() { left } else { right });
+                        waiting.push(id);
+                        id = if copied_left.is_none() { left } else { right };
                         continue;
                     }
                 },
             };
-            waiting.pop();
             term.nodes.push(node);
-            copies.insert(id, Id(node_count), root);
-            node_count += 1;
+            copies.insert(id, term.root(), *highest);
+            let Some(parent) = waiting.pop() else { return Ok(term.root()) };
+            id = parent;
         }
-        Ok(term)
+    }
+}
+
+impl From<View<'_>> for Piece {
+    #[inline]
+    fn from(view: View<'_>) -> Piece {
+        match view {
+            View::Leaf(leaf) => Piece::Leaf(leaf.clone()),
+            View::Apply(left, right) => Piece::Apply(left, right),
+        }
+    }
+}
+
+impl Term {
+    /// Copies the term at `root` out of an arena that holds no term twice, children before parents.
+    pub(crate) fn gather<E>(
+        root: Id,
+        piece: impl FnMut(Id) -> Result<Piece, E>,
+    ) -> Result<Term, E> {
+        let mut gathering = Gathering::new(root);
+        gathering.add(root, piece).map(|_| gathering.term)
     }
 
     /// As [`Term::gather`], from an arena on the heap.
     pub(super) fn copy_of<'a>(root: Id, view: impl Fn(Id) -> View<'a>) -> Term {
-        let Ok(term) = Term::gather(root, |id| {
-            Ok::<Piece, Infallible>(match view(id) {
-                View::Leaf(leaf) => Piece::Leaf(leaf.clone()),
-                View::Apply(left, right) => Piece::Apply(left, right),
-            })
-        });
+        Term::copy_of_nested(Vec::new(), root, view)
+    }
+
+    /// The same for `f (g (… last))`, given the functions `f`, `g`, …. No function may hold `last`, so
+    /// that each of these applications is a node of its own.
+    pub(super) fn copy_of_nested<'a>(
+        mut functions: Vec<Id>,
+        last: Id,
+        view: impl Fn(Id) -> View<'a>,
+    ) -> Term {
+        let mut gathering = Gathering::new(last);
+        let mut copy = |id| {
+            let Ok(copy) = gathering.add(id, |id| Ok::<Piece, Infallible>(view(id).into()));
+            copy
+        };
+        for equal in functions.chunk_by_mut(|one, next| one == next) {
+            equal.fill(copy(equal[0]));
+        }
+        let (arguments, mut term) = (copy(last).0.., gathering.term);
+        let applications = functions.iter().rev().zip(arguments);
+        term.nodes.reserve_exact(functions.len());
+        term.nodes.extend(applications.map(|(&function, argument)| Node(function, Id(argument))));
         term
     }
 
     pub(super) fn of_leaf(leaf: Leaf) -> Term {
-        Term { nodes: vec![Node::Leaf(0)], leaves: vec![leaf] }
+        Term { nodes: vec![Node::leaf(0)], leaves: vec![leaf] }
     }
 
     /// The term applied to `arguments`. Each argument's new nodes are appended, and then the
@@ -100,16 +158,16 @@ impl Term {
             for id in argument.ids() {
                 let node = match argument.view(id) {
                     View::Leaf(leaf) => {
-                        Node::Leaf(*leaves.entry(leaf.clone()).or_insert_with(|| {
+                        Node::leaf(*leaves.entry(leaf.clone()).or_insert_with(|| {
                             self.leaves.push(leaf.clone());
                             self.leaves.len() as u32 - 1
                         }))
                     }
-                    View::Apply(f, a) => Node::Apply(copies[f.index()], copies[a.index()]),
+                    View::Apply(f, a) => Node(copies[f.index()], copies[a.index()]),
                 };
                 copies.push(intern(&mut self, node));
             }
-            intern(&mut self, Node::Apply(function, copies[argument.root().index()]));
+            intern(&mut self, Node(function, copies[argument.root().index()]));
         }
         self
     }
@@ -137,6 +195,7 @@ impl Term {
         (0..=self.root().0).map(Id)
     }
 
+    #[inline]
     pub(crate) fn root(&self) -> Id {
         // No arena has more nodes than an id can count.
         Id(u32::try_from(self.nodes.len() - 1).unwrap_or(u32::MAX))
@@ -145,8 +204,8 @@ impl Term {
     #[inline]
     pub(crate) fn view(&self, id: Id) -> View<'_> {
         match self.nodes[id.index()] {
-            Node::Leaf(leaf) => View::Leaf(&self.leaves[leaf as usize]),
-            Node::Apply(left, right) => View::Apply(left, right),
+            Node(LEAF, leaf) => View::Leaf(&self.leaves[leaf.index()]),
+            Node(left, right) => View::Apply(left, right),
         }
     }
 

@@ -14,8 +14,8 @@ mod natural;
 mod subterm;
 
 pub(crate) use abstraction::{
-    Dependence, HashCons, abstract_dummy, abstract_parts, abstraction_rule, kept_eta_redex,
-    sides_for,
+    Dependence, HashCons, abstract_dummy, abstract_function, abstract_parts, abstraction_rule,
+    kept_eta_redex, sides_for,
 };
 pub use address::{Address, AddressPrefix, BadAddress};
 pub(crate) use arithmetic::{Operated, operate, operate_on, truth};

@@ -17,6 +17,10 @@ pub enum Section {
     Workloads,
     /// The fresh workloads under `--remember results`, and the cost of checkpoints
     Collecting,
+    /// The workloads under `--remember auto`, beside each engine alone
+    Auto,
+    /// Large numerals and trees: normalising, comparing and printing them, beside the baseline
+    NormalForms,
     /// The workloads in beta mode, beside strong mode
     Beta,
     /// Programs that read and write, beside their own interpreters; memory and start-up
@@ -43,6 +47,16 @@ pub enum Section {
     All,
 }
 
+impl Section {
+    /// The sections that it stands for.
+    pub fn parts(self) -> impl Iterator<Item = Section> {
+        Section::value_variants().iter().copied().filter(move |&part| match self {
+            Section::All => !matches!(part, Section::All | Section::Huge),
+            _ => part == self,
+        })
+    }
+}
+
 /// Measures combo, checks its answers and prints Markdown tables.
 ///
 /// A wrong answer from combo ends the run with exit code 1. A missed target is only marked.
@@ -56,7 +70,7 @@ pub struct Arguments {
     /// The binary to measure, and any flags for its reductions
     #[arg(long, value_name = "COMMAND")]
     pub combo: Combo,
-    /// Another binary, or the same with other flags, to compare with on the workloads
+    /// Another binary, or the same with other flags, to compare with on the workloads and normal forms
     #[arg(long, value_name = "COMMAND")]
     pub baseline: Option<Combo>,
     /// A program to compare with, which reads a term on standard input

@@ -2,6 +2,7 @@
 
 mod limits;
 mod loops;
+pub mod normal_forms;
 
 use std::fs;
 use std::time::Duration;

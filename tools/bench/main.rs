@@ -32,45 +32,28 @@ use arguments::{Arguments, Section};
 use error::Result;
 
 fn run(arguments: &Arguments) -> Result<()> {
-    use Section::{
-        All, Beta, Census, Collecting, Depth, Huge, Jobs, Query, Scaling, Size, Streams, Workloads,
-    };
     println!("{}", report::machine());
     let scale =
         if arguments.quick { " Quick scale: the targets are set for full size." } else { "" };
     println!("Whole processes; medians of {} alternated runs.{scale}", arguments.runs());
-    let every = [
-        Workloads,
-        Collecting,
-        Beta,
-        Streams,
-        Scaling,
-        Query,
-        Jobs,
-        Size,
-        Depth,
-        Census,
-        Section::Grading,
-        Section::Python,
-    ];
-    for section in &arguments.sections {
-        for section in if *section == All { &every } else { std::slice::from_ref(section) } {
-            match section {
-                Workloads => workloads::run(arguments)?,
-                Collecting => collecting::run(arguments)?,
-                Beta => workloads::beta::run(arguments)?,
-                Streams => streams::run(arguments)?,
-                Scaling => growth::scaling(arguments)?,
-                Query => store::query(arguments)?,
-                Jobs => store::jobs(arguments)?,
-                Size => store::size(arguments)?,
-                Depth => depth::run(arguments)?,
-                Census => census::run(arguments)?,
-                Section::Grading => grading::run(arguments)?,
-                Section::Python => python::run(arguments)?,
-                Huge => growth::huge(arguments)?,
-                All => {}
-            }
+    for section in arguments.sections.iter().flat_map(|section| section.parts()) {
+        match section {
+            Section::Workloads => workloads::run(arguments)?,
+            Section::Collecting => collecting::run(arguments)?,
+            Section::Auto => workloads::auto::run(arguments)?,
+            Section::NormalForms => collecting::normal_forms::run(arguments)?,
+            Section::Beta => workloads::beta::run(arguments)?,
+            Section::Streams => streams::run(arguments)?,
+            Section::Scaling => growth::scaling(arguments)?,
+            Section::Query => store::query(arguments)?,
+            Section::Jobs => store::jobs(arguments)?,
+            Section::Size => store::size(arguments)?,
+            Section::Depth => depth::run(arguments)?,
+            Section::Census => census::run(arguments)?,
+            Section::Grading => grading::run(arguments)?,
+            Section::Python => python::run(arguments)?,
+            Section::Huge => growth::huge(arguments)?,
+            Section::All => {}
         }
     }
     Ok(())

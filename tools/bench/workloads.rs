@@ -1,5 +1,6 @@
 //! The workloads, on empty stores with default options, beside the peers.
 
+pub mod auto;
 pub mod beta;
 mod learning;
 

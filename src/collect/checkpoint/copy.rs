@@ -4,7 +4,7 @@ use crate::{
     collect::rules::Code,
     error::{Error, Result},
     store::Arena,
-    term::{Builder, HashCons, Id, IdMap, Piece, Term, View},
+    term::{Builder, HashCons, Id, IdMap, Piece, Term},
 };
 
 /// An arena that terms are copied from or to.
@@ -13,16 +13,6 @@ pub(super) trait Terms {
 
     /// The one node for a piece whose parts are here.
     fn add(&mut self, piece: &Piece) -> Result<Id>;
-}
-
-impl From<View<'_>> for Piece {
-    #[inline]
-    fn from(view: View<'_>) -> Piece {
-        match view {
-            View::Leaf(leaf) => Piece::Leaf(leaf.clone()),
-            View::Apply(left, right) => Piece::Apply(left, right),
-        }
-    }
 }
 
 impl Terms for Arena {

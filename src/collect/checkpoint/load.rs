@@ -110,7 +110,7 @@ impl Loader<'_> {
     fn load(&mut self, checkpoint: Id) -> Result<()> {
         let (mut equations, mut parts, mut rest) = (Vec::new(), Vec::new(), checkpoint);
         let roots = loop {
-            match (Builtin::with_id(self.spine(rest, &mut parts)?), &parts[..]) {
+            match (Builtin::with_id(self.arena.spine(rest, &mut parts)?), &parts[..]) {
                 (Some(EQUATION_MARK), &[inner, equation]) => {
                     equations.push(self.arena.parts(equation)?.ok_or_else(malformed)?);
                     rest = inner;
@@ -148,17 +148,6 @@ impl Loader<'_> {
         if names.is_empty() { Ok(()) } else { Err(malformed().into()) }
     }
 
-    /// Gives a term's first leaf, and puts its arguments in `arguments`.
-    fn spine(&self, mut term: Id, arguments: &mut Vec<Id>) -> Result<Id> {
-        arguments.clear();
-        while let Some((function, argument)) = self.arena.parts(term)? {
-            arguments.push(argument);
-            term = function;
-        }
-        arguments.reverse();
-        Ok(term)
-    }
-
     /// Makes the templates. Gives the objects' terms, parts first, and the most words they take.
     fn plan(&mut self, mut waiting: Vec<Id>, highest: Id) -> Result<(Vec<Id>, usize)> {
         let (mut terms, mut words, mut parts) = (Vec::new(), 0, Vec::new());
@@ -169,7 +158,7 @@ impl Loader<'_> {
             }
             seen.insert(term, term, highest);
             terms.push(term);
-            let head = self.spine(term, &mut parts)?;
+            let head = self.arena.spine(term, &mut parts)?;
             self.meter.spend(parts.len().max(1), size_of_val(&*terms))?;
             let mark = Builtin::with_id(head);
             if let (Some(TEMPLATE_MARK), Some(&template)) = (mark, parts.first()) {
@@ -188,7 +177,7 @@ impl Loader<'_> {
     }
 
     fn allocate(&mut self, term: Id, parts: &mut Vec<Id>) -> Result<Pointer> {
-        let head = self.spine(term, parts)?;
+        let head = self.arena.spine(term, parts)?;
         let (start, objects) = match (Builtin::with_id(head), &parts[..]) {
             (Some(TEMPLATE_MARK), [template, captures @ ..]) => {
                 let header = self.header(*template)?;

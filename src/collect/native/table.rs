@@ -54,11 +54,12 @@ impl Table {
         if self.code.len() < dispatch.slots.len() {
             self.add_rows(stubs, dispatch);
         }
-        let Registers { focus, stack, free, arguments, fuel } = heap.registers;
+        let Registers { focus, stack, free, arguments, fuel } = &heap.registers;
+        let registers = [&focus.0, stack, free, arguments, fuel].map(read_alone);
         let words = &mut *heap.space;
         let table = (self.code.as_ptr().expose_provenance() as u64).to_ne_bytes();
         words[TABLE..TABLE + 2].copy_from_slice(&bytemuck::cast::<_, [u32; 2]>(table));
-        words[REGISTERS..REGISTERS + 5].copy_from_slice(&[focus.0, stack, free, arguments, fuel]);
+        words[REGISTERS..REGISTERS + 5].copy_from_slice(&registers);
         // SAFETY: `enter` was compiled with this signature, and the compiler keeps its code mapped
         // for longer than this table is used. The code reads and writes only `words` and the table.
         // It checks for space before it allocates or pushes. Every other pointer that it uses is in
@@ -70,7 +71,16 @@ impl Table {
             let enter = std::ptr::with_exposed_provenance::<u8>(stubs.enter);
             std::mem::transmute::<*const u8, extern "C" fn(*mut u32)>(enter)(words.as_mut_ptr());
         }
-        let [focus, stack, free, arguments, fuel] = std::array::from_fn(|i| words[REGISTERS + i]);
+        let [focus, stack, free, arguments, fuel] =
+            std::array::from_fn(|i| read_alone(&words[REGISTERS + i]));
         heap.registers = Registers { focus: Pointer(focus), stack, free, arguments, fuel };
     }
+}
+
+/// Reads a word that has just been written. The compiler would read four at once, and the processor
+/// cannot answer that from four pending writes, which makes it wait for longer than a step takes.
+#[inline(always)]
+fn read_alone(word: &u32) -> u32 {
+    // SAFETY: a reference is valid and aligned.
+    unsafe { std::ptr::read_volatile(word) }
 }

@@ -38,6 +38,39 @@ fn every_setting_gives_the_normal_form_of_the_scd_machine() {
     assert!(normal > 200, "{normal}");
 }
 
+#[test]
+fn long_bodies_are_abstracted_as_on_the_scd_machine_wherever_a_run_is_cut() {
+    let functions = [
+        "a",
+        "b",
+        "c",
+        "f",
+        "a b",
+        "f c c",
+        "I",
+        r"(\q. q b)",
+        r"f (\q. a (c (q q)))",
+        "(+) 1",
+        "t",
+    ];
+    for (seed, mut random) in seeds(200) {
+        let mut body = pick(&mut random, &["a", "b", "c", "x", "2", "t"]).to_owned();
+        for _ in 0..random.u8(..9) {
+            body = format!("{} ({body})", pick(&mut random, &functions));
+        }
+        let around = pick(&mut random, &["g", "g g", "g (f (f g))", "f (g f) (f (g f))", "g f"]);
+        let term = with_prelude(&format!(r"(\g. {around}) (\a b c. (\t. {body}) (a (b (I c))))"));
+        let mode = pick(&mut random, &Mode::ALL);
+        let (expected, mut store) =
+            (on_scd(&term, mode, Goal::Normal), Store::in_memory().unwrap());
+        let steps = pick(&mut random, &[3, STEPS]);
+        let options = collecting(pick(&mut random, &[INTERPRETED, CRAMPED]), mode, steps);
+        let mut runs = (0..300).map(|_| store.reduce(&term, &options).unwrap().outcome);
+        let found = runs.find(|outcome| *outcome != Outcome::Suspended);
+        assert_agree(&term, &expected, &found.unwrap_or(Outcome::Suspended), seed);
+    }
+}
+
 #[cfg(feature = "native")]
 #[test]
 fn native_code_takes_the_steps_of_the_interpreter() {
@@ -58,7 +91,7 @@ fn native_code_takes_the_steps_of_the_interpreter() {
             let (goal, meter) = ((Mode::Strong, Goal::Normal), &mut budget.meter());
             let mut engine = Engine::load(&arena, start, goal, &tuning, meter).unwrap();
             let end = match engine.reduce((&budget, Saved::InMemory), &mut |_| Ok(())) {
-                Ok(result) => result.map(|result| arena.insert(&result.into_term()).unwrap()),
+                Ok(result) => result.map(|result| arena.insert(&result).unwrap()),
                 Err(Halt::Stopped(_)) => Some(engine.save(&mut arena).unwrap()),
                 Err(_) => None,
             };

@@ -3,7 +3,7 @@
 use super::Work;
 use crate::{
     budget::Stop,
-    collect::{Draft, Engine, Reducing, Saved, Start, store_result},
+    collect::{Engine, Reducing, Saved, Start, store_result},
     error::{Error, ErrorKind, Result},
     job::{Schedule, time_to_load},
     platform::Instant,
@@ -20,7 +20,7 @@ pub(super) struct Collecting {
 }
 
 /// How the engine has ended, as [`Engine::reduce`] gives it.
-pub(super) type Ended = Result<Option<Draft>, Halt>;
+pub(super) type Ended = Result<Option<Term>, Halt>;
 
 impl Work<'_> {
     pub(super) fn collect(&mut self) -> Result<Found, Halt> {
@@ -103,8 +103,8 @@ impl Work<'_> {
 
     /// Stores what the engine has found, or else how far it has come.
     pub(super) fn conclude(&mut self, collecting: Collecting, ended: Ended) -> Result<Found, Halt> {
-        let draft = match ended {
-            Ok(draft) => draft,
+        let found = match ended {
+            Ok(found) => found,
             Err(Halt::Cyclic(_)) => {
                 self.count_steps(&collecting);
                 self.take_turn(true)?;
@@ -115,7 +115,7 @@ impl Work<'_> {
         };
         self.count_steps(&collecting);
         drop(collecting);
-        match draft.map(Draft::into_term) {
+        match found {
             Some(term) if self.options.goal != Goal::Head => self.store_normal_form(term),
             near_head => self.finish_head(near_head),
         }
