@@ -121,7 +121,8 @@ impl Store {
             unsaved_steps,
             time_to_resume,
             engine,
-            normal_form,
+            result,
+            is_unsaved,
             ..
         } = work;
 
@@ -138,9 +139,8 @@ impl Store {
             new_nodes: self.arena.own_node_count().saturating_sub(nodes_at_start),
             elapsed: started.elapsed(),
         };
-        let is_unsaved = matches!(found, Ok(Found::Term(Id::NONE)));
         let reported =
-            found.and_then(|it| self.report((it, normal_form), options, &budget, &mut reduction));
+            found.and_then(|it| self.report((it, result), options, &budget, &mut reduction));
         let reported = Halt::settle(reported, ()).map(|ended| reduction.stop = ended.err());
         // The run gave the store to another writer and did not get it back. It logged its work
         // before it did so. A job whose result could not be stored also stays as it was last logged.
@@ -160,14 +160,14 @@ impl Store {
 
     fn report(
         &mut self,
-        (found, normal_form): (Found, Option<Term>),
+        (found, result): (Found, Option<Term>),
         options: &Options,
         budget: &Budget,
         reduction: &mut Reduction,
     ) -> Result<(), Halt> {
         match found {
             Found::Term(id) => {
-                let term = normal_form.map_or_else(|| copy_out(&self.arena, id, budget), Ok)?;
+                let term = result.map_or_else(|| copy_out(&self.arena, id, budget), Ok)?;
                 if options.address_result || term.node_count() <= SMALL_RESULT {
                     let mut meter = budget.meter();
                     let address = term.address_while(|| meter.tick(0))?;

@@ -43,8 +43,8 @@ pub(crate) struct Engine<T> {
     pub(crate) task: T,
     /// The steps of all its runs.
     pub(crate) steps: u64,
-    /// The live bytes from which growth counts, and how many of them were outside the heap. They are
-    /// those at the start of the next run, if there are none.
+    /// What was live when the engine was first run: all the bytes, and those outside the heap. Growth
+    /// counts from there, so a reduction that is paused and run again does not get its limit anew.
     pub(super) bytes_at_start: Option<(u64, u64)>,
 }
 

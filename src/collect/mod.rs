@@ -27,7 +27,7 @@ mod stream;
 mod tests;
 mod verify;
 
-pub(crate) use checkpoint::{Start, current_term, heap_as_term};
+pub(crate) use checkpoint::{Start, current_term, heap_as_term, machine_term, with_machine_term};
 pub(crate) use engine::{Engine, Task};
 pub(crate) use reduction::{Reducing, store_result};
 pub(crate) use sizing::Saved;

@@ -4,7 +4,7 @@ use std::{path::Path, time::Duration};
 
 use crate::{
     budget::Budget,
-    collect::{Engine, Task},
+    collect::{Engine, Task, machine_term, with_machine_term},
     error::{Error, ErrorKind, Result},
     platform::{Instant, SystemTime},
     prune::drop_old_checkpoints,
@@ -134,7 +134,14 @@ impl RunLog {
         engine: &mut Engine<impl Task>,
         steps: u64,
     ) -> Result<()> {
-        self.run.checkpoint = Some(Checkpoint::Heap(engine.save(arena)?));
+        let mut heap = engine.save(arena)?;
+        // After a change of engine the SCD machine's links start from a term other than the job's.
+        if self.run.is_raced
+            && let Some(term) = machine_term(arena, self.run.checkpoint)?
+        {
+            heap = with_machine_term(arena, term, heap)?;
+        }
+        self.run.checkpoint = Some(Checkpoint::Heap(heap));
         self.append(arena, Status::Suspended, steps)
     }
 

@@ -12,7 +12,7 @@ use self::rival::Rival;
 use super::{RunLog, schedule::time_to_walk, time_to_load};
 use crate::{
     budget::{Budget, Meter, Stop},
-    collect::heap_as_term,
+    collect::{heap_as_term, machine_term},
     error::Result,
     platform::Instant,
     reduce::{Found, Halt, Machine, Observer, Options, Rulebook, Statistics, known_normal_form},
@@ -39,8 +39,10 @@ pub(crate) struct Work<'a> {
     pub(crate) time_to_resume: Option<Duration>,
     /// The engine that has given the answer, or whose stop has ended the run.
     pub(crate) engine: Remember,
-    /// The normal form, if the collecting engine has found it.
-    pub(crate) normal_form: Option<Term>,
+    /// The result, if it need not be copied out of the store.
+    pub(crate) result: Option<Term>,
+    /// Whether the answer is known, but could not be stored.
+    pub(crate) is_unsaved: bool,
     /// In a race, the `statistics` and `unsaved_steps` of the engine that the log is not turned to.
     set_aside: (Statistics, u64),
     /// Why the other engine of a race has failed, until the observer has been told.
@@ -78,7 +80,8 @@ impl<'a> Work<'a> {
             unsaved_steps: 0,
             time_to_resume: None,
             engine,
-            normal_form: None,
+            result: None,
+            is_unsaved: false,
             set_aside: Default::default(),
             failure: None,
             was_started,
@@ -150,13 +153,11 @@ impl<'a> Work<'a> {
     /// Gives the SCD machine a turn of so many steps. `None` if it needs more.
     fn reduce_for(&mut self, steps: u64, rival: Option<&mut Rival>) -> Result<Option<Found>, Halt> {
         // In a race a saved heap is the other engine's, and this one has its own links to go on from.
-        let is_heap = |checkpoint: &Checkpoint| matches!(checkpoint, Checkpoint::Heap(_));
-        if self.log.run.checkpoint.as_ref().is_some_and(is_heap) && !self.log.run.is_raced {
+        if matches!(self.log.run.checkpoint, Some(Checkpoint::Heap(_))) && !self.log.run.is_raced {
             self.log.run.checkpoint = self.load(store_heap_as_term)?.map(Checkpoint::Term);
         }
         let (arena, log, options) = (&mut *self.arena, &mut self.log, self.options);
-        let root = log.run.term;
-        let term = log.run.checkpoint.filter(|it| !is_heap(it)).map(Checkpoint::term);
+        let (root, term) = (log.run.term, machine_term(arena, log.run.checkpoint)?);
         let steps_before = self.statistics.steps();
         let mut attend = |arena: &mut Arena, commits: bool, statistics: &Statistics| {
             log.announce_as_writer(arena);
@@ -167,6 +168,7 @@ impl<'a> Work<'a> {
         let observer = self.observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
         let mut machine = Machine::new(arena, self.rulebook, options, observer)
             .within(self.budget.less(steps_before, self.growth));
+        (machine.started_at, machine.earlier_steps) = (self.started, steps_before);
         machine.on_progress = Some(&mut attend);
         machine.is_overtaken = watch.as_mut().map(|watch| watch as _);
         let found = machine.for_steps(steps, |it| it.pursue(term.unwrap_or(root), options.goal));

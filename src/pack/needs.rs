@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::selection::{ADDRESS, CENSUS, FIRST_SPARE, LINK, PARTS, RULE, Selection, TERM, VERDICT};
 use crate::{
+    collect::machine_term,
     error::Result,
     reduce::{
         Reduct, Replay, Restarts, dependencies, head_dependencies, known_normal_form, known_status,
@@ -128,6 +129,8 @@ impl<'a> Needs<'a> {
                     match job.goal {
                         // Beside the heap, the SCD machine has work of its own to go on with.
                         _ if job.is_raced => {
+                            let term = machine_term(self.arena, job.checkpoint)?;
+                            self.keep(term, Need::Progress(job.mode))?;
                             *suspended.entry(job.key()).or_insert(Need::Progress(job.mode))
                         }
                         // The links say that a head normal form is being sought.

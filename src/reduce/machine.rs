@@ -46,7 +46,9 @@ pub(crate) struct Machine<'a> {
     pub(super) mode: Mode,
     pub(super) learn: Learn,
     pub(crate) meter: Meter,
-    pub(super) started_at: Instant,
+    /// Reports of progress count their time from here, and add these steps of earlier machines.
+    pub(crate) started_at: Instant,
+    pub(crate) earlier_steps: u64,
     pub(super) bytes_at_start: u64,
     pub(super) bytes_at_commit: u64,
     /// The bytes that this run has added to the store of its [reference](super::reference).
@@ -96,6 +98,7 @@ impl<'a> Machine<'a> {
         Machine {
             meter: Meter::new(options.budget(), TICKS_BETWEEN_POLLS),
             started_at: Instant::now(),
+            earlier_steps: 0,
             bytes_at_start: arena.own_bytes(),
             bytes_at_commit: arena.own_bytes(),
             bytes_elsewhere: 0,

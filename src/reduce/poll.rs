@@ -89,7 +89,8 @@ impl Machine<'_> {
             return if self.always_gives_way { self.give_way() } else { Ok(()) };
         }
         if let Some(observer) = &mut self.observer {
-            let (steps, elapsed) = (self.statistics.steps(), self.started_at.elapsed());
+            let steps = self.earlier_steps + self.statistics.steps();
+            let elapsed = self.started_at.elapsed();
             let (nodes, bytes) = (self.arena.node_count(), self.arena.bytes());
             observer.progress(&Progress { steps, elapsed, nodes, bytes });
         }

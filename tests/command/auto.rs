@@ -85,6 +85,10 @@ fn a_race_is_saved_at_a_signal_at_a_deadline_and_as_it_goes() {
 fn a_disk_that_the_scd_machine_fills_does_not_cost_the_answer() {
     let list = format!("{COUNT} == 100000 ? church 20000 f x : none");
     let line = format!("combo reduce --prelude --remember auto '{list}'");
+    let nested = r"'Y (\r n l. n == 0 ? f l : r (n - 1) (g l)) 20000 x'";
+    let head = format!("ulimit -f 400; combo reduce --prelude --remember auto --head {nested}");
+    let out = Sandbox::new().shell(&head).exits(0).says("could not be saved").out;
+    assert!(out.starts_with("f (g (g "), "{out:.100}");
     let expected = Sandbox::new().shell(&format!("{line} --memory")).exits(0).out;
     let ran = Sandbox::new().shell(&format!("ulimit -f 400; {line}")).exits(0).prints(&expected);
     ran.says("goes on without the SCD machine").says("the result could not be saved");

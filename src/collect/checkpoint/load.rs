@@ -69,7 +69,7 @@ pub(in crate::collect) fn load(
     loader.copy_code(start.term)?;
     loader.evaluator.templates.end_program();
     match (start.reached, start.links) {
-        (Checkpoint::Heap(checkpoint), _) => loader.load(checkpoint)?,
+        (Checkpoint::Heap(checkpoint), _) => loader.load(unwrap_heap(arena, checkpoint)?.1)?,
         (Checkpoint::Term(term), None) => {
             let code = loader.copy_code(term)?;
             loader.focus_on(code)?;

@@ -14,4 +14,5 @@ pub(crate) use current::{current_term, heap_as_term};
 pub(crate) use load::Start;
 pub(super) use load::load;
 pub(super) use marks::malformed;
+pub(crate) use marks::{machine_term, with_machine_term};
 pub(super) use save::save;

@@ -1,7 +1,17 @@
 //! Both engines at once, with a thread for each and with one for both.
 
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    time::Duration,
+};
+
 use super::*;
-use crate::{CheckOptions, Goal, Learn, Outcome, PruneOptions, Reduction, Stop, Store};
+use crate::{
+    CheckOptions, Goal, Learn, Observer, Outcome, Progress, PruneOptions, Reduction, Stop, Store,
+};
 
 /// The SCD machine needs a few thousand steps for it, and the collecting engine some 2⁶⁰.
 const REPEATING: &str = r"Y (\r n. n < 2 ? n : r (n - 1) + r (n - 2)) 90";
@@ -91,4 +101,51 @@ fn a_race_outlasts_giving_way_to_other_writers() {
     let mut store = Store::open(&folder).unwrap();
     assert_eq!(result(&store.reduce(&with_prelude(FRESH), &options).unwrap()).0, "done");
     assert_sound(&store);
+}
+
+#[test]
+fn the_scd_machine_keeps_the_work_that_it_did_on_a_term_made_of_a_heap() {
+    let term = with_prelude(REPEATING);
+    let run = |store: &mut Store, remember, steps| {
+        let options = Options { remember, max_steps: Some(steps), ..racing(true) };
+        let reduction = store.reduce(&term, &options).unwrap();
+        store.prune(&PruneOptions::default()).unwrap();
+        (reduction.outcome != Outcome::Suspended, reduction.statistics.steps())
+    };
+    let [mut alone, mut raced] = [(); 2].map(|()| Store::in_memory().unwrap());
+    for store in [&mut alone, &mut raced] {
+        run(store, Remember::Results, 10);
+        run(store, Remember::All, 300);
+    }
+    let (_, left) = run(&mut alone, Remember::All, u64::MAX);
+    assert_eq!(run(&mut raced, Remember::Auto, left - 50), (false, left - 50));
+    assert_eq!(run(&mut raced, Remember::Auto, left), (true, 50));
+    assert_sound(&raced);
+}
+
+/// Interrupts a run at its third report. Progress must never go back.
+struct Impatient(Arc<AtomicBool>, Vec<Progress>);
+
+impl Observer for Impatient {
+    fn progress(&mut self, progress: &Progress) {
+        self.1.push(*progress);
+        assert!(self.1.is_sorted_by_key(|it| it.steps) && self.1.is_sorted_by_key(|it| it.elapsed));
+        self.0.store(self.1.len() >= 3, Relaxed);
+    }
+}
+
+#[test]
+fn an_interrupt_ends_a_race_whose_rival_has_stopped_or_is_often_saved() {
+    // In native code the collecting engine reaches the step limit long before the SCD machine does.
+    let term = with_prelude(r"Y (\r i. i == 0 ? done : r (i + 1)) 1");
+    for (max_steps, checkpoint_every) in [(Some(12_000_000), None), (None, Some(Duration::ZERO))] {
+        let (folder, flag) = (tempfile::tempdir().unwrap(), Arc::new(AtomicBool::new(false)));
+        let interrupt = Some(Arc::clone(&flag));
+        let mut options = Options { max_steps, checkpoint_every, interrupt, ..racing(true) };
+        options.tuning.cold_uses = 1;
+        let observer = &mut Impatient(Arc::clone(&flag), Vec::new());
+        let stop =
+            Store::open(&folder).unwrap().reduce_observed(&term, &options, observer).unwrap().stop;
+        assert_eq!(stop, Some(if flag.load(Relaxed) { Stop::Interrupt } else { Stop::Steps }));
+    }
 }

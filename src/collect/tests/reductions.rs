@@ -63,11 +63,15 @@ fn long_bodies_are_abstracted_as_on_the_scd_machine_wherever_a_run_is_cut() {
         let mode = pick(&mut random, &Mode::ALL);
         let (expected, mut store) =
             (on_scd(&term, mode, Goal::Normal), Store::in_memory().unwrap());
-        let steps = pick(&mut random, &[3, STEPS]);
-        let options = collecting(pick(&mut random, &[INTERPRETED, CRAMPED]), mode, steps);
-        let mut runs = (0..300).map(|_| store.reduce(&term, &options).unwrap().outcome);
+        if expected.term().is_none() {
+            continue;
+        }
+        let (first, tuning) =
+            (pick(&mut random, &[1, 3, STEPS]), pick(&mut random, &[INTERPRETED, CRAMPED]));
+        let turns = (0..40).map(|round| collecting(tuning, mode, first << (round / 2)));
+        let mut runs = turns.map(|options| store.reduce(&term, &options).unwrap().outcome);
         let found = runs.find(|outcome| *outcome != Outcome::Suspended);
-        assert_agree(&term, &expected, &found.unwrap_or(Outcome::Suspended), seed);
+        assert_eq!(found, Some(expected), "seed {seed}: {term}");
     }
 }
 

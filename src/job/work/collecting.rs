@@ -7,8 +7,8 @@ use crate::{
     error::{Error, ErrorKind, Result},
     job::{Schedule, time_to_load},
     platform::Instant,
-    reduce::{Found, Halt, Options, Progress},
-    store::{Checkpoint, Goal, Remember, Status, Verdict},
+    reduce::{Found, Halt, Machine, Options, Progress},
+    store::{Arena, Checkpoint, Goal, Remember, Status, Verdict},
     term::{Id, Term},
 };
 
@@ -71,7 +71,10 @@ impl Work<'_> {
             let is_due = self.arena.is_commit_due() || takes_turns;
             if is_due && !std::mem::replace(&mut is_listed, true) {
                 let steps = steps_before + schedule.saved_steps;
-                self.log.append(self.arena, Status::Suspended, steps)?;
+                // A race has logged the job when it turned to this engine, if there was space.
+                if !self.log.run.is_raced {
+                    self.log.append(self.arena, Status::Suspended, steps)?;
+                }
                 self.commit()?;
             }
             self.keep_schedule(engine, schedule, *saved)?;
@@ -107,9 +110,8 @@ impl Work<'_> {
             Ok(found) => found,
             Err(Halt::Cyclic(_)) => {
                 self.count_steps(&collecting);
-                self.take_turn(true)?;
-                self.unsaved_steps = 0;
-                return self.record(Found::Cyclic(None));
+                let stored = self.store(|work| work.record(Found::Cyclic(None)))?;
+                return Ok(stored.unwrap_or(Found::Cyclic(None)));
             }
             Err(halt) => return Err(self.give_up(collecting, halt)),
         };
@@ -117,7 +119,18 @@ impl Work<'_> {
         drop(collecting);
         match found {
             Some(term) if self.options.goal != Goal::Head => self.store_normal_form(term),
-            near_head => self.finish_head(near_head),
+            Some(near_head) => self.finish_head(&near_head),
+            // A cyclic value is no term, so the SCD machine starts from the job's. That term is logged
+            // as the checkpoint, so that the saved heap is not loaded again.
+            None => {
+                self.take_turn(true)?;
+                self.unsaved_steps = 0;
+                if !self.log.run.is_raced {
+                    self.log.run.checkpoint = Some(Checkpoint::Term(self.log.run.term));
+                }
+                self.turn_to(Remember::All);
+                self.reduce()
+            }
         }
     }
 
@@ -139,43 +152,59 @@ impl Work<'_> {
         self.unsaved_steps = engine.steps - schedule.saved_steps;
     }
 
-    /// Gives [`Id::NONE`] for a normal form that is known but could not be stored.
-    fn store_normal_form(&mut self, term: Term) -> Result<Found, Halt> {
-        self.take_turn(true)?;
-        let stored = store_result(self.arena, &term).map_err(Halt::from).and_then(|id| {
-            self.arena.record_verdict(id, self.options.mode, Verdict::Normal(id))?;
-            self.record(Found::Term(id))
-        });
-        self.normal_form = Some(term);
-        let cause = match stored {
-            // In a race the SCD machine may have taken all the space, which must not cost the answer.
-            Err(Halt::Stopped(Stop::Memory)) if self.log.run.is_raced => "memory ran out".into(),
-            Err(Halt::Failed(error))
-                if self.log.run.is_raced && error.kind() != ErrorKind::Damaged =>
-            {
+    /// Takes a turn, and has `write` store an answer. In a race the SCD machine may have taken all the
+    /// space, which must not cost the answer. A failure is then a warning, and gives `None`.
+    fn store(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<Found, Halt>,
+    ) -> Result<Option<Found>, Halt> {
+        let is_raced = self.log.run.is_raced;
+        let cause = match self.take_turn(true).map_err(Halt::from).and_then(|()| write(self)) {
+            Ok(found) => {
+                self.unsaved_steps = 0;
+                return Ok(Some(found));
+            }
+            Err(Halt::Stopped(Stop::Memory)) if is_raced => "memory ran out".to_owned(),
+            Err(Halt::Failed(error)) if is_raced && error.kind() != ErrorKind::Damaged => {
                 error.to_string()
             }
-            stored => return stored.inspect(|_| self.unsaved_steps = 0),
+            Err(halt) => return Err(halt),
         };
         self.warn(&format!("the result could not be saved: {cause}"));
-        Ok(Found::Term(Id::NONE))
+        self.is_unsaved = true;
+        Ok(None)
+    }
+
+    fn store_normal_form(&mut self, term: Term) -> Result<Found, Halt> {
+        let stored = self.store(|work| {
+            let id = store_result(work.arena, &term)?;
+            work.arena.record_verdict(id, work.options.mode, Verdict::Normal(id))?;
+            work.record(Found::Term(id))
+        })?;
+        self.result = Some(term);
+        Ok(stored.unwrap_or(Found::Term(Id::NONE)))
     }
 
     /// Has the SCD machine take the last steps to a head normal form, from a term that is near one.
-    fn finish_head(&mut self, near_head: Option<Term>) -> Result<Found, Halt> {
-        self.take_turn(true)?;
-        let start = near_head.map(|term| store_result(self.arena, &term)).transpose()?;
-        self.unsaved_steps = 0;
-        // With no such term, the SCD machine starts from the job's. That term is logged as the
-        // checkpoint, so that the saved heap is not loaded again.
-        self.log.run.checkpoint = Some(Checkpoint::Term(start.unwrap_or(self.log.run.term)));
-        match start {
-            None => self.turn_to(Remember::All),
-            // These steps finish the collecting engine's work, whatever the other has used up.
-            Some(_) if self.log.run.is_raced => self.growth = 0,
-            Some(_) => {}
+    fn finish_head(&mut self, near_head: &Term) -> Result<Found, Halt> {
+        let stored = self.store(|work| {
+            work.log.run.checkpoint = Some(Checkpoint::Term(store_result(work.arena, near_head)?));
+            work.unsaved_steps = 0;
+            if work.log.run.is_raced {
+                // These steps finish the collecting engine's work, whatever the other has used up.
+                work.growth = 0;
+            }
+            work.reduce()
+        })?;
+        if let Some(found) = stored {
+            return Ok(found);
         }
-        self.reduce()
+        let (mut scratch, mut no_rules) = (Arena::in_memory()?, None);
+        let start = scratch.insert(near_head)?;
+        let machine = Machine::new(&mut scratch, &mut no_rules, self.options, None);
+        let head = machine.within(self.budget.clone()).head_normal_form(start)?;
+        self.result = Some(scratch.term(head)?);
+        Ok(Found::Term(Id::NONE))
     }
 
     fn save(&mut self, engine: &mut Engine<Reducing>, steps: u64) -> Result<()> {

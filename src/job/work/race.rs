@@ -93,7 +93,7 @@ impl Work<'_> {
             _ if self.is_fatal(&halt) => Err(halt),
             Halt::Stopped(stop) => Ok(Rival::Retired(Some(stop))),
             Halt::Failed(error) => {
-                self.warn(&format!("the run goes on without the collecting engine: {error}"));
+                self.warn(&format!("the collecting engine has failed: {error}"));
                 Ok(Rival::Retired(None))
             }
             _ => Ok(Rival::Retired(None)),
@@ -119,8 +119,17 @@ impl Work<'_> {
                     self.turn_to(Remember::Results);
                     self.commit()?;
                 }
-                let Some(recalled) = runner.recall() else { return Err(halt) };
-                recalled
+                match runner.recall() {
+                    None => return Err(halt),
+                    // The rival had stopped already, so it is the SCD machine's stop that ends the run.
+                    Some((collecting, Some(Err(its_halt @ Halt::Stopped(its_stop)))))
+                        if stop.is_some_and(|stop| stop != its_stop) =>
+                    {
+                        self.save_rival(collecting, Some(its_halt))?;
+                        return Err(halt);
+                    }
+                    Some(recalled) => recalled,
+                }
             }
             Rival::Waiting { .. } if is_over || !self.arena.is_writable() => return Err(halt),
             Rival::Waiting { .. } => (self.load_engine()?, None),

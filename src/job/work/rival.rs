@@ -26,8 +26,9 @@ use crate::{
 
 /// How long each engine runs at a time, where they share a thread.
 const TURN: Duration = Duration::from_millis(5);
-/// The SCD machine is not halted for a checkpoint until it has run for this many times the polls that
-/// it took to get back to its place. Otherwise frequent checkpoints could keep it from ever doing so.
+/// After each checkpoint the SCD machine must follow its links back to where it was, and takes no step
+/// meanwhile. Those polls are idle. The next checkpoint waits until there have been this many polls for
+/// each idle one, or else the machine might be halted again and again before it gets back.
 const POLLS_FOR_AN_IDLE_POLL: u64 = 4;
 
 pub(super) enum Rival {
