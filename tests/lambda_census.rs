@@ -128,8 +128,9 @@ fn a_census_on_several_cores_stops_at_its_limits_and_goes_on() {
     let tally = loop {
         let tally = take(&mut store, &census.clone().resume_at(done), &options);
         let Some(stop) = tally.stop else { break tally };
-        assert!(stop == Stop::Growth && tally.terms() > done, "{tally:?}");
-        (done, stops) = (tally.terms(), stops + 1);
+        // Counting the first terms again stores their parts, which may take a whole run's growth.
+        assert!(stop == Stop::Growth && (tally.terms() > done || tally.new_nodes > 0), "{tally:?}");
+        (done, stops) = (done.max(tally.terms()), stops + 1);
     };
     assert_eq!((findings(&tally), stops > 0), (expected, true));
 }

@@ -4,7 +4,7 @@
 //! argument.
 
 use super::lambdas::Lambdas;
-use crate::term::Builtin;
+use crate::term::{Builtin, Natural};
 
 /// Why there is no such [`Census`](crate::Census).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -83,6 +83,12 @@ impl Family {
             Family::Combinators(family) => family.counts[size],
             Family::Lambdas(family) => family.count(size, depth),
         }
+    }
+
+    /// The size of its whole terms, if that is more than `other`.
+    pub(super) fn size_above(&self, other: &Natural) -> Option<Natural> {
+        let size = self.size() as u64;
+        other.to_u64().is_some_and(|other| size > other).then(|| size.into())
     }
 
     /// The number of whole terms of the largest size.

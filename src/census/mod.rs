@@ -2,16 +2,18 @@
 //!
 //! [`family`] and [`lambdas`] number the terms, [`shard`] divides them, and [`inserter`] stores them.
 //! [`sweep`] puts them through one machine, or has [`workers`] do so on several cores, and [`size`]
-//! measures their normal forms.
+//! measures their normal forms. Each [`worker`] has a quick way of its own, by [`reducts`].
 
 mod family;
 mod inserter;
 mod lambdas;
+mod reducts;
 mod shard;
 mod size;
 mod sweep;
 mod tally;
 mod terms;
+mod worker;
 mod workers;
 
 pub use family::BadCensus;

@@ -2,11 +2,16 @@
 
 use std::{cell::Cell, cmp::Reverse};
 
-use super::{Census, Tally, inserter::Inserter, size::Sizes, workers::Workers};
+use super::{
+    Census, Tally,
+    inserter::{Inserter, Stored},
+    size::Sizes,
+    workers::Workers,
+};
 use crate::{
     budget::Budget,
     error::Result,
-    prove::{Checker, seek_proof},
+    prove::{Checker, Effort, seek_proof},
     reduce::{
         Found, Halt, Machine, Observer, Options, Progress, Rulebook, Statistics, Stop,
         known_normal_form,
@@ -14,6 +19,8 @@ use crate::{
     store::{Arena, Goal, Mode, Verdict},
     term::Id,
 };
+
+const STEPS_BEFORE_THE_MODEL: u64 = 64;
 
 pub(crate) fn sweep(
     arena: &mut Arena,
@@ -70,21 +77,39 @@ pub(super) fn reduce(
     {
         return Ok(known);
     }
-    match machine.pursue(term, Goal::Normal) {
-        Ok(Found::Term(normal_form)) => Ok(Verdict::Normal(normal_form)),
-        Ok(_) | Err(Halt::Cyclic(_)) => Ok(Verdict::Cyclic),
-        Err(Halt::Stopped(stop)) => {
-            machine.arena.record_verdict(term, mode, Verdict::Suspended)?;
-            if stop != Stop::Steps {
-                return Err(stop.into());
-            }
-            let Some(checker) = checker else { return Ok(Verdict::Suspended) };
-            let (whole, budget) = (machine.arena.term(term)?, &machine.meter.budget);
-            let proof = seek_proof(machine.arena, (term, &whole), (mode, false), checker, budget)?;
-            Ok(proof.map_or(Verdict::Suspended, Verdict::Divergent))
+    let Some(checker) = checker else { return reduce_for(machine, term, mode, u64::MAX) };
+    // The model answers at once, so a term of S alone is spared most of its steps.
+    for (steps, effort) in [(STEPS_BEFORE_THE_MODEL, Effort::Model), (u64::MAX, Effort::Search)] {
+        let verdict = reduce_for(machine, term, mode, steps)?;
+        if verdict != Verdict::Suspended {
+            return Ok(verdict);
         }
-        Err(halt) => Err(halt),
+        let (whole, budget) = (machine.arena.term(term)?, &machine.meter.budget);
+        if let Some(proof) =
+            seek_proof(machine.arena, (term, &whole), (mode, effort), checker, budget)?
+        {
+            return Ok(Verdict::Divergent(proof));
+        }
     }
+    Ok(Verdict::Suspended)
+}
+
+#[inline]
+fn reduce_for(
+    machine: &mut Machine<'_>,
+    term: Id,
+    mode: Mode,
+    steps: u64,
+) -> Result<Verdict, Halt> {
+    let stop = match machine.for_steps(steps, |it| it.pursue(term, Goal::Normal)) {
+        Ok(Some(Found::Term(normal_form))) => return Ok(Verdict::Normal(normal_form)),
+        Ok(Some(_)) | Err(Halt::Cyclic(_)) => return Ok(Verdict::Cyclic),
+        Ok(None) => Stop::Steps,
+        Err(Halt::Stopped(stop)) => stop,
+        Err(halt) => return Err(halt),
+    };
+    machine.arena.record_verdict(term, mode, Verdict::Suspended)?;
+    if stop == Stop::Steps { Ok(Verdict::Suspended) } else { Err(stop.into()) }
 }
 
 /// A census under way.
@@ -126,11 +151,16 @@ impl<'a> Sweep<'a> {
             self.wants_workers = false;
         }
         let decided = self.workers.as_mut().map(|it| it.take(machine, position)).transpose()?;
-        let term = match decided {
-            Some(decided) => decided.term,
+        let Stored { id: term, is_normal } = match decided {
+            Some(decided) => Stored { id: decided.term, is_normal: false },
             None => self.inserter.insert(machine.arena, index)?,
         };
         machine.arena.record_in_census(term)?;
+        if is_normal {
+            machine.arena.record_verdict(term, mode, Verdict::Normal(term))?;
+            let may_be_champion = self.census.family.size_above(&self.tally.largest).is_some();
+            return self.count(machine.arena, index, Verdict::Normal(term), may_be_champion);
+        }
         // The store may know more of a term than its worker has found.
         let verdict = match machine.arena.verdict(term, mode)? {
             Some(verdict) if decided.is_some() => verdict,
@@ -178,7 +208,7 @@ impl<'a> Sweep<'a> {
         let (tally, stopped) = (std::mem::take(&mut self.tally), std::mem::take(&mut self.stopped));
         *self = Sweep { tally, stopped, ..Sweep::new(self.census, self.options) };
         for (index, term) in &mut self.stopped {
-            *term = self.inserter.insert(arena, *index)?;
+            *term = self.inserter.insert(arena, *index)?.id;
         }
         Ok(())
     }

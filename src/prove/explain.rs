@@ -93,14 +93,21 @@ pub(crate) fn in_combinators(term: &Term) -> String {
     term.render_unshared(MOST_BYTES).unwrap_or_else(|_| term.to_string())
 }
 
-/// A line for each run of moves of one kind.
+/// A line for each run of moves of one kind. Of very many, only the first and the last are shown.
 fn tell(moves: &[(Move, Id)], text: &dyn Fn(Id) -> String) -> Vec<String> {
+    const MOST_AT_EACH_END: usize = 12;
     let is_alike = |one: &(Move, Id), other: &(Move, Id)| {
         std::mem::discriminant(&one.0) == std::mem::discriminant(&other.0)
     };
-    let line = |run: &[(Move, Id)]| {
+    let runs = Vec::from_iter(moves.chunk_by(is_alike));
+    let hidden = MOST_AT_EACH_END..runs.len().saturating_sub(MOST_AT_EACH_END + 1);
+    let line = |(place, run): (usize, &&[(Move, Id)])| {
         let (last, term) = run[run.len() - 1];
         let words = match last {
+            _ if place == hidden.end && !hidden.is_empty() => {
+                let count: usize = runs[hidden.start..=place].iter().map(|run| run.len()).sum();
+                format!("leads, by {count} more such moves, to")
+            }
             Move::Step if run.len() == 1 => "reduces in 1 step to".to_owned(),
             Move::Step => format!("reduces in {} steps to", run.len()),
             Move::Simplify(_) => "reduces, within its arguments, to".to_owned(),
@@ -110,7 +117,7 @@ fn tell(moves: &[(Move, Id)], text: &dyn Fn(Id) -> String) -> Vec<String> {
         };
         format!("  {words}  {}", text(term))
     };
-    moves.chunk_by(is_alike).map(line).collect()
+    runs.iter().enumerate().filter(|(place, _)| !hidden.contains(place)).map(line).collect()
 }
 
 fn tell_model(table: &[Vec<u8>], [function, argument]: [u8; 2], normal: &[u8]) -> Vec<String> {

@@ -15,6 +15,7 @@ mod tests;
 pub(crate) use checker::{Checker, Refusal};
 pub(crate) use explain::in_combinators;
 pub use proof::{Proof, ProofKind};
+pub(crate) use search::Effort;
 pub(crate) use stored::{decode_proof, is_proof, read_proof, seek_proof};
 
 use crate::{
@@ -23,15 +24,14 @@ use crate::{
 };
 
 /// Seeks a proof, with an effort that is bounded and depends on the term alone. The checker has
-/// accepted any proof that this gives, which is [in the form for a store](Proof::to_stored). If it
-/// `shortens`, it spends far more time on making the proof easy to read.
+/// accepted any proof that this gives, which is [in the form for a store](Proof::to_stored).
 fn prove(
     term: &Term,
-    (mode, shortens): (Mode, bool),
+    (mode, effort): (Mode, Effort),
     checker: &mut Checker,
     budget: &Budget,
 ) -> Result<Option<Term>, Stop> {
-    let Some(mut search) = search::Search::new(term, mode, shortens) else { return Ok(None) };
+    let Some(mut search) = search::Search::new(term, mode, effort) else { return Ok(None) };
     while let Some(evidence) = search.propose(budget)? {
         let proof = Proof { term: term.clone(), mode, evidence: Box::new(evidence) };
         match checker.check(&proof, budget) {

@@ -1,6 +1,6 @@
 //! Proofs in a store, where the verdict of a divergent term points to its proof.
 
-use super::{Checker, Proof, prove};
+use super::{Checker, Effort, Proof, prove};
 use crate::{
     budget::Budget,
     error::Error,
@@ -13,11 +13,11 @@ use crate::{
 pub(crate) fn seek_proof(
     arena: &mut Arena,
     (id, term): (Id, &Term),
-    (mode, shortens): (Mode, bool),
+    (mode, effort): (Mode, Effort),
     checker: &mut Checker,
     budget: &Budget,
 ) -> Result<Option<Id>, Halt> {
-    let Some(stored) = prove(term, (mode, shortens), checker, budget)? else { return Ok(None) };
+    let Some(stored) = prove(term, (mode, effort), checker, budget)? else { return Ok(None) };
     let proof = arena.insert(&stored)?;
     Ok(arena.record_verdict(id, mode, Verdict::Divergent(proof)).map(|()| Some(proof))?)
 }

@@ -1,7 +1,7 @@
 //! That the search finds the proofs that it should, and the checker accepts no others.
 
 use super::{
-    Checker, Proof, ProofKind, Refusal,
+    Checker, Effort, Proof, ProofKind, Refusal,
     proof::{ANY, Claim, Evidence, Grammar, Lead, Move, Number, Reason},
     prove,
 };
@@ -18,8 +18,8 @@ fn compiled(text: &str, mode: Mode) -> Term {
 }
 
 fn proof_of(term: &Term, mode: Mode) -> Option<Proof> {
-    let stored =
-        prove(term, (mode, false), &mut Checker::default(), &Budget::default()).unwrap()?;
+    let stored = prove(term, (mode, Effort::Search), &mut Checker::default(), &Budget::default())
+        .unwrap()?;
     Some(Proof::from_stored(term.clone(), mode, &stored).unwrap())
 }
 
@@ -32,7 +32,7 @@ const EXAMPLES: &[(&str, [Option<ProofKind>; 2])] = {
     use ProofKind::{Grammar, Loop, Model};
     &[
         ("M = S (S S) S, M M M", [Some(Model); 2]),
-        ("S (S S) S S S (S K)", [Some(Loop); 2]),
+        ("S (S S) S S S (S K)", [Some(Grammar); 2]),
         ("S S S (S S) S (K S)", [Some(Grammar); 2]),
         ("(λ 1 1) (λ 1 (1 (λ 2)))", [Some(Loop); 2]),
         ("(λ 1 1) (λ 1 (1 (λ 1 (λ 3))))", [Some(Loop); 2]),
@@ -69,7 +69,8 @@ fn each_example_has_its_kind_of_proof_or_none() {
 #[test]
 fn a_grammar_is_shortened_and_is_still_right() {
     let term = compiled("S S K (S S) (S S) (S S) S", Mode::Weak);
-    let stored = prove(&term, (Mode::Weak, true), &mut Checker::default(), &Budget::default());
+    let stored =
+        prove(&term, (Mode::Weak, Effort::Shorten), &mut Checker::default(), &Budget::default());
     let short = Proof::from_stored(term.clone(), Mode::Weak, &stored.unwrap().unwrap()).unwrap();
     assert_eq!(check(&short), Ok(()));
     assert!(short.to_string().len() < proof_of(&term, Mode::Weak).unwrap().to_string().len());
@@ -130,7 +131,7 @@ fn no_random_term_that_halts_has_a_proof() {
     for (term, mode, steps) in halters(seed, 600 * scale as usize) {
         assert_eq!(proof_of(&term, mode), None, "{term} in {mode} mode");
         assert!(
-            super::search::Search::new(&term, mode, false).unwrap().proposes_nothing(),
+            super::search::Search::new(&term, mode, Effort::Search).unwrap().proposes_nothing(),
             "{term}"
         );
         slow += u32::from(steps > 128);

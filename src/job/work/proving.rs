@@ -3,7 +3,7 @@
 use super::Work;
 use crate::{
     budget::Stop,
-    prove::{Checker, seek_proof},
+    prove::{Checker, Effort, seek_proof},
     reduce::{Found, Halt},
     store::{Goal, Verdict},
 };
@@ -30,8 +30,10 @@ impl Work<'_> {
             return first_turn;
         }
         (self.was_started, self.wants_proof) = (true, false);
-        let (checker, shortens) = (&mut Checker::default(), self.options.tuning.shortens_proofs);
-        match seek_proof(self.arena, (term, self.term), (mode, shortens), checker, &self.budget)? {
+        let effort =
+            if self.options.tuning.shortens_proofs { Effort::Shorten } else { Effort::Search };
+        let checker = &mut Checker::default();
+        match seek_proof(self.arena, (term, self.term), (mode, effort), checker, &self.budget)? {
             Some(proof) => Ok(Some(Found::Divergent { term, proof })),
             None => first_turn,
         }
