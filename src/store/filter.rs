@@ -5,7 +5,7 @@
 //! then joins a queue, while its slot is being fetched.
 
 use super::table::Table;
-use crate::{error::Result, term::Id};
+use crate::{error::Result, platform::prefetch, term::Id};
 
 const WORDS: usize = 1 << 19;
 /// With more entries than this, too many of the filter's bits are set, so it starts again.
@@ -42,6 +42,15 @@ impl Filter {
     #[inline(always)]
     pub(super) fn lacks(&mut self, left: Id, right: Id, hash: u32) -> bool {
         self.bits(left, right, hash).is_some_and(|(word, bits)| *word & bits != bits)
+    }
+
+    /// Starts to fetch what a lookup of the application would read first.
+    #[inline(always)]
+    pub(super) fn prefetch(&mut self, table: &Table, left: Id, right: Id, hash: u32) {
+        match self.bits(left, right, hash) {
+            Some((word, _)) => prefetch(word, 0),
+            None => table.prefetch(hash),
+        }
     }
 
     /// Takes an entry for the table, which must have room for it. It gets there by the next

@@ -9,7 +9,7 @@ use super::{
     nodes::no_such_node,
     table::Table,
 };
-use crate::{error::Result, term::Id};
+use crate::{error::Result, platform::prefetch, term::Id};
 
 /// The nodes and the index, lent to an inner loop with room for some new nodes. No file can move while
 /// the loop has them, so it keeps their bounds in registers.
@@ -149,6 +149,14 @@ impl Overflow<'_> {
 
     #[inline(never)]
     fn find(self, nodes: Nodes<'_>, left: Id, right: Id) -> Result<Option<Id>> {
+        // A node gets many parents when it is paired with each part of an older term in turn, such as
+        // each tail of a list. So its next partner is likely to be the argument of this one.
+        let next = Id(nodes.get(left.min(right))?.right.get());
+        if let Some(node) = nodes.0.get(next.index()) {
+            prefetch(node, 0);
+            let [left, right] = if left < right { [next, right] } else { [left, next] };
+            self.filter.prefetch(self.table, left, right, pair_hash(left.0, right.0));
+        }
         if self.filter.lacks(left, right, pair_hash(left.0, right.0)) {
             return Ok(None);
         }
