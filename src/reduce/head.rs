@@ -256,7 +256,7 @@ pub(crate) fn split_redex(arena: &Arena, redex: Id) -> Result<(Builtin, [Id; 3])
     Ok((head, ids))
 }
 
-/// The places of the arguments that the head does not take hold its last one.
+/// If the head takes fewer than three arguments, the last is repeated: `K x y` gives `[x, y, y]`.
 #[inline(always)]
 fn split<'n>(nodes: Nodes<'n>, redex: NodeRef<'n>) -> Result<(Builtin, [NodeRef<'n>; 3])> {
     let parts = |term: NodeRef<'n>| term.node.parts(term.id).ok_or_else(|| malformed(term.id));

@@ -162,7 +162,8 @@ impl Arena {
             }
         }
         self.index.cut_back(end);
-        // The mark of overflow may have reached the disk before what it speaks of.
+        // The mark of overflow may have reached the disk before the copies did. And a slot that was
+        // cleared just now may end the search for a copy, so this must come second.
         for (id, node) in (0..).map(Id).zip(self.nodes.iter()) {
             if node.has_overflowed() && !self.may_be_overflowed(id, node) {
                 node.first.set(node.first_parent().0);

@@ -103,7 +103,7 @@ impl<'a> Lease<'a> {
         let id = Id(nodes.len() as u32);
         let longer = self.reserved.get(..=nodes.len()).ok_or_else(|| no_such_node(id))?;
         let node = &longer[nodes.len()];
-        // Nothing can fail after this, so no node is left out of the index.
+        // The index comes first, so that if it fails there is no node that it lacks.
         match list_end {
             Some(word) => word.set(id.0),
             None => {
