@@ -24,6 +24,10 @@ test("a dropped file of bits runs, with the input that follows it", async ({
   page,
 }) => {
   await playground.open();
+  await playground.drop("empty.blc8", Buffer.from(""));
+  await expect(page.getByRole("status")).toContainText(
+    "Cannot open empty.blc8: expected more bits",
+  );
   // The high bits of a space are the identity.
   await playground.drop("cat.Blc", Buffer.from(" hé"));
   await expect(playground.group("Output")).toHaveText("hé");

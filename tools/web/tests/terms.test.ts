@@ -25,6 +25,14 @@ test("it opens on a pure example that has run, and loads little", async ({
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(1_500_000);
 });
 
+test("it runs on a host that does not know WebAssembly's type", async ({ playground, page }) => {
+  await page.route("**/*.wasm", async (route) =>
+    route.fulfill({ response: await route.fetch(), contentType: "application/octet-stream" }),
+  );
+  await playground.open();
+  await expect(playground.answers).toContainText("number 5");
+});
+
 test("each example shows what it says", async ({ playground }) => {
   const shown = [
     "number 5",
@@ -42,7 +50,7 @@ test("each example shows what it says", async ({ playground }) => {
     "Stopped at the step limit",
     "Waiting for input",
     "01101001100101101001011001101001",
-    "1 of 2 blocks is valid",
+    "Valid blocks: 1 of 2",
   ];
   await playground.open();
   for (const [index, text] of shown.entries()) {

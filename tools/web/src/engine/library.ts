@@ -8,10 +8,14 @@ let compiled: Promise<WebAssembly.Module> | undefined;
 
 /** All the workers share one module, so it is fetched and compiled once. */
 function module(): Promise<WebAssembly.Module> {
-  // Streaming would need the host to send the right content type.
   compiled ??= fetch(wasmUrl)
-    .then((response) => (response.ok ? response.arrayBuffer() : Promise.reject(response.status)))
-    .then((bytes) => WebAssembly.compile(bytes))
+    .then(async (response) => {
+      if (!response.ok) throw response.status;
+      // A browser keeps the machine code only of a streamed module, which must have this type.
+      return response.headers.get("Content-Type") === "application/wasm"
+        ? WebAssembly.compileStreaming(response)
+        : WebAssembly.compile(await response.arrayBuffer());
+    })
     .catch((cause: unknown) => {
       compiled = undefined;
       throw new Error(`combo's WebAssembly could not be loaded (${cause})`);

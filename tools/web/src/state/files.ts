@@ -52,7 +52,12 @@ export async function openFile(file: File): Promise<void> {
   if (file.size > MOST_TEXT_BYTES) {
     throw new Error(`${file.name} is too large to edit: the limit is ${size(MOST_TEXT_BYTES)}`);
   }
-  const { answer, bytes } = await quick.reply("open", { name: file.name }, { bytes: file });
+  const { answer, bytes } = await quick
+    .reply("open", { name: file.name }, { bytes: file })
+    .catch((error: unknown) => {
+      throw new Error(`cannot open ${file.name}: ${messageOf(error)}`);
+    });
+  notice.value = undefined;
   const format = answer.format as Doc["format"];
   open({
     ...BLANK,

@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import type { Grade } from "../engine/protocol.ts";
 import { findings } from "../state/problems.ts";
 import { doc } from "../state/workspace.ts";
-import { counted, withLambdas } from "../text.ts";
+import { withLambdas } from "../text.ts";
 import { Failure, Message } from "./Message.tsx";
 import { Place } from "./SourcePane.tsx";
 
@@ -50,7 +50,7 @@ export function Grades(): JSX.Element {
     <>
       <p aria-live="polite">
         {grades.length > 0 ? (
-          `${valid} of ${counted(grades.length, "block")} ${valid === 1 ? "is" : "are"} valid.`
+          `Valid blocks: ${valid} of ${grades.length}`
         ) : (
           <Message text="write a block to check, such as `eval first : (\x -> x) a =b> a`" />
         )}
