@@ -55,7 +55,7 @@ pub(super) struct Lead {
 /// Goes from a term to another that it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Archive, Serialize, Deserialize)]
 pub(super) enum Move {
-    /// Contracts the combinator at the head.
+    /// Contracts the combinator at the head, or an `if` whose condition is a constant.
     Step,
     /// Replaces this argument, counted from 0, by its weak normal form.
     Simplify(Number),

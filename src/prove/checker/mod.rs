@@ -1,6 +1,6 @@
 //! Decides whether a proof is right. It trusts nothing in the proof, which may come from any pack.
 //!
-//! An operator counts as a constant here, and `if` as either choice. That can only give a term more
+//! An operator counts as a constant here, and an `if` with an unknown condition as either choice. That can only give a term more
 //! normal forms than it really has.
 
 mod grammar;

@@ -6,7 +6,7 @@ use super::{Refusal, Result, require};
 use crate::{
     budget::{Budget, Meter},
     prove::proof::{ANY, Move, Number, VARIABLE},
-    term::{Builder, Builtin, HashCons, Id, Leaf, Term, View},
+    term::{Builder, Builtin, HashCons, Id, Leaf, Term, View, truth},
 };
 
 /// The most work that one proof gets, in units of about one node.
@@ -103,11 +103,19 @@ impl Walker {
         Ok(arguments.iter().try_fold(head, |function, &it| self.walk.terms.apply(function, it))?)
     }
 
-    /// The term after one step, if its head is a combinator that has its arguments.
+    /// The term after one step, if its head is a combinator that has its arguments, or an `if` that
+    /// has a constant to go by.
     fn step(&mut self, term: Id) -> Result<Option<Id>> {
         let (head, arguments) = self.spine(term)?;
         let Some(head) = Builtin::with_id(head) else { return Ok(None) };
         let Some((own, rest)) = arguments.split_at_checked(head.arity()) else { return Ok(None) };
+        if let (Builtin::If, &[condition]) = (head, own)
+            && let View::Leaf(leaf) = self.walk.terms.view(condition)
+            && let Some(is_true) = truth(leaf)
+        {
+            let second = self.applied(Builtin::K.id(), &[Builtin::I.id()])?;
+            return self.applied(if is_true { Builtin::K.id() } else { second }, rest).map(Some);
+        }
         let own = std::array::from_fn(|place| own.get(place).copied().unwrap_or(term));
         let contractum = head.contract(own, |left, right| self.walk.terms.apply(left, right))?;
         contractum.map(|contractum| self.applied(contractum, rest)).transpose()

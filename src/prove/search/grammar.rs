@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::heap::{Heap, Ref, combinator, contractum};
+use super::heap::{Heap, IF, Ref, combinator, contractum};
 use crate::{
     prove::proof::{ANY, Claim, Grammar, Number, Spine, VARIABLE},
     term::Builtin,
@@ -143,7 +143,7 @@ impl Flow<'_> {
     fn enter(&mut self, term: Ref) -> Place {
         for leaf in 0..self.heap.leaves {
             self.set_with_shape((leaf, false));
-            let takes_arguments = combinator(leaf).is_some() || leaf == Builtin::If as Ref;
+            let takes_arguments = combinator(leaf).is_some() || leaf == IF;
             self.give(
                 leaf,
                 if takes_arguments { Value::Function(leaf, 0, [0; 2]) } else { Value::Stuck },

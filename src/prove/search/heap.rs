@@ -4,11 +4,13 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     prove::proof::{ANY, FIRST_OWN_LEAF},
-    term::{Builtin, Leaf, Term, View},
+    term::{Builtin, Leaf, Term, View, truth},
 };
 
 /// A term in a [`Heap`]. A leaf has the [number](crate::prove::proof::Number) that a proof gives it.
 pub(super) type Ref = u32;
+
+pub(super) const IF: Ref = Builtin::If as Ref;
 
 /// The work that simplifying one term gets. It also bounds the depth of the recursion.
 const FUEL: u32 = 64;
@@ -22,12 +24,15 @@ pub(super) struct Node {
     pub(super) size: u32,
     pub(super) is_normal: bool,
     pub(super) has_wildcard: bool,
+    /// For a constant, whether it is true. The same for the condition of an `if` at the head.
+    truth: Option<bool>,
 }
 
 impl Node {
-    /// The arguments that its head takes, if that is a combinator.
+    /// The arguments that its head takes, if that is a combinator or an `if` that can choose.
     pub(super) fn arity(self) -> Option<u32> {
-        combinator(self.head).map(|it| it.arity() as u32)
+        let chooses = self.head == IF && self.truth.is_some();
+        combinator(self.head).map(|it| it.arity() as u32).or(chooses.then_some(1))
     }
 
     pub(super) fn can_step(self) -> bool {
@@ -83,7 +88,12 @@ impl Heap {
         let leaves = Ref::from(FIRST_OWN_LEAF) + term.distinct_leaves().len() as Ref;
         let leaf = |head| {
             let has_wildcard = head == Ref::from(ANY);
-            Node { parts: None, head, arguments: 0, size: 1, is_normal: true, has_wildcard }
+            let builtin = Builtin::at(head as usize).map(Leaf::Builtin);
+            let own = (head as usize)
+                .checked_sub(FIRST_OWN_LEAF.into())
+                .map(|it| &term.distinct_leaves()[it]);
+            let truth = builtin.as_ref().or(own).and_then(truth);
+            Node { parts: None, truth, head, arguments: 0, size: 1, is_normal: true, has_wildcard }
         };
         let (nodes, (applications, normal_forms)) = ((0..leaves).map(leaf), Default::default());
         let mut heap = Heap { nodes: nodes.collect(), leaves, work: 0, applications, normal_forms };
@@ -111,6 +121,11 @@ impl Heap {
             let node = Node {
                 parts: Some((function, argument)),
                 head: left.head,
+                truth: if function == IF {
+                    right.truth.filter(|_| right.parts.is_none())
+                } else {
+                    left.truth
+                },
                 arguments: left.arguments + 1,
                 size: left.size.saturating_add(right.size),
                 is_normal: left.is_normal && right.is_normal,
@@ -158,6 +173,11 @@ impl Heap {
 
     /// The term after a step at its head, if it can take one.
     pub(super) fn step(&mut self, term: Ref) -> Option<Ref> {
+        if let Node { head: IF, truth: Some(is_true), .. } = self[term] {
+            let rest = self.arguments(term).into_iter().skip(1);
+            let second = (!is_true).then_some(Builtin::I as Ref);
+            return Some(self.applied(Builtin::K as Ref, second.into_iter().chain(rest)));
+        }
         let head = combinator(self[term].head).filter(|_| self[term].can_step())?;
         let (mut own, mut arguments) = ([0; 3], self.arguments(term).into_iter());
         own[..head.arity()].iter_mut().zip(&mut arguments).for_each(|(place, it)| *place = it);

@@ -2,11 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::heap::{Heap, Ref};
-use crate::{
-    prove::proof::{Move, Number, VARIABLE},
-    term::Builtin,
-};
+use super::heap::{Heap, IF, Ref};
+use crate::prove::proof::{Move, Number, VARIABLE};
 
 /// A move may rebuild a long spine, so a trail also ends at so much [work](Heap::work) for each move.
 const WORK_FOR_A_MOVE: usize = 24;
@@ -45,8 +42,8 @@ impl Trail {
             } else {
                 let is_open = |it: &Ref| heap[*it].parts.is_some() && !ended.contains(it);
                 match heap.arguments(term).iter().position(is_open) {
-                    // We cannot tell which way an `if` goes.
-                    Some(1..) if node.head == Builtin::If as Ref => break,
+                    // We cannot tell which way this `if` goes.
+                    Some(1..) if node.head == IF => break,
                     place => place.map(|place| Move::Argument(place as Number)),
                 }
             };
