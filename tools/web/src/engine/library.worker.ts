@@ -4,7 +4,7 @@ import init, { Playground } from "../../generated/combo_web.js";
 import type { Bytes, Posted, Question, Reply } from "./protocol.ts";
 
 /** A request's permit is looked at, and a program's output passed on, this often. */
-const MILLISECONDS_BETWEEN_NEWS = 25;
+const MILLISECONDS_BETWEEN_LOOKS = { least: 30, most: 100 };
 /** A program is paused when it has written this much in one go. Its output may be endless. */
 const MOST_OUTPUT = 1 << 20;
 
@@ -29,11 +29,10 @@ const readsBlobs = canRead(URL.createObjectURL(new Blob(["."])));
 let permit: string | undefined;
 const unsent: Bytes[] = [];
 let written = 0;
-let lastNews = 0;
+let nextLook = 0;
 
 function sendOutput(): void {
   if (unsent.length > 0) post({ news: { output: unsent.splice(0) } });
-  lastNews = performance.now();
 }
 
 /** What wasm/src/page.rs calls. */
@@ -48,9 +47,13 @@ const host = {
   mustStop(): boolean {
     if (permit === undefined) return false;
     if (written >= MOST_OUTPUT) return true;
-    if (performance.now() - lastNews < MILLISECONDS_BETWEEN_NEWS) return false;
+    const started = performance.now();
+    if (started < nextLook) return false;
     const isRevoked = readsBlobs && !canRead(permit);
     sendOutput();
+    // The read waits for another process, which is slow on a busy machine. So it is then done less often.
+    const [ended, { least, most }] = [performance.now(), MILLISECONDS_BETWEEN_LOOKS];
+    nextLook = ended + Math.min(most, Math.max(least, 20 * (ended - started)));
     return isRevoked;
   },
 };
@@ -64,7 +67,7 @@ self.onmessage = async ({ data: question }: MessageEvent<Question>): Promise<voi
       await init({ module_or_path: question.module });
       playground = Playground.start();
     }
-    [permit, written, lastNews] = [question.permit, 0, 0];
+    [permit, written, nextLook] = [question.permit, 0, 0];
     const given = new Uint8Array(await question.bytes.arrayBuffer());
     const started = performance.now();
     const { answer, failure } = JSON.parse(playground.ask(question.request, given));
