@@ -139,6 +139,9 @@ impl Arguments {
     /// A new empty folder, which lasts as long as the value.
     pub fn folder(&self) -> Result<tempfile::TempDir> {
         let parent = self.scratch.clone().unwrap_or_else(std::env::temp_dir);
-        Ok(tempfile::Builder::new().prefix("combo-bench-").tempdir_in(parent)?)
+        let folder = tempfile::Builder::new().prefix("combo-bench-").tempdir_in(parent)?;
+        // Otherwise the next run's first sync would also pay for freeing the last run's store.
+        std::fs::File::open(folder.path())?.sync_all()?;
+        Ok(folder)
     }
 }

@@ -19,7 +19,7 @@ use crate::{
     job::Schedule,
     platform::{
         Instant,
-        thread::{self, JoinHandle},
+        thread::{self, JoinHandle, TakenCore},
     },
     reduce::Halt,
 };
@@ -73,7 +73,10 @@ pub(super) struct Runner {
 }
 
 enum Place {
-    Thread(JoinHandle<Option<Box<Entrant>>>),
+    Thread {
+        thread: JoinHandle<Option<Box<Entrant>>>,
+        _core: TakenCore,
+    },
     /// With the end of its last turn.
     Here(Box<Entrant>, Instant),
     /// Its thread has panicked, which the SCD machine outlives.
@@ -122,14 +125,15 @@ impl Runner {
         let thread = uses_threads.then(|| thread::spawn("collecting", work)).flatten();
         let place = match (sender.send(Box::new(Entrant { collecting, ended: None })), thread) {
             (Err(unsent), _) => Place::Here(unsent.0, Instant::now()),
-            (Ok(()), thread) => thread.map_or(Place::Lost, Place::Thread),
+            (Ok(()), thread) => thread
+                .map_or(Place::Lost, |thread| Place::Thread { thread, _core: TakenCore::new() }),
         };
         Runner { place, signals, schedule, budget: budget.clone(), started: Instant::now() }
     }
 
     /// Whether the engine has an answer, or should be saved now. A checkpoint waits for `may_save`.
     fn needs_store(&mut self, may_save: bool) -> bool {
-        if matches!(&self.place, Place::Thread(thread) if thread.is_finished()) {
+        if matches!(&self.place, Place::Thread { thread, .. } if thread.is_finished()) {
             let entrant = std::mem::replace(&mut self.place, Place::Lost).into_entrant();
             self.place =
                 entrant.map_or(Place::Lost, |entrant| Place::Here(entrant, Instant::now()));
@@ -171,7 +175,7 @@ impl Runner {
 impl Place {
     fn into_entrant(self) -> Option<Box<Entrant>> {
         match self {
-            Place::Thread(thread) => thread.join().ok().flatten(),
+            Place::Thread { thread, .. } => thread.join().ok().flatten(),
             Place::Here(entrant, _) => Some(entrant),
             Place::Lost => None,
         }

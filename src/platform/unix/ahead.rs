@@ -31,7 +31,7 @@ impl Ahead {
     /// Asks for `bytes` of a map, which must have their blocks.
     pub(super) fn populate(&mut self, map: &Arc<MmapRaw>, bytes: Range<usize>) {
         let bytes = bytes.start.max(self.asked)..bytes.end.min(map.len());
-        if bytes.is_empty() {
+        if bytes.is_empty() || thread::are_cores_taken() {
             return;
         }
         self.asked = bytes.end;
