@@ -1,5 +1,4 @@
-//! The command's allocator, which asks for huge pages, and notes a lack of memory that no stage saw
-//! coming.
+//! Running out of memory where no stage saw it coming.
 //!
 //! The standard library then prints a message for programmers, and aborts. Here the message is
 //! silenced, and the abort becomes a stop, which like a crash keeps the last commit.
@@ -49,24 +48,6 @@ fn noted(block: *mut u8) -> *mut u8 {
     block
 }
 
-/// Filling a large vector a small page at a time takes longer than most of the work that fills it.
-#[inline]
-fn with_huge_pages(block: *mut u8, bytes: usize) -> *mut u8 {
-    /// Wherever a block of this size starts, it holds a whole huge page.
-    const LARGE: usize = 4 << 20;
-    if bytes >= LARGE && !block.is_null() {
-        // The advice covers all the block's pages, since a map that is split cannot be lengthened.
-        #[cfg(target_os = "linux")]
-        {
-            let before = block.addr() % rustix::param::page_size();
-            let start = block.wrapping_sub(before).cast();
-            // SAFETY: the pages are mapped, and this advice changes none of their bytes.
-            unsafe { libc::madvise(start, before + bytes, libc::MADV_HUGEPAGE) };
-        }
-    }
-    block
-}
-
 /// Ends the silence. Some callers, such as `try_reserve`, go on after a request is refused, and
 /// what the command then has to say must be seen.
 pub fn give_standard_error_back() {
@@ -86,18 +67,17 @@ fn point_standard_error_at(stream: &OwnedFd) {
 unsafe impl GlobalAlloc for Noting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is that of `System`.
-        with_huge_pages(noted(unsafe { System.alloc(layout) }), layout.size())
+        noted(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // A zeroed block is often a table that is touched only here and there, so it has small pages.
         // SAFETY: as above.
         noted(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above.
-        with_huge_pages(noted(unsafe { System.realloc(block, layout, size) }), size)
+        noted(unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
