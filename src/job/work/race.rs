@@ -68,7 +68,8 @@ impl Work<'_> {
 
     fn start_rival(&self, collecting: Collecting) -> Rival {
         let (is_on_disk, tuning) = (self.arena.path().is_some(), self.options.tuning);
-        Rival::Running(Runner::start(collecting, &self.budget, is_on_disk, tuning.uses_threads))
+        let runner = Runner::start(collecting, &self.budget, is_on_disk, tuning.uses_threads);
+        Rival::Running(Box::new(runner))
     }
 
     /// Saves a rival that has stopped, or whose checkpoint is due. In the second case it runs on.

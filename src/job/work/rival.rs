@@ -38,7 +38,7 @@ pub(super) enum Rival {
         polls: u32,
         steps: u64,
     },
-    Running(Runner),
+    Running(Box<Runner>),
     /// It has failed, or has met this stop and been saved.
     Retired(Option<Stop>),
 }
@@ -123,10 +123,13 @@ impl Runner {
             Some(entrant)
         };
         let thread = uses_threads.then(|| thread::spawn("collecting", work)).flatten();
-        let place = match (sender.send(Box::new(Entrant { collecting, ended: None })), thread) {
-            (Err(unsent), _) => Place::Here(unsent.0, Instant::now()),
-            (Ok(()), thread) => thread
-                .map_or(Place::Lost, |thread| Place::Thread { thread, _core: TakenCore::new() }),
+        let entrant = Box::new(Entrant { collecting, ended: None });
+        let place = match thread {
+            Some(thread) => match sender.send(entrant) {
+                Ok(()) => Place::Thread { thread, _core: TakenCore::new() },
+                Err(unsent) => Place::Here(unsent.0, Instant::now()),
+            },
+            None => Place::Here(entrant, Instant::now()),
         };
         Runner { place, signals, schedule, budget: budget.clone(), started: Instant::now() }
     }
