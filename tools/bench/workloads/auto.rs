@@ -51,6 +51,10 @@ fn round(arguments: &Arguments, workload: &Workload, is_on_disk: bool) -> Result
         Ok(workload.cost_of(outcome.succeeded()?)?.seconds)
     };
     let all = run(&["--remember", "all"])?;
-    let results = run(&["--remember", "results", "--timeout", &(PATIENCE * all).to_string()])?;
-    Ok([all, results, run(&["--remember", "auto"])?])
+    let results = || run(&["--remember", "results", "--timeout", &(PATIENCE * all).to_string()]);
+    if is_on_disk {
+        // The disk is slow for a while after a large store is deleted, so this run is not counted.
+        results()?;
+    }
+    Ok([all, results()?, run(&["--remember", "auto"])?])
 }
