@@ -10,8 +10,9 @@ use crate::{Arguments, Result};
 const MOST: f64 = 1.3;
 const ALLOWANCE: f64 = 0.010;
 /// The collecting engine may never finish work that repeats. It is stopped after this many times the
-/// SCD machine's time, when it is plainly not the better one.
+/// SCD machine's time, and this many seconds more, when it is plainly not the better one.
 const PATIENCE: f64 = 2.0;
+const LEAST_PATIENCE: f64 = 0.1;
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     for (place, is_on_disk) in [("in memory", false), ("on disk", true)] {
@@ -40,21 +41,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 /// The seconds under `all`, `results` and `auto`. Those of a run that was stopped are infinite.
 fn round(arguments: &Arguments, workload: &Workload, is_on_disk: bool) -> Result<[f64; 3]> {
-    let file = workload.file.display().to_string();
-    let run = |flags: &[&str]| -> Result<f64> {
+    let run = |remember: &str| -> Result<f64> {
         let folder = arguments.folder()?;
         let store = if is_on_disk { Store::Disk(folder.path()) } else { Store::Memory };
-        let outcome = arguments.combo.run("reduce", store, &[&["-f", &file], flags].concat())?;
-        if outcome.code == Some(4) && flags.contains(&"results") {
-            return Ok(f64::INFINITY);
-        }
-        Ok(workload.cost_of(outcome.succeeded()?)?.seconds)
+        let outcome = arguments.combo.reduce(store, &workload.file, &["--remember", remember])?;
+        Ok(workload.cost_of(outcome)?.seconds)
     };
-    let all = run(&["--remember", "all"])?;
-    let results = || run(&["--remember", "results", "--timeout", &(PATIENCE * all).to_string()]);
-    if is_on_disk {
-        // The disk is slow for a while after a large store is deleted, so this run is not counted.
-        results()?;
-    }
-    Ok([all, results()?, run(&["--remember", "auto"])?])
+    let all = run("all")?;
+    // A run with a time limit may save a checkpoint to learn how long that takes, so it is not timed.
+    let (file, limit) =
+        (workload.file.display().to_string(), (PATIENCE * all + LEAST_PATIENCE).to_string());
+    let trial = ["-f", &file, "--remember", "results", "--timeout", &limit];
+    let is_stopped = arguments.combo.run("reduce", Store::Memory, &trial)?.code == Some(4);
+    Ok([all, if is_stopped { f64::INFINITY } else { run("results")? }, run("auto")?])
 }
