@@ -105,11 +105,13 @@ impl<'a> Checker<'a> {
     ) -> Result<()> {
         const FLAW: &str = "a claim leaves out a head normal form";
         require(claim.can_stick || !can_stick, FLAW)?;
+        let allowed = &self.claims[&claim.spine[..]].1;
         for function in functions {
             self.walker.spend(1)?;
-            require(self.claims[&claim.spine[..]].1.contains(function), FLAW)?;
+            require(allowed.contains(function), FLAW)?;
         }
-        self.walker.spend(1)
+        // Finding the claim has hashed its whole spine.
+        self.walker.spend(1 + claim.spine.len() / 64)
     }
 
     fn allows_leaf(&mut self, claim: &Claim, set: Number) -> Result<()> {

@@ -6,6 +6,9 @@
 use super::{Ending, Refusal, Result, require};
 use crate::term::{Builtin, Leaf, Term, View};
 
+/// Verifying a table takes the cube of this, with no look at the limits.
+const MOST_VALUES: usize = 64;
+
 pub(super) struct Model {
     pub(super) table: Vec<Vec<u8>>,
     /// The values of the normal forms, in order.
@@ -14,6 +17,7 @@ pub(super) struct Model {
 
 impl Model {
     pub(super) fn verify(table: &[Vec<u8>]) -> Result<Model> {
+        require(table.len() <= MOST_VALUES, "its table is too large")?;
         let is_value = |value: &u8| usize::from(*value) < table.len();
         let is_whole = |row: &Vec<u8>| row.len() == table.len() && row.iter().all(is_value);
         require(is_value(&0) && table.iter().all(is_whole), "its table is malformed")?;
