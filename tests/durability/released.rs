@@ -70,9 +70,9 @@ fn assert_goes_on(store: &Path, rows: &[Row]) {
 }
 
 #[test]
-fn each_earlier_format_has_its_fixtures() {
+fn each_format_has_its_fixtures() {
     let latest = combo::Store::in_memory().unwrap().info().unwrap().format;
-    for format in 1..latest {
+    for format in 1..=latest {
         let name = format!("format-{format}");
         let folder = formats().into_iter().find(|folder| folder.ends_with(&name)).expect(&name);
         for file in ["store/header", "jobs.pack"] {
