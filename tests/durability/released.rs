@@ -102,10 +102,10 @@ fn each_store_takes_beta_results_beside_its_own() {
     for format in formats() {
         let table = fs::read_to_string(format.join("jobs.tsv")).unwrap();
         let store = copy_of(&format.join("store"));
-        let beta = |command| run(store.path(), &[command, "--beta", r"I (\x. f x)"]);
+        let beta = |command| run(store.path(), &[command, "--beta", r"I (\x. g x)"]);
         assert!(beta("query").output.is_empty());
         for command in ["reduce", "query"] {
-            assert_eq!(beta(command).succeeds().trim_end(), r"\x. f x");
+            assert_eq!(beta(command).succeeds().trim_end(), r"\x. g x");
         }
         assert_goes_on(store.path(), &rows(&table));
     }
