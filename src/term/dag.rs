@@ -115,8 +115,8 @@ impl Term {
         Term::copy_of_nested(Vec::new(), root, view)
     }
 
-    /// The same for `f (g (… last))`, given the functions `f`, `g`, …. No function may hold `last`, so
-    /// that each of these applications is a node of its own.
+    /// The same for `f (g (… last))`, given the functions `f`, `g`, …. No function may have `last` as a
+    /// proper part, so that each of these applications is a node of its own.
     pub(super) fn copy_of_nested<'a>(
         mut functions: Vec<Id>,
         last: Id,
@@ -130,7 +130,9 @@ impl Term {
         for equal in functions.chunk_by_mut(|one, next| one == next) {
             equal.fill(copy(equal[0]));
         }
-        let (arguments, mut term) = (copy(last).0.., gathering.term);
+        // One of the functions may be `last` itself, so its copy need not be the latest node.
+        let (innermost, mut term) = (copy(last), gathering.term);
+        let arguments = std::iter::once(innermost.0).chain(term.root().0 + 1..);
         let applications = functions.iter().rev().zip(arguments);
         term.nodes.reserve_exact(functions.len());
         term.nodes.extend(applications.map(|(&function, argument)| Node(function, Id(argument))));

@@ -1,6 +1,8 @@
 //! Results on an empty store, against the other evaluators.
 
-use combo::{Compiler, Format, Goal, Learn, Mode, Notation, Options, Outcome, Source, Store, Term};
+use combo::{
+    Compiler, Format, Goal, Learn, Mode, Notation, Options, Outcome, Remember, Source, Store, Term,
+};
 
 use crate::{
     generate, lambda,
@@ -165,4 +167,19 @@ fn lambda_terms_and_bits_read_back_to_the_same_normal_form() {
         }
     }
     assert!(as_bits > 300, "{as_bits}");
+}
+
+/// The collecting engine builds a normal form's last nest of applications apart from the rest.
+#[test]
+fn a_nest_of_applications_may_use_one_part_as_function_and_argument() {
+    let parts = ["K", "(C T)", "(f a)", "(I (C T))", "(I (f a))"];
+    for number in 0..parts.len().pow(4) {
+        let [f, g, h, x] =
+            [0, 1, 2, 3].map(|place| parts[number / parts.len().pow(place) % parts.len()]);
+        let text = format!("{f} ({g} ({h} {x}))");
+        let expected = term(&text.replace("I ", ""));
+        let options =
+            options(Mode::Weak, Goal::Normal, Learn::Never).with_remember(Remember::Results);
+        check_normal(&mut empty_store(), &term(&format!("I ({text})")), &options, &expected);
+    }
 }
