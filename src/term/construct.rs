@@ -94,7 +94,7 @@ impl Term {
     /// are numbered from 0, and the applications come after them.
     ///
     /// ```
-    /// let [f, x] = ["f".parse()?, "x".parse()?];
+    /// let [f, x]: [combo::Term; 2] = ["f".parse()?, "x".parse()?];
     /// let twice = combo::Term::assemble([f, x], &[(0, 1), (0, 2)]);
     /// assert_eq!(twice, Some("f (f x)".parse()?));
     /// # Ok::<(), combo::SourceError>(())
