@@ -9,6 +9,7 @@ mod cgroup;
 pub(crate) mod disk;
 mod mapping;
 mod room;
+mod stack;
 pub(crate) mod thread;
 #[cfg(unix)]
 mod unix;
@@ -20,6 +21,7 @@ pub(crate) use std::time::{Instant, SystemTime};
 use bare as system;
 pub(crate) use mapping::{HUGE_PAGE, Mapping, Plain, prefetch};
 pub(crate) use room::{Room, can_allocate, is_address_space_limited, room};
+pub(crate) use stack::reserve_stack;
 pub(crate) use system::{ZeroedWords, process_id};
 #[cfg(unix)]
 use unix as system;

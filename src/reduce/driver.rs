@@ -11,6 +11,7 @@ use crate::{error::Result, term::Id};
 
 impl Machine<'_> {
     /// The head normal form.
+    #[inline]
     pub(crate) fn head_normal_form(&mut self, term: Id) -> Result<Id, Halt> {
         let value = self.value(term)?;
         self.force(value)
@@ -18,6 +19,7 @@ impl Machine<'_> {
 
     /// The term's *value*: its head normal form, or under `Learn::Always` perhaps a learned rule's
     /// head with too few arguments, such as the pair `B C T a b`. That is known to be a function.
+    #[inline(always)]
     pub(super) fn value(&mut self, term: Id) -> Result<Id, Halt> {
         if self.learn != Learn::Always || self.arena.attributes(term)?.is_head_normal() {
             return self.force(term);
@@ -29,6 +31,7 @@ impl Machine<'_> {
     }
 
     /// The head normal form, with no use of learned rules.
+    #[inline(always)]
     pub(super) fn force(&mut self, term: Id) -> Result<Id, Halt> {
         if self.arena.attributes(term)?.is_head_normal() {
             return Ok(term);
@@ -38,14 +41,14 @@ impl Machine<'_> {
 
     /// Runs a head reduction on an empty dump.
     fn reduce_head<const LEARNS: bool>(&mut self, term: Id) -> Result<Id, Halt> {
-        let mut dump = std::mem::take(&mut self.spare_dump);
+        let mut dump = self.spare_dump.take().unwrap_or_default();
         dump.set_depth(0);
         dump.push(HeadFrame::bottom());
         let result = self.drive::<LEARNS>(term, &mut dump);
         if let Err(Halt::Cyclic(_)) = result {
             self.headless = dump.iter().skip(1).map(|frame| frame.term).collect();
         }
-        self.spare_dump = dump;
+        self.spare_dump = Some(dump);
         result
     }
 

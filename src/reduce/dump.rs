@@ -9,7 +9,7 @@ use std::ops::Deref;
 use rustc_hash::FxHashSet;
 
 use super::{Halt, Stop};
-use crate::term::Id;
+use crate::{platform::reserve_stack, term::Id};
 
 /// A term that is being head-reduced, and what it waits for.
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +64,10 @@ impl Dump {
     #[inline(always)]
     pub(super) fn with_spare(&mut self, spare: usize) -> Result<&mut [HeadFrame], Halt> {
         if self.frames.len() < self.depth + spare {
-            self.frames.try_reserve(2 * spare).map_err(|_| Stop::Memory)?;
-            self.frames.resize(self.depth + 2 * spare, HeadFrame::bottom());
+            let len = self.depth + 2 * spare;
+            let more = len - self.frames.len();
+            reserve_stack(&mut self.frames, more).map_err(|_| Stop::Memory)?;
+            self.frames.resize(len, HeadFrame::bottom());
         }
         Ok(&mut self.frames)
     }

@@ -12,6 +12,9 @@ use crate::{
 
 /// The most nodes that one transition makes.
 pub(super) const MOST_NODES: usize = 3;
+/// A long run of tail calls leaves frames whose terms have left the cache by the time that their links
+/// are finished. So each is fetched this many frames before its turn.
+const FRAMES_AHEAD: usize = 48;
 
 /// Why the loop has come back to its driver. It can go on from its configuration.
 pub(super) enum Exit {
@@ -150,6 +153,9 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
     fn hand_over<'n>(&mut self, value: NodeRef<'n>, lease: &mut Lease<'n>) -> Result<Option<Exit>> {
         while self.top().argument == HeadFrame::LATERAL && self.ticks > 0 {
             self.ticks -= 1;
+            if let Some(later) = self.frames.get(self.depth.wrapping_sub(FRAMES_AHEAD)) {
+                lease.nodes().prefetch(later.term);
+            }
             if let Some(exit) = self.finish_link(lease)? {
                 return Ok(Some(exit));
             }

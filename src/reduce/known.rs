@@ -86,15 +86,20 @@ pub(crate) fn known_head(arena: &Arena, mut term: Id) -> Result<KnownHead> {
 /// Copies a result out of the store. It may be far larger than anything that the run has made.
 pub(crate) fn copy_out(arena: &Arena, root: Id, budget: &Budget) -> Result<Term, Halt> {
     let (mut meter, mut bytes) = (budget.meter(), 0);
-    Term::gather(root, |id| {
-        let piece = arena.piece(id)?;
-        let words = match &piece {
-            Piece::Leaf(Leaf::Integer(value)) => 1 + value.bits() as usize / 64,
-            _ => 1,
-        };
+    let mut spend = |words: usize| {
         bytes += words * size_of::<u64>();
-        meter.spend(words, bytes)?;
-        Ok(piece)
+        meter.spend(words, bytes)
+    };
+    Term::gather(root, |id| {
+        spend(1)?;
+        if let Some((left, right)) = arena.parts(id)? {
+            return Ok(Piece::Apply(left, right));
+        }
+        let leaf = arena.leaf(id)?;
+        if let Leaf::Integer(value) = &leaf {
+            spend(value.bits() as usize / 64)?;
+        }
+        Ok(Piece::Leaf(leaf))
     })
 }
 

@@ -70,7 +70,7 @@ pub(crate) struct Machine<'a> {
     /// The term that each [restarted](super::restart) spine has become.
     pub(super) restarts: FxHashMap<Id, Id>,
     /// Kept from one head reduction to the next, for its memory.
-    pub(super) spare_dump: Dump,
+    pub(super) spare_dump: Option<Box<Dump>>,
     /// The terms that were being head-reduced when a cycle was last found.
     pub(super) headless: Vec<Id>,
 }
@@ -120,7 +120,7 @@ impl<'a> Machine<'a> {
             has_met_rules: false,
             reference: None,
             restarts: FxHashMap::default(),
-            spare_dump: Dump::default(),
+            spare_dump: None,
             headless: Vec::new(),
         }
     }

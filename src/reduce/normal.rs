@@ -5,6 +5,7 @@
 use super::{Halt, Machine, Stop, dump::CycleWatch, shortcut::shortcut, takes_dummy};
 use crate::{
     error::Result,
+    platform::reserve_stack,
     store::{Mode, Verdict},
     term::{HashCons, Id, abstract_dummy},
 };
@@ -61,17 +62,18 @@ impl Machine<'_> {
         loop {
             self.tick_and_poll()?;
             // One transition pushes two frames at most.
-            dump.try_reserve(2).map_err(|_| Stop::Memory)?;
+            reserve_stack(dump, 2).map_err(|_| Stop::Memory)?;
             next = match next {
                 // No cycle is sought while a spine waits for its function. If that turns out to be an
                 // `if` that can go on, the spine's frames are dropped, so a repeat proves nothing.
-                Next::Normalise(term) if dump.last().is_some_and(Frame::waits_for_function) => {
+                Next::Normalise(term) => {
+                    if !dump.last().is_some_and(Frame::waits_for_function)
+                        && let Some(met_again) = watch.find(dump, |frame| frame.term)
+                    {
+                        return Err(Halt::Cyclic(met_again));
+                    }
                     self.enter(term, dump)?
                 }
-                Next::Normalise(term) => match watch.find(dump, |frame| frame.term) {
-                    Some(met_again) => return Err(Halt::Cyclic(met_again)),
-                    None => self.enter(term, dump)?,
-                },
                 Next::Return(normal_form) => match dump.pop() {
                     Some(frame) => self.leave(frame, normal_form, dump)?,
                     // 2a:   e, C  →  halt
@@ -83,7 +85,7 @@ impl Machine<'_> {
 
     /// Rule 1a, where the normal form of `term` is known; or the [shortcut], where that of its
     /// argument is.
-    #[inline]
+    #[inline(always)]
     fn recall(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Option<Next>> {
         if let Some(normal_form) = self.arena.normal_form(term, self.mode)? {
             if normal_form != term {
@@ -104,7 +106,7 @@ impl Machine<'_> {
     }
 
     /// The paper's start state `s`: begins to normalise `term`.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, term: Id, dump: &mut Vec<Frame>) -> Result<Next, Halt> {
         if let Some(known) = self.recall(term, dump)? {
             return Ok(known);
@@ -139,7 +141,7 @@ impl Machine<'_> {
     }
 
     /// The end state: hands a normal form to the top frame.
-    #[inline]
+    #[inline(always)]
     fn leave(&mut self, frame: Frame, found: Id, dump: &mut Vec<Frame>) -> Result<Next, Halt> {
         let term = frame.term;
         let normal_form = match frame.waits_for {

@@ -14,7 +14,7 @@ use crate::{
 ///
 /// A resumed run must choose as the first run did, or it would take further steps. So a term that
 /// was started without the shortcut goes on without it, and a term that took it is marked.
-#[inline]
+#[inline(always)]
 pub(crate) fn shortcut(arena: &Arena, term: Id, mode: Mode) -> Result<Option<(Id, Id)>> {
     let attributes = arena.attributes(term)?;
     let Some((function, argument)) = arena.parts(term)? else { return Ok(None) };

@@ -22,13 +22,20 @@ pub(super) const LIST_LENGTH: usize = 16;
 /// The lists that formats 1 and 2 made.
 const SHORT_LIST_LENGTH: usize = 4;
 
-/// The outcome of searching the list of an application's younger child.
+/// The outcome of searching for an application.
 pub(super) enum Search<'a> {
     Found(NodeRef<'a>),
     /// The application is not stored. The list has room, and this word at its end is to get its id.
     End(&'a Word),
-    /// The application is in the table, if it is stored.
+    /// The application is not stored, and its list is full, so it is to go in the table.
     Full,
+}
+
+impl Search<'_> {
+    #[inline(always)]
+    pub(super) fn found(self) -> Option<Id> {
+        if let Search::Found(found) = self { Some(found.id) } else { None }
+    }
 }
 
 /// How a store's lists are to be read.
@@ -76,12 +83,13 @@ impl Node {
 }
 
 impl<'a> Nodes<'a> {
+    /// Looks for an application in its list. If that is full, it asks `in_table`.
     #[inline(always)]
-    pub(super) fn search_list(
+    pub(super) fn search(
         self,
         lists: Lists,
-        left: NodeRef<'a>,
-        right: NodeRef<'a>,
+        [left, right]: [NodeRef<'a>; 2],
+        in_table: impl FnOnce() -> Result<Option<Id>>,
     ) -> Result<Search<'a>> {
         let owner = if left.id > right.id { left } else { right };
         let mut word = &owner.node.first;
@@ -89,22 +97,20 @@ impl<'a> Nodes<'a> {
         if first == 0 {
             return Ok(Search::End(word));
         }
-        if first & TOP_BIT != 0 && !lists.is_reader {
-            return Ok(Search::Full);
-        }
-        let mut next = Id(first & !TOP_BIT);
-        for _ in 0..lists.length(owner.id) {
-            if next == Id::NONE || lists.is_reader && next.index() >= self.len() {
+        if first & TOP_BIT == 0 || lists.is_reader {
+            let (mut next, mut room) = (Id(first & !TOP_BIT), LIST_LENGTH);
+            while room > 0 && next != Id::NONE && (next.index() < self.len() || !lists.is_reader) {
+                let node = self.get(next)?;
+                if node.holds(left.id.0, right.id.0) {
+                    return Ok(Search::Found(NodeRef { id: next, node }));
+                }
+                (word, next, room) = (&node.next, Id(node.next.get()), room - 1);
+            }
+            if LIST_LENGTH - room < lists.length(owner.id) {
                 return Ok(Search::End(word));
             }
-            let node = self.get(next)?;
-            if node.holds(left.id.0, right.id.0) {
-                return Ok(Search::Found(NodeRef { id: next, node }));
-            }
-            word = &node.next;
-            next = Id(word.get());
         }
-        Ok(Search::Full)
+        in_table()?.map_or(Ok(Search::Full), |id| self.at(id).map(Search::Found))
     }
 
     /// The members of a node's list, as far as they are stored.
@@ -153,11 +159,8 @@ impl Arena {
     /// The node for `left right`, if there is one.
     pub(crate) fn find_application(&self, left: Id, right: Id) -> Result<Option<Id>> {
         let (nodes, lists) = (self.view(), self.lists(!self.is_writable()));
-        Ok(match nodes.search_list(lists, nodes.at(left)?, nodes.at(right)?)? {
-            Search::Found(found) => Some(found.id),
-            Search::End(_) => None,
-            Search::Full => self.view().search_table(&self.index, left.0, right.0),
-        })
+        let in_table = || Ok(nodes.search_table(&self.index, left.0, right.0));
+        Ok(nodes.search(lists, [nodes.at(left)?, nodes.at(right)?], in_table)?.found())
     }
 
     #[inline(always)]

@@ -33,8 +33,9 @@ impl Arena {
     ) -> Result<T> {
         let len = self.nodes.len();
         self.index.reserve(&self.home, spare)?;
-        self.filter.renew(&self.index, Id(len as u32));
         self.nodes.extend_to(len + spare)?;
+        // A short lease would otherwise end by waiting for its new nodes to reach the cache.
+        self.nodes.last().inspect(|last| prefetch(*last, 1024));
         let mut lease = Lease {
             nodes: Nodes(&self.nodes[..len]),
             reserved: &self.nodes,
@@ -44,11 +45,19 @@ impl Arena {
             committed_end: self.committed.nodes,
         };
         let done = work(&mut lease);
-        let len = lease.nodes.0.len();
-        self.node_checksum = lease.checksum;
+        let (len, checksum) = (lease.nodes.0.len(), lease.checksum);
+        // Moving the whole result would read it in other pieces than it was written in, which stalls.
+        match done {
+            Ok(value) => self.end_lease(len, checksum).map(|()| value),
+            Err(error) => self.end_lease(len, checksum).and(Err(error)),
+        }
+    }
+
+    #[inline(always)]
+    fn end_lease(&mut self, len: usize, checksum: u64) -> Result<()> {
+        self.node_checksum = checksum;
         self.nodes.release_from(len);
-        self.filter.flush(&mut self.index)?;
-        done
+        self.filter.settle(&mut self.index, Id(len as u32))
     }
 }
 
@@ -66,16 +75,18 @@ impl<'a> Lease<'a> {
     /// The node for `left right`, if there is one.
     #[inline(always)]
     pub(crate) fn find_application(&mut self, left: Id, right: Id) -> Result<Option<Id>> {
-        match self.nodes.search_list(self.lists(), self.nodes.at(left)?, self.nodes.at(right)?)? {
-            Search::Found(found) => Ok(Some(found.id)),
-            Search::End(_) => Ok(None),
-            Search::Full => self.overflow.reborrow().find(self.nodes, left, right),
-        }
+        Ok(self.search(self.nodes.at(left)?, self.nodes.at(right)?)?.found())
     }
 
     #[inline(always)]
-    fn lists(&self) -> Lists {
-        Lists { short_end: self.short_lists_end, is_reader: false }
+    fn search(&mut self, left: NodeRef<'a>, right: NodeRef<'a>) -> Result<Search<'a>> {
+        let lists = Lists { short_end: self.short_lists_end, is_reader: false };
+        self.nodes.search(
+            lists,
+            [left, right],
+            #[inline(always)]
+            || self.overflow.reborrow().find(self.nodes, left.id, right.id),
+        )
     }
 
     /// The one node for `left right`.
@@ -91,13 +102,10 @@ impl<'a> Lease<'a> {
         right: NodeRef<'a>,
     ) -> Result<NodeRef<'a>> {
         let nodes = self.nodes;
-        let list_end = match nodes.search_list(self.lists(), left, right)? {
+        let list_end = match self.search(left, right)? {
             Search::Found(found) => return Ok(found),
             Search::End(word) => Some(word),
-            Search::Full => match self.overflow.reborrow().find(nodes, left.id, right.id)? {
-                Some(id) => return nodes.at(id),
-                None => None,
-            },
+            Search::Full => None,
         };
         let attributes = nodes.attributes_at_birth(left, right)?;
         let id = Id(nodes.len() as u32);
@@ -157,10 +165,11 @@ impl Overflow<'_> {
             let [left, right] = if left < right { [next, right] } else { [left, next] };
             self.filter.prefetch(self.table, left, right, pair_hash(left.0, right.0));
         }
-        if self.filter.lacks(left, right, pair_hash(left.0, right.0)) {
+        let hash = pair_hash(left.0, right.0);
+        if self.filter.lacks(left, right, hash) {
             return Ok(None);
         }
-        self.filter.flush(self.table)?;
+        self.filter.flush_for(self.table, hash)?;
         Ok(nodes.search_table(self.table, left.0, right.0))
     }
 
@@ -181,7 +190,7 @@ impl Overflow<'_> {
 }
 
 impl Node {
-    /// As [`Nodes::record_step`], but a finished link stays. Another writer may have finished it
+    /// As [`Arena::record_step`], but a finished link stays. Another writer may have finished it
     /// while the term waited on this one's dump.
     #[inline(always)]
     pub(crate) fn record_step_unless_finished(&self, contractum: Id) {

@@ -25,6 +25,7 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
+    #[inline(always)]
     pub(super) fn of_word(word: u32) -> Option<Verdict> {
         match word {
             0 => None,
@@ -74,10 +75,11 @@ impl Arena {
         self.view().follow(id)
     }
 
-    /// As [`super::Nodes::record_step`].
+    /// Records a step of a term, in place of any link that it has, even a finished one. Usually it
+    /// has none.
     #[inline(always)]
     pub(crate) fn record_step(&self, id: Id, contractum: Id) -> Result<()> {
-        self.view().record_step(id, contractum)
+        self.node(id).map(|node| node.link.set(Link::step(contractum).0))
     }
 
     /// Records a term's value, unless its link is finished already.
@@ -116,7 +118,7 @@ impl Arena {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn verdict(&self, id: Id, mode: Mode) -> Result<Option<Verdict>> {
         if self.attributes(id)?.is_normal(mode) {
             return Ok(Some(Verdict::Normal(id)));
@@ -134,7 +136,7 @@ impl Arena {
     }
 
     /// What a mode's column says, whatever the attributes say. It may point past the store.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn stored_verdict(&self, id: Id, mode: Mode) -> Option<Verdict> {
         let word = self.normal_links[mode as usize].get(id.index())?;
         Verdict::of_word(u32::from_le(word.load(Relaxed)))
@@ -146,7 +148,7 @@ impl Arena {
         self.ids().take(self.normal_links.iter().map(|column| column.len()).max().unwrap_or(0))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn normal_form(&self, id: Id, mode: Mode) -> Result<Option<Id>> {
         Ok(match self.verdict(id, mode)? {
             Some(Verdict::Normal(normal_form)) => Some(normal_form),
@@ -156,7 +158,7 @@ impl Arena {
 
     /// Records a verdict, unless the term has one that says more. A cycle says more than a proof of
     /// divergence, since an infinite normal form is read off it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record_verdict(&mut self, id: Id, mode: Mode, verdict: Verdict) -> Result<()> {
         let word = match (self.verdict(id, mode)?, verdict) {
             (Some(Verdict::Normal(_)), _)

@@ -3,7 +3,7 @@
 //! The compiler reads everything in memory again after each atomic access. A copy of the slice's
 //! bounds stays in registers, so the machine's inner loops work on this and not on an `Arena`.
 
-use super::{Attributes, Link, Node, malformed, node::TOP_BIT};
+use super::{Attributes, Node, malformed, node::TOP_BIT};
 use crate::{
     error::{Error, Result},
     platform::prefetch,
@@ -69,12 +69,10 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    /// Records a step of a term, in place of any link that it has, even a finished one. Usually it
-    /// has none. For writers only.
+    /// Starts to fetch a node, if there is one with this id.
     #[inline(always)]
-    pub(super) fn record_step(self, id: Id, contractum: Id) -> Result<()> {
-        self.get(id)?.link.set(Link::step(contractum).0);
-        Ok(())
+    pub(crate) fn prefetch(self, id: Id) {
+        self.0.first().inspect(|first| prefetch(*first, id.index().wrapping_mul(size_of::<Node>())));
     }
 
     /// The term's value if its link is finished, and otherwise the term. New terms are built from this.

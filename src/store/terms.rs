@@ -99,7 +99,7 @@ impl Arena {
         dummy.map_or(Ok(None), |dummy| self.find_application(term, dummy))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn piece(&self, id: Id) -> Result<Piece> {
         Ok(match self.parts(id)? {
             Some((left, right)) => Piece::Apply(left, right),

@@ -182,18 +182,11 @@ fn abstract_with_eta<A: HashCons>(
     use Dependence::HoldsVariable;
     let leaf = |_: &mut A, combinator: Builtin| Ok(combinator.id());
     let mut waiting: Vec<Id> = Vec::new();
-    // `None` for a part that must be abstracted first.
-    let side = |arena: &A, done: &IdMap, id: Id| {
-        Dependence::of(arena, id, dummy).map(|dependence| match dependence {
-            HoldsVariable => done.get(id).map(|abstracted| (dependence, abstracted)),
-            _ => Some((dependence, id)),
-        })
-    };
     let mut current = body;
     loop {
         let result = match (Dependence::of(arena, current, dummy)?, arena.parts(current)?) {
             (HoldsVariable, Some((left, right))) => {
-                match (side(arena, done, left)?, side(arena, done, right)?) {
+                match (side(arena, dummy, done, left)?, side(arena, dummy, done, right)?) {
                     (Some(left), Some(right)) => {
                         abstract_parts(arena, [left, right], leaf, A::apply)?
                     }
@@ -211,4 +204,18 @@ fn abstract_with_eta<A: HashCons>(
         done.insert(current, result, highest);
         current = parent;
     }
+}
+
+/// A part as [`abstract_parts`] takes it, or `None` if it must be abstracted first.
+#[inline(always)]
+fn side<A: HashCons>(
+    arena: &A,
+    dummy: u32,
+    done: &IdMap,
+    part: Id,
+) -> Result<Option<(Dependence, Id)>, A::Error> {
+    Ok(match Dependence::of(arena, part, dummy)? {
+        holds @ Dependence::HoldsVariable => done.get(part).map(|abstracted| (holds, abstracted)),
+        other => Some((other, part)),
+    })
 }

@@ -25,6 +25,8 @@ pub(super) fn page_size() -> u64 {
     1 << 16
 }
 
+pub(super) fn prefer_huge_pages_at(_start: *mut u8, _bytes: usize) {}
+
 /// Zeroed memory. It gives out no reference to its bytes.
 pub(super) struct Block {
     start: NonNull<u8>,

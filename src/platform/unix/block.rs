@@ -116,6 +116,19 @@ pub(super) fn advise(map: &MmapRaw, advice: Advice, bytes: Range<usize>) {
 #[cfg(not(target_os = "linux"))]
 pub(super) fn advise(_map: &MmapRaw, _advice: Advice, _bytes: Range<usize>) {}
 
+/// Asks for huge pages under memory from the allocator. Advice on only a part of one of its maps would
+/// split that, and it could no longer grow in place. So this takes in whole pages.
+#[cfg(target_os = "linux")]
+pub(crate) fn prefer_huge_pages_at(start: *mut u8, bytes: usize) {
+    let before = start.addr() % rustix::param::page_size();
+    let advice = rustix::mm::Advice::LinuxHugepage;
+    // SAFETY: this advice changes no byte, whatever is at the address.
+    let _ = unsafe { rustix::mm::madvise(start.wrapping_sub(before).cast(), before + bytes, advice) };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn prefer_huge_pages_at(_start: *mut u8, _bytes: usize) {}
+
 /// Zeroed words, whose pages cost nothing until they are touched.
 pub(crate) struct ZeroedWords(MmapMut);
 

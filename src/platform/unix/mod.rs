@@ -4,7 +4,7 @@ mod ahead;
 mod block;
 pub(super) mod files;
 
-pub(super) use block::Block;
+pub(super) use block::{Block, prefer_huge_pages_at};
 pub(crate) use block::ZeroedWords;
 use rustix::process::{Resource, getrlimit};
 
