@@ -203,6 +203,11 @@ impl<T: Plain> Mapping<T> {
         self.block.populate(bytes.start..bytes.end.min(self.allocated * size_of::<T>()));
     }
 
+    /// Makes the items in use ready for writing, on this thread.
+    pub(crate) fn populate_now(&self) {
+        self.block.populate_now(size_of_val(self.items()));
+    }
+
     /// Puts the file's first `len` items in use, and cuts off whatever follows them. They may be
     /// more than were in use, if another writer has added to the file. In memory it does nothing.
     pub(crate) fn cut_file_at(&mut self, len: usize) -> Result<()> {

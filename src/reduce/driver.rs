@@ -44,12 +44,13 @@ impl Machine<'_> {
         let mut dump = self.spare_dump.take().unwrap_or_default();
         dump.set_depth(0);
         dump.push(HeadFrame::bottom());
-        let result = self.drive::<LEARNS>(term, &mut dump);
-        if let Err(Halt::Cyclic(_)) = result {
-            self.headless = dump.iter().skip(1).map(|frame| frame.term).collect();
-        }
+        let value = self.drive::<LEARNS>(term, &mut dump).inspect_err(|halt| {
+            if let Halt::Cyclic(_) = halt {
+                self.headless = dump.iter().skip(1).map(|frame| frame.term).collect();
+            }
+        })?;
         self.spare_dump = Some(dump);
-        result
+        Ok(value)
     }
 
     #[inline(always)]

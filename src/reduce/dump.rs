@@ -11,6 +11,9 @@ use rustc_hash::FxHashSet;
 use super::{Halt, Stop};
 use crate::{platform::reserve_stack, term::Id};
 
+/// The terms of a deep dump have left the cache, so each is fetched this many frames before its turn.
+pub(super) const FRAMES_AHEAD: usize = 48;
+
 /// A term that is being head-reduced, and what it waits for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HeadFrame {

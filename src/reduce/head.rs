@@ -3,7 +3,7 @@
 //! The paper's states `t` and `e` are one loop here: a head normal form is handed to the top frame
 //! (rule 1a), and any other term is gone into. [`super::driver`] runs the loop.
 
-use super::{Counter, Rulebook, Statistics, dump::HeadFrame, learned::RuleNumber};
+use super::{Counter, Rulebook, Statistics, dump::{FRAMES_AHEAD, HeadFrame}, learned::RuleNumber};
 use crate::{
     error::Result,
     store::{Arena, Arity, Lease, Link, NodeRef, Nodes, malformed},
@@ -12,9 +12,6 @@ use crate::{
 
 /// The most nodes that one transition makes.
 pub(super) const MOST_NODES: usize = 3;
-/// A long run of tail calls leaves frames whose terms have left the cache by the time that their links
-/// are finished. So each is fetched this many frames before its turn.
-const FRAMES_AHEAD: usize = 48;
 
 /// Why the loop has come back to its driver. It can go on from its configuration.
 pub(super) enum Exit {
@@ -151,24 +148,19 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
     /// frame below those.
     #[inline(always)]
     fn hand_over<'n>(&mut self, value: NodeRef<'n>, lease: &mut Lease<'n>) -> Result<Option<Exit>> {
-        while self.top().argument == HeadFrame::LATERAL && self.ticks > 0 {
-            self.ticks -= 1;
-            if let Some(later) = self.frames.get(self.depth.wrapping_sub(FRAMES_AHEAD)) {
+        let (mut depth, floor) = (self.depth, self.depth.saturating_sub(self.ticks as usize));
+        for frame in self.frames[floor..depth].iter().rev() {
+            if frame.argument != HeadFrame::LATERAL || !lease.try_record_value(frame.term, value.id)? {
+                break;
+            }
+            depth -= 1;
+            if let Some(later) = self.frames.get(depth.wrapping_sub(FRAMES_AHEAD)) {
                 lease.nodes().prefetch(later.term);
             }
-            if let Some(exit) = self.finish_link(lease)? {
-                return Ok(Some(exit));
-            }
         }
+        self.ticks -= (self.depth - depth) as u32;
+        self.depth = depth;
         self.end_state(value, lease)
-    }
-
-    /// 2b:   e, C : 1 : P : D  →  e, C : D,  and link(P) = C
-    #[inline(always)]
-    fn finish_link(&mut self, lease: &Lease<'_>) -> Result<Option<Exit>> {
-        let waiting = self.top().term;
-        self.depth -= 1;
-        Ok((!lease.try_record_value(waiting, self.term)?).then_some(Exit::Committed(waiting)))
     }
 
     /// Hands `value`, which is the current term and a head normal form, to the top frame.
@@ -179,9 +171,6 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
         lease: &mut Lease<'n>,
     ) -> Result<Option<Exit>> {
         let HeadFrame { term: waiting, argument } = self.top();
-        if argument == HeadFrame::LATERAL {
-            return self.finish_link(lease);
-        }
         self.depth -= 1;
         if argument < HeadFrame::BOTTOM {
             // 2d:   e, C : 3 : (T U) : D  →  t, (C link(U)) : 1 : (T U) : D
@@ -196,6 +185,10 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
             let rebuilt = lease.apply_nodes(value, argument)?.id;
             node.record_step_unless_finished(rebuilt);
             self.enter(rebuilt, HeadFrame::lateral(waiting));
+        } else if argument == HeadFrame::LATERAL {
+            // 2b:   e, C : 1 : P : D  →  e, C : D,  and link(P) = C
+            let is_recorded = lease.try_record_value(waiting, value.id)?;
+            return Ok((!is_recorded).then_some(Exit::Committed(waiting)));
         } else if argument == HeadFrame::OPERAND {
             // Section 8.2: a primitive's redex has one more of its operands.
             self.term = waiting;

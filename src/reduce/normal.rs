@@ -2,7 +2,7 @@
 //!
 //! First comes the head normal form, then its parts, or outside weak mode its body under a dummy.
 
-use super::{Halt, Machine, Stop, dump::CycleWatch, shortcut::shortcut, takes_dummy};
+use super::{Halt, Machine, Stop, dump::{CycleWatch, FRAMES_AHEAD}, shortcut::shortcut, takes_dummy};
 use crate::{
     error::Result,
     platform::reserve_stack,
@@ -75,7 +75,12 @@ impl Machine<'_> {
                     self.enter(term, dump)?
                 }
                 Next::Return(normal_form) => match dump.pop() {
-                    Some(frame) => self.leave(frame, normal_form, dump)?,
+                    Some(frame) => {
+                        if let Some(later) = dump.get(dump.len().wrapping_sub(FRAMES_AHEAD)) {
+                            self.arena.view().prefetch(later.term);
+                        }
+                        self.leave(frame, normal_form, dump)?
+                    }
                     // 2a:   e, C  →  halt
                     None => return Ok(normal_form),
                 },

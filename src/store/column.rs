@@ -165,6 +165,11 @@ impl<T: Plain> Column<T> {
         }
     }
 
+    /// Makes every page ready for writing. One call costs less than two faults on each of them.
+    pub(super) fn populate_now(&self) {
+        self.mapping.populate_now();
+    }
+
     pub(crate) fn bytes(&self) -> u64 {
         size_of_val(self.mapping.items()) as u64
     }

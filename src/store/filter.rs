@@ -4,16 +4,18 @@
 //! from the last one. A Bloom filter in the process's memory answers most of them. The new entry
 //! then joins a queue, while its slot is being fetched.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, ops::RangeInclusive};
 
-use super::table::Table;
-use crate::{error::Result, platform::prefetch, term::Id};
+use super::{Nodes, table::Table};
+use crate::{error::Result, platform::{ZeroedWords, prefetch}, term::Id};
 
-const WORDS: usize = 1 << 19;
-/// With more entries than this, too many of a part's bits are set, so a new one starts.
-const MOST_ENTRIES: usize = 6 * WORDS;
-/// A table with fewer entries is in the cache, and needs no filter.
-const FEWEST_IN_TABLE: u64 = 1 << 16;
+/// A part has a word for this many of the table's entries, so it is nearer in the cache than the table.
+const TABLE_ENTRIES_FOR_A_WORD: u64 = 4;
+const WORDS: RangeInclusive<u64> = 1 << 17..=1 << 22;
+/// With more entries than this, too many of a word's bits are set, so a new part starts.
+const MOST_IN_A_WORD: u64 = 6;
+/// A table with fewer entries is about as near in the cache as a filter would be.
+const FEWEST_IN_TABLE: u64 = 1 << 18;
 /// A node is often paired with each part of an older term in turn. So partners whose ids differ only
 /// in this many low bits share a word, and the next ones have the next word.
 const NEAR_BITS: u32 = 7;
@@ -23,8 +25,8 @@ const LONGEST_QUEUE: usize = 16;
 pub(super) struct Filter {
     /// The newest first. A node may be getting parents when a part fills up, so the part before stays.
     parts: [Part; 2],
-    /// How many entries it has taken since the newest part started.
-    entries: usize,
+    /// How many more entries it takes before a new part starts.
+    room: u64,
     /// The hashes and ids that are not in the table yet. It is empty between leases.
     queue: VecDeque<(u32, Id)>,
 }
@@ -33,8 +35,8 @@ pub(super) struct Filter {
 #[derive(Default)]
 struct Part {
     start: Id,
-    /// Empty until the table is large.
-    words: Vec<u64>,
+    /// `None` until the table is large.
+    words: Option<ZeroedWords>,
 }
 
 impl Filter {
@@ -44,7 +46,8 @@ impl Filter {
         let (younger, older) = (left.max(right), left.min(right));
         let place = (younger.0.wrapping_mul(0x9e37_79b1) >> 8) + (older.0 >> NEAR_BITS);
         let part = self.parts.iter_mut().find(|part| younger >= part.start)?;
-        let word = part.words.get_mut(place as usize % WORDS)?;
+        let words: &mut [u64] = bytemuck::cast_slice_mut(part.words.as_mut()?);
+        let word = words.get_mut(place as usize & words.len().wrapping_sub(1))?;
         Some((word, 1 << (hash & 63) | 1 << (hash >> 6 & 63) | 1 << (hash >> 12 & 63)))
     }
 
@@ -72,53 +75,69 @@ impl Filter {
         hash: u32,
         id: Id,
     ) -> Result<()> {
-        if self.queue.len() >= LONGEST_QUEUE {
-            self.queue.pop_front().map_or(Ok(()), |(hash, id)| table.insert(hash, id))?;
+        if self.queue.len() >= LONGEST_QUEUE
+            && let Some((hash, id)) = self.queue.pop_front()
+        {
+            table.insert(hash, id)?;
         }
-        if let Some((word, bits)) = self.bits(parts[0], parts[1], hash) {
-            *word |= bits;
-            self.entries += 1;
-        }
+        self.note(parts[0], parts[1], hash);
         table.prefetch(hash);
         self.queue.push_back((hash, id));
         Ok(())
     }
 
+    #[inline(always)]
+    fn note(&mut self, left: Id, right: Id, hash: u32) {
+        if let Some((word, bits)) = self.bits(left, right, hash) {
+            *word |= bits;
+        }
+        self.room = self.room.saturating_sub(1);
+    }
+
     #[cfg(test)]
     pub(super) fn is_in_use(&self) -> bool {
-        self.entries > 0
+        self.parts[0].words.is_some()
     }
 
     pub(super) fn queued(&self) -> usize {
         self.queue.len()
     }
 
-    /// Sees that the table has all the entries with this hash.
+    /// The ids that wait to be entered under `hash`.
     #[inline(always)]
-    pub(super) fn flush_for(&mut self, table: &mut Table, hash: u32) -> Result<()> {
-        if self.queue.iter().any(|entry| entry.0 == hash) { self.flush(table) } else { Ok(()) }
+    pub(super) fn candidates(&self, hash: u32) -> impl Iterator<Item = Id> {
+        self.queue.iter().filter(move |entry| entry.0 == hash).map(|entry| entry.1)
+    }
+
+    /// Ends a lease.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, table: &mut Table, nodes: Nodes<'_>) -> Result<()> {
+        if self.queue.is_empty() { Ok(()) } else { self.flush_and_renew(table, nodes) }
     }
 
     #[inline(never)]
-    fn flush(&mut self, table: &mut Table) -> Result<()> {
-        self.queue.drain(..).try_for_each(|(hash, id)| table.insert(hash, id))
-    }
-
-    /// Ends a lease. `end` is the id of the next node.
-    #[inline(always)]
-    pub(super) fn settle(&mut self, table: &mut Table, end: Id) -> Result<()> {
-        if self.queue.is_empty() { Ok(()) } else { self.flush_and_renew(table, end) }
-    }
-
-    #[inline(never)]
-    fn flush_and_renew(&mut self, table: &mut Table, end: Id) -> Result<()> {
-        let is_wanted = self.parts[0].words.is_empty() && table.size().entries >= FEWEST_IN_TABLE;
-        if is_wanted || self.entries > MOST_ENTRIES {
-            // Without the memory for it, the table is asked every time.
-            let words = bytemuck::allocation::try_zeroed_vec(WORDS).unwrap_or_default();
-            self.parts[1] = std::mem::replace(&mut self.parts[0], Part { start: end, words });
-            self.entries = 0;
+    fn flush_and_renew(&mut self, table: &mut Table, nodes: Nodes<'_>) -> Result<()> {
+        self.queue.drain(..).try_for_each(|(hash, id)| table.insert(hash, id))?;
+        let in_table = table.size().entries;
+        if self.room > 0 || in_table < FEWEST_IN_TABLE {
+            return Ok(());
         }
-        self.flush(table)
+        // A table that has only just reached that size is soon read, and the filter then knows it all.
+        let knows_all = in_table < 2 * FEWEST_IN_TABLE;
+        let start = if knows_all { Id::NONE } else { Id(nodes.len() as u32) };
+        let count = (in_table / TABLE_ENTRIES_FOR_A_WORD).next_power_of_two();
+        let count = count.clamp(*WORDS.start(), *WORDS.end());
+        // Without the memory for it, the table is asked every time.
+        let words = ZeroedWords::new(2 * count as usize);
+        self.parts[1] = std::mem::replace(&mut self.parts[0], Part { start, words });
+        self.room = MOST_IN_A_WORD * count;
+        if knows_all {
+            for (hash, id) in table.entries() {
+                if let Ok(Some((left, right))) = nodes.parts(id) {
+                    self.note(left, right, hash);
+                }
+            }
+        }
+        Ok(())
     }
 }

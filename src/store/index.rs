@@ -89,7 +89,7 @@ impl<'a> Nodes<'a> {
         self,
         lists: Lists,
         [left, right]: [NodeRef<'a>; 2],
-        in_table: impl FnOnce() -> Result<Option<Id>>,
+        in_table: impl FnOnce() -> Option<Id>,
     ) -> Result<Search<'a>> {
         let owner = if left.id > right.id { left } else { right };
         let mut word = &owner.node.first;
@@ -110,7 +110,10 @@ impl<'a> Nodes<'a> {
                 return Ok(Search::End(word));
             }
         }
-        in_table()?.map_or(Ok(Search::Full), |id| self.at(id).map(Search::Found))
+        Ok(match in_table() {
+            Some(id) => Search::Found(self.at(id)?),
+            None => Search::Full,
+        })
     }
 
     /// The members of a node's list, as far as they are stored.
@@ -120,10 +123,14 @@ impl<'a> Nodes<'a> {
         std::iter::successors(first, move |(_, node)| stored(Id(node.next.get()))).take(LIST_LENGTH)
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn search_table(self, table: &Table, left: u32, right: u32) -> Option<Id> {
-        let holds = |id: &Id| self.0.get(id.index()).is_some_and(|node| node.holds(left, right));
-        table.candidates(pair_hash(left, right)).find(holds)
+        table.candidates(pair_hash(left, right)).find(|&id| self.holds(id, left, right))
+    }
+
+    #[inline(always)]
+    pub(super) fn holds(self, id: Id, left: u32, right: u32) -> bool {
+        self.0.get(id.index()).is_some_and(|node| node.holds(left, right))
     }
 
     #[inline(always)]
@@ -159,7 +166,7 @@ impl Arena {
     /// The node for `left right`, if there is one.
     pub(crate) fn find_application(&self, left: Id, right: Id) -> Result<Option<Id>> {
         let (nodes, lists) = (self.view(), self.lists(!self.is_writable()));
-        let in_table = || Ok(nodes.search_table(&self.index, left.0, right.0));
+        let in_table = || nodes.search_table(&self.index, left.0, right.0);
         Ok(nodes.search(lists, [nodes.at(left)?, nodes.at(right)?], in_table)?.found())
     }
 

@@ -57,7 +57,7 @@ impl Arena {
     fn end_lease(&mut self, len: usize, checksum: u64) -> Result<()> {
         self.node_checksum = checksum;
         self.nodes.release_from(len);
-        self.filter.settle(&mut self.index, Id(len as u32))
+        self.filter.settle(&mut self.index, Nodes(&self.nodes))
     }
 }
 
@@ -156,10 +156,10 @@ impl Overflow<'_> {
     }
 
     #[inline(never)]
-    fn find(self, nodes: Nodes<'_>, left: Id, right: Id) -> Result<Option<Id>> {
+    fn find(self, nodes: Nodes<'_>, left: Id, right: Id) -> Option<Id> {
         // A node gets many parents when it is paired with each part of an older term in turn, such as
         // each tail of a list. So its next partner is likely to be the argument of this one.
-        let next = Id(nodes.get(left.min(right))?.right.get());
+        let next = Id(nodes.0.get(left.min(right).index())?.right.get());
         if let Some(node) = nodes.0.get(next.index()) {
             prefetch(node, 0);
             let [left, right] = if left < right { [next, right] } else { [left, next] };
@@ -167,10 +167,10 @@ impl Overflow<'_> {
         }
         let hash = pair_hash(left.0, right.0);
         if self.filter.lacks(left, right, hash) {
-            return Ok(None);
+            return None;
         }
-        self.filter.flush_for(self.table, hash)?;
-        Ok(nodes.search_table(self.table, left.0, right.0))
+        let queued = || self.filter.candidates(hash).find(|&id| nodes.holds(id, left.0, right.0));
+        nodes.search_table(self.table, left.0, right.0).or_else(queued)
     }
 
     /// Enters the next node. The table has room for `spare` entries, besides those in the queue.

@@ -147,6 +147,7 @@ impl Table {
             return Err(Error::damaged("an index has more entries than there are nodes"));
         }
         let slots = Table::empty_slots(home, self.name, bits)?;
+        slots.populate_now();
         self.entries().try_for_each(|(hash, id)| Table::put(&slots, bits, hash, id))?;
         (self.slots, self.bits) = (slots, bits);
         if self.committed_bits == Some(old_bits) {

@@ -73,6 +73,8 @@ impl Block {
 
     pub(super) fn populate(&mut self, _bytes: Range<usize>) {}
 
+    pub(super) fn populate_now(&self, _bytes: usize) {}
+
     pub(super) fn stop_populating(&mut self) {}
 
     pub(super) fn flush(&self, _bytes: usize) -> io::Result<()> {

@@ -73,7 +73,12 @@ impl Block {
         }
     }
 
-    /// Waits for that thread, and forgets which bytes it has made ready.
+    /// Makes the first `bytes` ready for writing, on this thread.
+    pub(crate) fn populate_now(&self, bytes: usize) {
+        advise(&self.map, Advice::Populate, 0..bytes);
+    }
+
+    /// Waits for the second thread, and forgets which bytes it has made ready.
     pub(crate) fn stop_populating(&mut self) {
         self.ahead = Ahead::default();
     }
