@@ -4,6 +4,7 @@
 use std::{
     fs::{self, File, OpenOptions, TryLockError},
     io::{self, Read},
+    ops::Range,
     path::{Path, PathBuf},
     sync::Arc,
     time::Duration,
@@ -326,6 +327,11 @@ impl DiskFile {
 
     pub(super) fn shorten(&self, len: u64) -> Result<()> {
         self.call(Call::Shorten, |file| file.set_len(len))
+    }
+
+    /// Sends these bytes on their way to the disk, so that a sync has less to wait for.
+    pub(super) fn start_writing(&self, bytes: Range<usize>) {
+        files::start_writing(&self.file, bytes);
     }
 
     /// Makes what was written last through a power loss, and the file's length with it.

@@ -42,6 +42,8 @@ pub(crate) struct Mapping<T> {
     start: NonNull<T>,
     len: usize,
     allocated: usize,
+    /// How many items it had when it was opened.
+    opened: usize,
     /// The most items that it is ever mapped for.
     most: usize,
     block: Block,
@@ -94,7 +96,7 @@ impl<T: Plain> Mapping<T> {
         let bytes = Self::bytes_to_map(len, most)?;
         let block = map_call(file.as_ref(), |file| map(file, bytes, is_writable))?;
         let start = Self::start_of(&block);
-        Ok(Mapping { start, len, allocated: len, most, block, file, is_writable })
+        Ok(Mapping { start, len, allocated: len, opened: len, most, block, file, is_writable })
     }
 
     /// What to map for `len` items: twice as much, unless address space is short.
@@ -141,6 +143,10 @@ impl<T: Plain> Mapping<T> {
         self.allocated
     }
 
+    pub(crate) fn opened(&self) -> usize {
+        self.opened
+    }
+
     pub(crate) fn most(&self) -> usize {
         self.most
     }
@@ -150,8 +156,9 @@ impl<T: Plain> Mapping<T> {
         if items <= self.allocated {
             return Ok(());
         }
-        // A new map has had no advice yet.
-        let advised = if self.map_for(items)? { self.len } else { self.allocated };
+        // A new map has had no advice yet. Without it, a huge page that has been synced would take a
+        // fault for each small page in it that is written again.
+        let advised = if self.map_for(items)? { self.opened } else { self.allocated };
         let size = size_of::<T>();
         if let Some(file) = &self.file {
             file.allocate((self.allocated * size) as u64, (items * size) as u64)?;
@@ -218,6 +225,11 @@ impl<T: Plain> Mapping<T> {
         (self.len, self.allocated) = (len, len);
         let needs = (len * size_of::<T>()) as u64;
         self.file.as_ref().filter(|_| has > needs).map_or(Ok(()), |file| file.shorten(needs))
+    }
+
+    /// As [`DiskFile::start_writing`]. In memory it does nothing.
+    pub(crate) fn start_writing(&self, bytes: Range<usize>) {
+        self.file.iter().for_each(|file| file.start_writing(bytes.clone()));
     }
 
     /// Makes the items in use last through a power loss.

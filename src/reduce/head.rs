@@ -3,7 +3,11 @@
 //! The paper's states `t` and `e` are one loop here: a head normal form is handed to the top frame
 //! (rule 1a), and any other term is gone into. [`super::driver`] runs the loop.
 
-use super::{Counter, Rulebook, Statistics, dump::{FRAMES_AHEAD, HeadFrame}, learned::RuleNumber};
+use super::{
+    Counter, Rulebook, Statistics,
+    dump::{FRAMES_AHEAD, HeadFrame},
+    learned::RuleNumber,
+};
 use crate::{
     error::Result,
     store::{Arena, Arity, Lease, Link, NodeRef, Nodes, malformed},
@@ -150,7 +154,9 @@ impl<const WATCHED: bool> Configuration<'_, WATCHED> {
     fn hand_over<'n>(&mut self, value: NodeRef<'n>, lease: &mut Lease<'n>) -> Result<Option<Exit>> {
         let (mut depth, floor) = (self.depth, self.depth.saturating_sub(self.ticks as usize));
         for frame in self.frames[floor..depth].iter().rev() {
-            if frame.argument != HeadFrame::LATERAL || !lease.try_record_value(frame.term, value.id)? {
+            if frame.argument != HeadFrame::LATERAL
+                || !lease.try_record_value(frame.term, value.id)?
+            {
                 break;
             }
             depth -= 1;

@@ -2,7 +2,12 @@
 //!
 //! First comes the head normal form, then its parts, or outside weak mode its body under a dummy.
 
-use super::{Halt, Machine, Stop, dump::{CycleWatch, FRAMES_AHEAD}, shortcut::shortcut, takes_dummy};
+use super::{
+    Halt, Machine, Stop,
+    dump::{CycleWatch, FRAMES_AHEAD},
+    shortcut::shortcut,
+    takes_dummy,
+};
 use crate::{
     error::Result,
     platform::reserve_stack,

@@ -84,6 +84,10 @@ impl Machine<'_> {
         if is_overtaken.is_some_and(|ask| ask(self.statistics.steps())) {
             return Err(Halt::Overtaken);
         }
+        if self.is_overtaken.is_some() {
+            // The other engine's answer will have to wait for a commit.
+            self.arena.write_early();
+        }
         self.poll_reference()?;
         if !self.meter.is_report_due() {
             return if self.always_gives_way { self.give_way() } else { Ok(()) };

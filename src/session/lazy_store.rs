@@ -244,9 +244,10 @@ impl<F: FrontEnd> Session<F> {
 
     /// Commits, and lets other writers in. A store in memory keeps what it holds.
     pub fn close(&mut self) -> Result<()> {
-        let committed = self.commit();
-        self.store.writer.take_if(|store| store.path().is_some());
+        self.store.reader.take();
+        let writer = self.store.writer.take_if(|store| store.path().is_some());
+        let committed = writer.map_or(Ok(()), |mut store| store.arena.trim_and_commit());
         self.front.writing(false);
-        committed
+        Ok(committed?)
     }
 }

@@ -43,15 +43,15 @@ pub(crate) struct Column<T> {
     mapping: Mapping<T>,
     /// The length that the column can reach before it must check for space again.
     ready: usize,
-    /// How many it had when it was opened.
-    opened: usize,
+    /// The bytes before this were there at the start, or have been [sent early](Self::write_early).
+    sent: usize,
 }
 
 impl<T: Plain> Column<T> {
     /// An empty column that can grow to `most` items.
     pub(crate) fn create(home: &Home, name: &str, most: usize) -> Result<Self> {
         let Home::Disk { folder, generation, .. } = home else {
-            return Ok(Column { mapping: Mapping::anonymous(most)?, ready: 0, opened: 0 });
+            return Ok(Column { mapping: Mapping::anonymous(most)?, ready: 0, sent: 0 });
         };
         // A reader may still map an older file of this name, so it must not be cut.
         home.remove(name)?;
@@ -81,7 +81,7 @@ impl<T: Plain> Column<T> {
         // and none but the writer uses items past that. A store's methods that store to a column
         // follow `Arena::begin`, which refuses a store that is open for reading.
         let mapping = unsafe { Mapping::of_file(file, len, most, write)? };
-        Ok(Column { mapping, ready: len, opened: len })
+        Ok(Column { mapping, ready: len, sent: len * size_of::<T>() })
     }
 
     /// Makes a column in a file what a commit with `len` items left. What lies past that is void,
@@ -132,7 +132,7 @@ impl<T: Plain> Column<T> {
         }
         let next_page = (len * size).next_multiple_of(HUGE_PAGE);
         // Only a column that has been growing is likely to go on.
-        if (len - self.opened.min(len)) * size >= HUGE_PAGE / 4 && len < most {
+        if len.saturating_sub(self.mapping.opened()) * size >= HUGE_PAGE / 4 && len < most {
             let end = next_page + PAGES_AHEAD * HUGE_PAGE;
             // If there is no space, the error comes when the space is needed.
             let _ = self.grow((end / size).min(most));
@@ -172,6 +172,15 @@ impl<T: Plain> Column<T> {
 
     pub(crate) fn bytes(&self) -> u64 {
         size_of_val(self.mapping.items()) as u64
+    }
+
+    /// Sends each full huge page on its way to the disk, once. The latest waits, as it is still in use.
+    pub(super) fn write_early(&mut self) {
+        let end = (self.len() * size_of::<T>() / HUGE_PAGE).saturating_sub(1) * HUGE_PAGE;
+        if end > self.sent {
+            self.mapping.start_writing(self.sent..end);
+            self.sent = end;
+        }
     }
 
     pub(crate) fn sync(&self) -> Result<()> {

@@ -31,6 +31,15 @@ impl Arena {
         self.save(false)
     }
 
+    /// The last commit of a turn. The pages that were made ready ahead are cut off first, so that
+    /// they are not written.
+    pub(crate) fn trim_and_commit(&mut self) -> Result<()> {
+        self.refuse_after_failure()?;
+        // If the files stay too long, the next writer cuts them.
+        let _ = self.writer.is_some().then(|| self.trim());
+        self.commit()
+    }
+
     /// Commits in the middle of a run. The dirty flag stays raised, so writing can go on.
     pub(crate) fn commit_and_continue(&mut self) -> Result<()> {
         self.save(true)
@@ -39,6 +48,12 @@ impl Arena {
     /// Whether a long run should [commit](Self::commit_and_continue) now.
     pub(crate) fn is_commit_due(&self) -> bool {
         self.writer.is_some() && self.committed_at.elapsed() >= BETWEEN_COMMITS
+    }
+
+    /// Prepares for a commit that may be needed at any moment. A run that goes on to its end is
+    /// better off without this, since it then changes most of its pages again.
+    pub(crate) fn write_early(&mut self) {
+        self.nodes.write_early();
     }
 
     fn save(&mut self, dirty: bool) -> Result<()> {
@@ -189,7 +204,7 @@ impl Drop for Arena {
         // A panic may have cut an update in half, so nothing is committed, and the next writer recovers.
         if self.writer.is_some() && !thread::panicking() {
             // An error cannot be reported here. A caller that cares commits before the drop.
-            let _ = self.commit().and_then(|()| self.trim());
+            let _ = self.trim_and_commit();
         }
     }
 }

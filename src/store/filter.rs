@@ -7,7 +7,11 @@
 use std::{collections::VecDeque, ops::RangeInclusive};
 
 use super::{Nodes, table::Table};
-use crate::{error::Result, platform::{ZeroedWords, prefetch}, term::Id};
+use crate::{
+    error::Result,
+    platform::{ZeroedWords, prefetch},
+    term::Id,
+};
 
 /// A part has a word for this many of the table's entries, so it is nearer in the cache than the table.
 const TABLE_ENTRIES_FOR_A_WORD: u64 = 4;

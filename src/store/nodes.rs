@@ -72,7 +72,9 @@ impl<'a> Nodes<'a> {
     /// Starts to fetch a node, if there is one with this id.
     #[inline(always)]
     pub(crate) fn prefetch(self, id: Id) {
-        self.0.first().inspect(|first| prefetch(*first, id.index().wrapping_mul(size_of::<Node>())));
+        self.0
+            .first()
+            .inspect(|first| prefetch(*first, id.index().wrapping_mul(size_of::<Node>())));
     }
 
     /// The term's value if its link is finished, and otherwise the term. New terms are built from this.

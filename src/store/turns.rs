@@ -85,9 +85,7 @@ impl Arena {
         if self.writer.is_none() {
             return Ok(());
         }
-        self.commit()?;
-        // If the files stay too long, the next writer cuts them.
-        let _ = self.trim();
+        self.trim_and_commit()?;
         self.turns.header = self.writer.take().map(|writer| writer.header);
         self.set_writable(false);
         Ok(())

@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::{env, ffi::OsString, os::unix::ffi::OsStrExt};
+use std::{cell::LazyCell, env, ffi::OsString, os::unix::ffi::OsStrExt};
 
 use clap::{
     ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand,
@@ -43,7 +43,9 @@ pub struct Arguments {
     pub globals: Globals,
 }
 
+// A command's options are built only if it is the one that is run, which spares every start some time.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Print a term's combinator form
     Compile(compile::Arguments),
@@ -91,15 +93,14 @@ impl Arguments {
     /// Reads the process's arguments. Help and bad usage are printed here, and give an exit code.
     pub fn read() -> Result<Arguments, Exit> {
         let mut words: Vec<OsString> = env::args_os().collect();
-        let mut grammar = Arguments::command();
-        mark_terms(&mut words, &grammar);
-        let arguments = parse(&mut grammar, &words).map_err(|error| report(error, &words))?;
+        mark_terms(&mut words);
+        let arguments = parse(&words).map_err(|error| report(error, &words))?;
         // `resume` tells the jobs on one term apart by their names.
         let is_resume = matches!(arguments.command, Some(Command::Resume(_)));
         if is_resume || !spell_out_names(&mut words, &arguments.globals) {
             return Ok(arguments);
         }
-        parse(&mut Arguments::command(), &words).map_err(|error| report(error, &words))
+        parse(&words).map_err(|error| report(error, &words))
     }
 }
 
@@ -115,9 +116,17 @@ fn spell_out_names(words: &mut [OsString], globals: &Globals) -> bool {
     names.filter_map(spell_out).count() > 0
 }
 
-fn parse(grammar: &mut clap::Command, words: &[OsString]) -> Result<Arguments, clap::Error> {
+/// With the options of every command.
+fn whole_grammar() -> clap::Command {
+    let mut grammar = Arguments::command();
+    grammar.build();
+    grammar
+}
+
+fn parse(words: &[OsString]) -> Result<Arguments, clap::Error> {
+    let grammar = &mut Arguments::command();
     let matches = grammar.try_get_matches_from_mut(words);
-    let mut matches = matches.map_err(|error| explain(error, grammar, words))?;
+    let mut matches = matches.map_err(|error| explain(error, &whole_grammar(), words))?;
     if let Some(message) = misplaced(grammar, &matches)
         .or_else(|| idle_basis(&matches))
         .or_else(|| weak_and_pure(&matches))
@@ -224,7 +233,8 @@ fn weak_and_pure(matches: &ArgMatches) -> Option<String> {
 }
 
 /// Marks the words that start with `-` but can be no option, such as `-1 + 2` or a comment.
-fn mark_terms(words: &mut [OsString], grammar: &clap::Command) {
+fn mark_terms(words: &mut [OsString]) {
+    let grammar = LazyCell::new(whole_grammar);
     for at in 1..words.len() {
         let is_term = match words[at].as_bytes() {
             [b'-', b'-', name @ ..] => {
@@ -233,7 +243,7 @@ fn mark_terms(words: &mut [OsString], grammar: &clap::Command) {
             [b'-', next, ..] => !next.is_ascii_alphabetic() && *next != b'?',
             _ => false,
         };
-        if is_term && !words[at - 1].to_str().is_some_and(|word| takes_value(grammar, word)) {
+        if is_term && !words[at - 1].to_str().is_some_and(|word| takes_value(&grammar, word)) {
             let term = std::mem::replace(&mut words[at], TermArgument::MARK.into());
             words[at].push(term);
         }
@@ -283,5 +293,16 @@ mod tests {
     #[test]
     fn no_two_options_clash() {
         super::Arguments::command().debug_assert();
+    }
+
+    /// A doc comment on a group of options would take the place of its command's summary.
+    #[test]
+    fn building_a_command_keeps_its_summary() {
+        let whole = super::whole_grammar();
+        for command in super::Arguments::command().get_subcommands() {
+            let built = whole.find_subcommand(command.get_name()).unwrap();
+            assert_eq!(built.get_about(), command.get_about());
+            assert_eq!(built.get_long_about(), command.get_long_about());
+        }
     }
 }

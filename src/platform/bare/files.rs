@@ -3,6 +3,7 @@
 use std::{
     fs::{File, Metadata, OpenOptions},
     io::{self, ErrorKind::Unsupported},
+    ops::Range,
     path::{Path, PathBuf},
 };
 
@@ -45,6 +46,8 @@ pub(crate) fn first_hole(_file: &File) -> Option<u64> {
 pub(crate) fn sync_data(file: &File) -> io::Result<()> {
     file.sync_data()
 }
+
+pub(crate) fn start_writing(_file: &File, _bytes: Range<usize>) {}
 
 pub(crate) fn sync_all(file: &File) -> io::Result<()> {
     file.sync_all()

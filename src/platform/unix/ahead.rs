@@ -31,10 +31,14 @@ impl Ahead {
     /// Asks for `bytes` of a map, which must have their blocks.
     pub(super) fn populate(&mut self, map: &Arc<MmapRaw>, bytes: Range<usize>) {
         let bytes = bytes.start.max(self.asked)..bytes.end.min(map.len());
-        if bytes.is_empty() || thread::are_cores_taken() {
+        if bytes.is_empty() {
             return;
         }
         self.asked = bytes.end;
+        if thread::are_cores_taken() {
+            // It is still worth doing early, or Linux would first read a file ahead in small pages.
+            return advise(map, Advice::Populate, bytes);
+        }
         self.notice_fork();
         // A thread takes address space for its stack and its heap.
         if self.worker.is_none() && !is_address_space_limited() {

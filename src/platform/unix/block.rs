@@ -128,7 +128,8 @@ pub(crate) fn prefer_huge_pages_at(start: *mut u8, bytes: usize) {
     let before = start.addr() % rustix::param::page_size();
     let advice = rustix::mm::Advice::LinuxHugepage;
     // SAFETY: this advice changes no byte, whatever is at the address.
-    let _ = unsafe { rustix::mm::madvise(start.wrapping_sub(before).cast(), before + bytes, advice) };
+    let _ =
+        unsafe { rustix::mm::madvise(start.wrapping_sub(before).cast(), before + bytes, advice) };
 }
 
 #[cfg(not(target_os = "linux"))]

@@ -3,6 +3,7 @@
 use std::{
     fs::{self, File, Metadata, OpenOptions},
     io::{self, Write},
+    ops::Range,
     os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt},
     path::Path,
 };
@@ -117,6 +118,20 @@ pub(crate) fn first_hole(file: &File) -> Option<u64> {
 pub(crate) fn sync_data(file: &File) -> io::Result<()> {
     file.sync_data().or_else(|cause| sync_less_fully(file, cause))
 }
+
+/// Has Linux start to write these bytes to the disk. It does not wait, so any failure is left for the
+/// next sync to report.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+pub(crate) fn start_writing(file: &File, bytes: Range<usize>) {
+    use std::os::fd::AsRawFd;
+    let (start, len) = (bytes.start as _, bytes.len() as _);
+    // SAFETY: the file is open, and the call touches none of the process's memory.
+    unsafe { libc::sync_file_range(file.as_raw_fd(), start, len, libc::SYNC_FILE_RANGE_WRITE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn start_writing(_file: &File, _bytes: Range<usize>) {}
 
 pub(crate) fn sync_all(file: &File) -> io::Result<()> {
     file.sync_all().or_else(|cause| sync_less_fully(file, cause))

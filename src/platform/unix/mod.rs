@@ -4,8 +4,8 @@ mod ahead;
 mod block;
 pub(super) mod files;
 
-pub(super) use block::{Block, prefer_huge_pages_at};
 pub(crate) use block::ZeroedWords;
+pub(super) use block::{Block, prefer_huge_pages_at};
 use rustix::process::{Resource, getrlimit};
 
 /// Why the system refuses memory when the address space is limited.

@@ -66,7 +66,9 @@ fn initialise(folder: &Folder) -> Result<DiskFile> {
     folder.sync()?;
     folder.sync_ancestors()?;
     let home = Home::Disk { folder: folder.clone(), generation: 1, writable: true };
-    let arena = Arena::create(home)?;
+    let mut arena = Arena::create(home)?;
+    // Files that are longer than their header says would be taken for a crash's.
+    arena.trim()?;
     arena.sync_columns()?;
     arena.next_header(false).write(&file)?;
     folder.rename(NEW_HEADER, HEADER)?;

@@ -12,6 +12,7 @@ use crate::{
 };
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Reduce every term of one size or of several, and count what becomes of them
     Census(Arguments),

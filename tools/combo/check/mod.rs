@@ -9,6 +9,7 @@ use combo::{CheckOptions, CheckProgress, ErrorKind, Store};
 use crate::common::{Exit, Failure, Globals, Meter, Result};
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Verify the store, and list its cyclic link chains
     Check(Arguments),

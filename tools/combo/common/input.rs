@@ -47,7 +47,7 @@ impl From<&OsStr> for TermArgument {
     }
 }
 
-/// One term: an argument, a file or standard input.
+// One term: an argument, a file or standard input.
 #[derive(Args, Clone)]
 pub struct Input {
     /// The term; without it or -f, standard input
@@ -63,7 +63,7 @@ pub struct Input {
     pub scope: Scope,
 }
 
-/// How to read terms.
+// How to read terms.
 #[derive(Args, Clone)]
 pub struct Scope {
     /// The input's format [default: from the file's extension, or else combo]

@@ -20,7 +20,7 @@ pub trait Group {
     fn set(&self, settings: &mut Settings);
 }
 
-/// Which normal form is wanted.
+// Which normal form is wanted.
 #[derive(Args, Clone, Copy, Default)]
 pub struct Aim {
     /// Use the combinators' rules only, without extensionality
@@ -50,7 +50,7 @@ impl Group for Aim {
     }
 }
 
-/// `--prove`, for the commands that also have an [`Aim`].
+// `--prove`, for the commands that also have an `Aim`.
 #[derive(Args, Clone, Copy)]
 pub struct Prove {
     /// Also seek a proof that a growing term has no normal form
@@ -64,7 +64,7 @@ impl Group for Prove {
     }
 }
 
-/// `--beta`, for the commands that have no other [`Aim`].
+// `--beta`, for the commands that have no other `Aim`.
 #[derive(Args, Clone, Copy)]
 pub struct Beta {
     /// Work in beta mode, which takes no eta step
@@ -138,7 +138,7 @@ impl Group for JobOptions {
     }
 }
 
-/// When to stop, and when to learn.
+// When to stop, and when to learn.
 #[derive(Args, Clone)]
 pub struct Limits {
     /// With `always`, learned rules speed up fresh work but may redo repeated work [default: auto]
@@ -163,7 +163,7 @@ impl Group for Limits {
     }
 }
 
-/// The limits of a command that takes no steps.
+// The limits of a command that takes no steps.
 #[derive(Args, Clone, Copy)]
 pub struct BudgetLimits {
     /// Give a term up after this long: 500ms, 30s, 2h
@@ -180,7 +180,7 @@ impl Group for BudgetLimits {
     }
 }
 
-/// How to print a result.
+// How to print a result.
 #[derive(Args, Clone)]
 pub struct Printing {
     /// How to print the result [default: combinators, or lambda for a beta normal form]
@@ -203,7 +203,7 @@ impl Group for Printing {
     }
 }
 
-/// How to reduce a term, and what to print of that.
+// How to reduce a term, and what to print of that.
 #[derive(Args, Clone)]
 pub struct Reducing {
     #[command(flatten)]

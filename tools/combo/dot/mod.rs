@@ -15,6 +15,7 @@ use crate::{
 };
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Draw a term's graph, in Graphviz's DOT language or as a picture
     Dot(Arguments),

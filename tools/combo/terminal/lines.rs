@@ -11,7 +11,7 @@ use crate::common::{Exit, Input, Result, signals};
 /// How long the input may be idle before other writers are let in.
 const IDLE: Duration = Duration::from_millis(100);
 
-/// One term, or with `--lines` many.
+// One term, or with `--lines` many.
 #[derive(Args, Clone)]
 pub struct Terms {
     #[command(flatten)]

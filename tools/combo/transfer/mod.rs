@@ -11,6 +11,7 @@ use combo::PackSummary;
 use crate::common::{Exit, Globals, Result, output::counted};
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Give disk space back: keep the jobs and their results, and forget the rest
     Prune(prune::Arguments),
