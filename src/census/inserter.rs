@@ -1,10 +1,13 @@
 //! Stores the terms of a census. A lambda term is stored as the compiler would compile it for beta mode.
 
-use super::family::{Family, Member, Split};
+use super::{
+    draft::{Draft, Drafting},
+    family::{Family, Member, Split},
+};
 use crate::{
     error::Result,
-    store::{Arena, Mode, node::TOP_BIT},
-    term::{Builtin, Dependence, Id, Leaf, abstract_parts, kept_eta_redex},
+    store::{Arena, Mode, malformed, node::TOP_BIT},
+    term::{Builtin, Dependence, HashCons, Id, Leaf, abstract_parts, kept_eta_redex},
 };
 
 /// The most terms of one size and depth whose ids are kept.
@@ -60,12 +63,13 @@ impl Inserter<'_> {
         }
     }
 
-    /// Stores the term that has this body.
-    pub(super) fn close(&mut self, arena: &mut Arena, body: Body) -> Result<Stored> {
-        let inner = arena.apply(body.function, body.argument)?;
-        let id =
-            (0..body.lambdas as u32).rev().try_fold(inner, |id, it| self.bind(arena, it, id))?;
-        Ok(Stored { id, is_normal: body.is_normal })
+    /// Makes `draft` that of the term with this body, and gives the term's id, in it or in the store.
+    #[inline]
+    pub(super) fn close(&mut self, arena: &mut Arena, draft: &mut Draft, body: Body) -> Result<Id> {
+        draft.clear();
+        let graph = &mut Drafting { arena, draft: Some(draft) };
+        let inner = graph.apply(body.function, body.argument)?;
+        (0..body.lambdas as u32).rev().try_fold(inner, |id, dummy| self.bind(graph, dummy, id))
     }
 
     #[inline(always)]
@@ -90,7 +94,8 @@ impl Inserter<'_> {
             }
             Split::Lambda(body) => {
                 let body = self.part(arena, body)?;
-                Stored { id: self.bind(arena, member.depth as u32, body.id)?, ..body }
+                let id = self.bind(&mut Drafting::storing(arena), member.depth as u32, body.id)?;
+                Stored { id, ..body }
             }
         })
     }
@@ -120,31 +125,34 @@ impl Inserter<'_> {
 
     /// As [`abstract_dummy`](crate::term::abstract_dummy), but a part that many terms share is
     /// abstracted only once.
-    fn bind(&mut self, arena: &mut Arena, dummy: u32, body: Id) -> Result<Id> {
-        if let Some(function) = kept_eta_redex(arena, dummy, body, Mode::Beta)? {
+    fn bind(&mut self, graph: &mut Drafting<'_>, dummy: u32, body: Id) -> Result<Id> {
+        if let Some(function) = kept_eta_redex(graph, dummy, body, Mode::Beta)? {
             let variable = (Dependence::HoldsVariable, Builtin::I.id());
-            return by_rule(arena, [(Dependence::Free, function), variable]);
+            return by_rule(graph, [(Dependence::Free, function), variable]);
         }
-        match Dependence::of(arena, body, dummy)? {
-            Dependence::HoldsVariable => self.abstraction(arena, dummy, body),
-            other => by_rule(arena, [(other, body)]),
+        match Dependence::of(graph, body, dummy)? {
+            Dependence::HoldsVariable => self.abstraction(graph, dummy, body),
+            other => by_rule(graph, [(other, body)]),
         }
     }
 
-    fn abstraction(&mut self, arena: &mut Arena, dummy: u32, application: Id) -> Result<Id> {
-        let (function, argument) = arena.application(application)?;
-        let sides = [self.side(arena, dummy, function)?, self.side(arena, dummy, argument)?];
-        by_rule(arena, sides)
+    fn abstraction(&mut self, graph: &mut Drafting<'_>, dummy: u32, whole: Id) -> Result<Id> {
+        let (function, argument) = graph.parts(whole)?.ok_or_else(|| malformed(whole))?;
+        let sides = [self.side(graph, dummy, function)?, self.side(graph, dummy, argument)?];
+        by_rule(graph, sides)
     }
 
-    fn side(&mut self, arena: &mut Arena, dummy: u32, part: Id) -> Result<(Dependence, Id)> {
-        let dependence = Dependence::of(arena, part, dummy)?;
+    #[inline(always)]
+    fn side(&mut self, graph: &mut Drafting<'_>, dummy: u32, part: Id) -> Result<(Dependence, Id)> {
+        let dependence = Dependence::of(graph, part, dummy)?;
         if dependence != Dependence::HoldsVariable {
             return Ok((dependence, part));
         } else if let Some(&known @ 1..) = self.abstractions.get(part.index()) {
             return Ok((dependence, Id(known)));
+        } else if graph.is_drafted(part) {
+            return Ok((dependence, self.abstraction(graph, dummy, part)?));
         }
-        let abstraction = self.abstraction(arena, dummy, part)?;
+        let abstraction = self.abstraction(&mut Drafting::storing(graph.arena), dummy, part)?;
         self.abstractions.resize(self.abstractions.len().max(part.index() + 1), 0);
         self.abstractions[part.index()] = abstraction.0;
         Ok((dependence, abstraction))
@@ -152,6 +160,6 @@ impl Inserter<'_> {
 }
 
 #[inline(always)]
-fn by_rule<const N: usize>(arena: &mut Arena, parts: [(Dependence, Id); N]) -> Result<Id> {
-    abstract_parts(arena, parts, |_, combinator| Ok(combinator.id()), Arena::apply)
+fn by_rule<const N: usize>(graph: &mut Drafting<'_>, parts: [(Dependence, Id); N]) -> Result<Id> {
+    abstract_parts(graph, parts, |_, combinator| Ok(combinator.id()), Drafting::apply)
 }

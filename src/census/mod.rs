@@ -2,8 +2,10 @@
 //!
 //! [`family`] and [`lambdas`] number the terms, [`shard`] divides them, and [`inserter`] stores them.
 //! [`sweep`] puts them through one machine, or has [`workers`] do so on several cores, and [`size`]
-//! measures their normal forms. Each [`worker`] has a quick way of its own, by [`reducts`].
+//! measures their normal forms. Each [`worker`] has a quick way of its own, by [`reducts`], and only
+//! makes a [`draft`] of each term.
 
+mod draft;
 mod family;
 mod inserter;
 mod lambdas;

@@ -2,8 +2,8 @@
 //!
 //! A worker's store is thrown away, so it need not hold the steps from a term to its normal form.
 //! The worker starts from a reduct, which earlier terms have often had too. For `f a` that is built
-//! from the values of f and a. For a lambda it is the body, which the machine would have to get back
-//! from the combinators step by step.
+//! from the normal forms of f and a. For a lambda it is the body, which the machine would have to get
+//! back from the combinators step by step.
 
 use rustc_hash::FxHashMap;
 
@@ -15,12 +15,16 @@ use crate::{
 };
 
 /// A term that needs more steps than this is reduced as it is, so that its cycle can be found again
-/// from the term alone. These steps count towards its limit.
+/// from the term alone. These steps, and those for its two parts, count towards its limit.
 const MOST_STEPS: u64 = 64;
 
-/// By the number of lambdas around a normal body, and that body: the whole normal form.
 #[derive(Default)]
-pub(super) struct Reducts(FxHashMap<(usize, Id), Id>);
+pub(super) struct Reducts {
+    /// By a part's id: its normal form if that was soon found, or else itself. 0 until it is tried.
+    parts: Vec<Id>,
+    /// By the number of lambdas around a normal body, and that body: the whole normal form.
+    closed: FxHashMap<(usize, Id), Id>,
+}
 
 impl Reducts {
     /// The normal form of the term with this body, if that is soon found.
@@ -31,24 +35,38 @@ impl Reducts {
         Body { lambdas, function, argument, .. }: Body,
         mode: Mode,
     ) -> Result<Option<Id>, Halt> {
-        let arena = &mut *machine.arena;
-        let values = (arena.follow(function)?, arena.follow(argument)?);
-        let reduct = arena.apply(values.0, values.1)?;
-        let body = match arena.normal_form(reduct, mode)? {
-            Some(known) => known,
-            None => match machine.for_steps(MOST_STEPS, |it| it.pursue(reduct, Goal::Normal)) {
-                Ok(Some(Found::Term(form))) => form,
-                Ok(_) | Err(Halt::Cyclic(_) | Halt::Stopped(Stop::Steps)) => return Ok(None),
-                Err(halt) => return Err(halt),
-            },
-        };
+        let parts = (self.part(machine, function, mode)?, self.part(machine, argument, mode)?);
+        let reduct = machine.arena.apply(parts.0, parts.1)?;
+        let Some(body) = soon_normal(machine, reduct, mode)? else { return Ok(None) };
         if lambdas == 0 {
             return Ok(Some(body));
-        } else if let Some(&known) = self.0.get(&(lambdas, body)) {
+        } else if let Some(&known) = self.closed.get(&(lambdas, body)) {
             return Ok(Some(known));
         }
         let bind = |body, dummy| abstract_dummy(machine, dummy, body, mode);
         let form = (0..lambdas as u32).rev().try_fold(body, bind)?;
-        Ok(Some(*self.0.entry((lambdas, body)).or_insert(form)))
+        Ok(Some(*self.closed.entry((lambdas, body)).or_insert(form)))
+    }
+
+    #[inline]
+    fn part(&mut self, machine: &mut Machine<'_>, part: Id, mode: Mode) -> Result<Id, Halt> {
+        self.parts.resize(self.parts.len().max(part.index() + 1), Id::NONE);
+        let known = &mut self.parts[part.index()];
+        if *known == Id::NONE {
+            *known = soon_normal(machine, part, mode)?.unwrap_or(part);
+        }
+        Ok(*known)
+    }
+}
+
+#[inline]
+fn soon_normal(machine: &mut Machine<'_>, term: Id, mode: Mode) -> Result<Option<Id>, Halt> {
+    if let known @ Some(_) = machine.arena.normal_form(term, mode)? {
+        return Ok(known);
+    }
+    match machine.for_steps(MOST_STEPS, |it| it.pursue(term, Goal::Normal)) {
+        Ok(Some(Found::Term(form))) => Ok(Some(form)),
+        Ok(_) | Err(Halt::Cyclic(_) | Halt::Stopped(Stop::Steps)) => Ok(None),
+        Err(halt) => Err(halt),
     }
 }

@@ -2,7 +2,14 @@
 
 use std::{mem::take, ops::Range, sync::mpsc::SyncSender};
 
-use super::{Census, inserter::Inserter, reducts::Reducts, size::Sizes, sweep::reduce};
+use super::{
+    Census,
+    draft::Draft,
+    inserter::{Inserter, Stored},
+    reducts::Reducts,
+    size::Sizes,
+    sweep::reduce,
+};
 use crate::{
     error::Result,
     prove::Checker,
@@ -39,45 +46,33 @@ pub(super) struct Batch {
 /// A worker's last message may be why it has stopped.
 pub(super) type Message = Result<Batch, Halt>;
 
-/// A term of the census, as a worker has it.
-#[derive(Clone, Copy)]
-enum Subject {
-    Stored(Id),
-    /// A lambda term with no redex.
-    Normal(Id),
-    /// It is no part of any other term of its size, so only the writer needs to store it.
-    Application(Id, Id),
-}
-
 /// What a worker knows of its present store.
 struct Decider<'a> {
     inserter: Inserter<'a>,
     reducts: Reducts,
+    draft: Draft,
     checker: Option<Checker>,
     mode: Mode,
 }
 
 impl Decider<'_> {
+    /// The term's id may be one of the draft's, until the next call.
     #[inline]
-    fn decide(
-        &mut self,
-        machine: &mut Machine<'_>,
-        index: u64,
-    ) -> Result<(Subject, Verdict), Halt> {
+    fn decide(&mut self, machine: &mut Machine<'_>, index: u64) -> Result<(Stored, Verdict), Halt> {
         if let Some(body) = self.inserter.body(machine.arena, index)? {
-            if body.is_normal {
-                let term = self.inserter.close(machine.arena, body)?.id;
-                return Ok((Subject::Normal(term), Verdict::Normal(term)));
-            } else if let Some(form) = self.reducts.normal_form(machine, body, self.mode)? {
-                let subject = match body.lambdas {
-                    0 => Subject::Application(body.function, body.argument),
-                    _ => Subject::Stored(self.inserter.close(machine.arena, body)?.id),
-                };
-                return Ok((subject, Verdict::Normal(form)));
+            let form = match body.is_normal {
+                true => None,
+                false => self.reducts.normal_form(machine, body, self.mode)?,
+            };
+            if body.is_normal || form.is_some() {
+                let id = self.inserter.close(machine.arena, &mut self.draft, body)?;
+                let subject = Stored { id, is_normal: body.is_normal };
+                return Ok((subject, Verdict::Normal(form.unwrap_or(id))));
             }
         }
-        let term = self.inserter.insert(machine.arena, index)?.id;
-        Ok((Subject::Stored(term), reduce(machine, term, self.mode, self.checker.as_mut())?))
+        let id = self.inserter.insert(machine.arena, index)?.id;
+        let verdict = reduce(machine, id, self.mode, self.checker.as_mut())?;
+        Ok((Stored { id, is_normal: false }, verdict))
     }
 }
 
@@ -98,6 +93,7 @@ pub(super) fn work(
         let mut decider = Decider {
             inserter: Inserter::new(&census.family),
             reducts: Reducts::default(),
+            draft: Draft::default(),
             checker: options.prove.then(Checker::default),
             mode: options.mode,
         };
@@ -114,14 +110,15 @@ pub(super) fn work(
                 decided.inspect_err(|_| drop(outbox.send(Ok(take(&mut packer.batch)))))?;
             let mut may_be_champion = true;
             if let Verdict::Normal(form) = verdict {
-                let size = match subject {
-                    Subject::Normal(_) => census.family.size_above(&largest),
-                    _ => sizes.at_least(machine.arena, form, &largest)?,
+                let size = match subject.is_normal {
+                    true => census.family.size_above(&largest),
+                    false => sizes.at_least(machine.arena, form, &largest)?,
                 };
                 let larger = size.filter(|size| *size > largest);
                 may_be_champion = larger.map(|size| largest = size).is_some();
             }
-            packer.add(machine.arena, subject, verdict, may_be_champion)?;
+            let decided = Decided { term: subject.id, verdict, may_be_champion };
+            packer.add(machine.arena, &decider.draft, decided)?;
             let Batch { decided, statistics, .. } = &packer.batch;
             let is_full =
                 decided.len() >= FULL_BATCH.0 || has_stepped && statistics.steps() >= FULL_BATCH.1;
@@ -148,27 +145,26 @@ struct Packer {
 }
 
 impl Packer {
-    fn add(
-        &mut self,
-        arena: &Arena,
-        subject: Subject,
-        verdict: Verdict,
-        may_be_champion: bool,
-    ) -> Result<()> {
+    fn add(&mut self, arena: &Arena, draft: &Draft, decided: Decided) -> Result<()> {
         self.positions.resize(arena.end() as usize, 0);
-        let target = verdict.target().map(|target| self.add_term(arena, target)).transpose()?;
-        let term = match subject {
-            Subject::Stored(term) | Subject::Normal(term) => self.add_term(arena, term)?,
-            Subject::Application(function, argument) => {
-                let parts = (self.add_term(arena, function)?, self.add_term(arena, argument)?);
-                self.batch.nodes.push(Piece::Apply(parts.0, parts.1));
-                self.sent += 1;
-                Id(self.sent - 1)
-            }
+        let term = self.add_draft(arena, draft, decided.term)?;
+        let target = match decided.verdict.target() {
+            Some(itself) if itself == decided.term => Some(term),
+            other => other.map(|target| self.add_term(arena, target)).transpose()?,
         };
-        let verdict = verdict.moved(|_| target);
-        self.batch.decided.push(Decided { term, verdict, may_be_champion });
+        let verdict = decided.verdict.moved(|_| target);
+        self.batch.decided.push(Decided { term, verdict, ..decided });
         Ok(())
+    }
+
+    /// A draft is only as deep as its term has lambdas.
+    fn add_draft(&mut self, arena: &Arena, draft: &Draft, id: Id) -> Result<Id> {
+        let Some((function, argument)) = draft.parts(id) else { return self.add_term(arena, id) };
+        let function = self.add_draft(arena, draft, function)?;
+        let argument = self.add_draft(arena, draft, argument)?;
+        self.batch.nodes.push(Piece::Apply(function, argument));
+        self.sent += 1;
+        Ok(Id(self.sent - 1))
     }
 
     fn position(&self, id: Id) -> Option<Id> {

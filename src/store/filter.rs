@@ -136,7 +136,8 @@ impl Filter {
         self.parts[1] = std::mem::replace(&mut self.parts[0], Part { start, words });
         self.room = MOST_IN_A_WORD * count;
         if knows_all {
-            for (hash, id) in table.entries() {
+            // With the empty slots out of the way, the processor can fetch many nodes at once.
+            for (hash, id) in Vec::from_iter(table.entries()) {
                 if let Ok(Some((left, right))) = nodes.parts(id) {
                     self.note(left, right, hash);
                 }
