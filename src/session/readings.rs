@@ -64,7 +64,7 @@ impl<F: FrontEnd> Session<F> {
             return;
         };
         let (mut remarks, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
-        for name in words(text).filter(|_| !printer.names.is_empty()) {
+        for name in words(if printer.names.is_empty() { "" } else { text }) {
             let others = if seen.insert(name) { printer.names.synonyms(name) } else { Vec::new() };
             // The readings name the whole result already.
             if !(others.is_empty() || settings.readings && name == text)

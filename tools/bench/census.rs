@@ -1,7 +1,7 @@
 //! The census: in one process and in two that each take a shard, on one core and on two, and with proofs.
 
 use crate::process::{Cost, alternate, count, measure};
-use crate::report::{at_most, bytes, digits, grouped, table, time};
+use crate::report::{at_most, bytes, digits, grouped, table, time, verdict};
 use crate::subject::{Store, UNLIMITED};
 use crate::{Arguments, Result};
 
@@ -69,7 +69,8 @@ fn on_cores(arguments: &Arguments, leaves: u64) -> Result<()> {
         if normal[0] != normal[1] {
             return Err(format!("one core and two found {normal:?} normal forms").into());
         }
-        let speed_up = digits(one.seconds / two.seconds);
+        let speed_up = one.seconds / two.seconds;
+        let speed_up = format!("{}, {}", digits(speed_up), verdict(speed_up >= 1.6));
         rows.push(vec![kind.join(" "), time(one.seconds), time(two.seconds), speed_up]);
     }
     let columns = ["Census", "One core", "Two cores", "Speed-up (target: 1.6)"];

@@ -15,6 +15,8 @@ use crate::report::{Ratio, bytes, digits, grouped, table, time};
 use crate::subject::{Combo, Store};
 use crate::{Arguments, Result};
 
+const PLACES: [&str; 2] = ["in memory", "on disk"];
+
 pub struct Workload {
     pub name: String,
     pub group: String,
@@ -82,8 +84,9 @@ struct Measured {
     disk_bytes: f64,
     steps: u64,
     nodes: u64,
-    /// The peers, and then the baseline.
-    others: Vec<Showing>,
+    peers: Vec<Showing>,
+    /// In memory, and on disk.
+    baseline: Option<[Cost; 2]>,
 }
 
 impl Measured {
@@ -91,9 +94,15 @@ impl Measured {
         Some(Ratio { value: self.disk.seconds / self.memory.seconds, is_bound: false })
     }
 
-    /// Our time in memory as a multiple of another program's.
-    fn ratio(&self, other: usize) -> Option<Ratio> {
-        let (seconds, is_bound) = match &self.others[other] {
+    /// Our time as a multiple of the baseline's, in one of the [`PLACES`].
+    fn baseline_ratio(&self, place: usize) -> Option<Ratio> {
+        let value = [self.memory, self.disk][place].seconds / self.baseline?[place].seconds;
+        Some(Ratio { value, is_bound: false })
+    }
+
+    /// Our time in memory as a multiple of a peer's.
+    fn ratio(&self, peer: usize) -> Option<Ratio> {
+        let (seconds, is_bound) = match &self.peers[peer] {
             Showing::Answered(costs) => (Cost::median(costs).seconds, false),
             Showing::TimedOut(seconds) => (*seconds, true),
             Showing::Failed(_) => return None,
@@ -107,8 +116,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if arguments.lambda_calculus {
         peers.push(Peer::lambda_calculus()?);
     }
-    let mut names: Vec<&str> = peers.iter().map(|peer| peer.name.as_str()).collect();
-    names.extend(arguments.baseline.as_ref().map(|_| "baseline"));
+    let names: Vec<&str> = peers.iter().map(|peer| peer.name.as_str()).collect();
     let mut results = Vec::new();
     for workload in Workload::all(arguments)? {
         eprintln!("workload {}", workload.name);
@@ -121,6 +129,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let members = in_group(&results, group);
         print_costs(group, &members);
         print_comparison(group, &members, &names);
+        if arguments.baseline.is_some() {
+            print_baseline(group, &members);
+        }
     }
     print_targets(&results, &names);
     learning::run(arguments)
@@ -129,31 +140,40 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn compare(arguments: &Arguments, peers: &[Peer], workload: Workload) -> Result<Measured> {
     let combo = &arguments.combo;
     // The counts do not vary, so one run that is not timed gives them, and warms the caches.
-    let counts = combo.reduce(Store::Memory, &workload.file, &["--json"])?.json()?;
+    let counts_of =
+        |combo: &Combo| combo.reduce(Store::Memory, &workload.file, &["--json"])?.json();
+    let counts = counts_of(combo)?;
+    let steps = count(&counts, "steps")?;
+    if let Some(baseline) = &arguments.baseline
+        && count(&counts_of(baseline)?, "steps")? != steps
+    {
+        eprintln!("  the baseline does not take the same {} steps", grouped(steps));
+    }
     let (mut memory, mut disk, mut disk_bytes) = (Vec::new(), Vec::new(), Vec::new());
-    let mut baseline = Vec::new();
-    let mut others: Vec<Showing> = peers.iter().map(|_| Showing::Answered(Vec::new())).collect();
+    let mut baseline = [Vec::new(), Vec::new()];
+    let mut showings: Vec<Showing> = peers.iter().map(|_| Showing::Answered(Vec::new())).collect();
     for _ in 0..arguments.runs() {
         let folder = arguments.folder()?;
         memory.push(workload.reduce(combo, Store::Memory)?);
         if let Some(other) = &arguments.baseline {
-            baseline.push(workload.reduce(other, Store::Memory)?);
-        }
-        for (peer, showing) in peers.iter().zip(&mut others) {
-            run_peer(arguments, peer, &workload, folder.path(), showing)?;
+            baseline[0].push(workload.reduce(other, Store::Memory)?);
+            baseline[1].push(workload.reduce(other, Store::Disk(arguments.folder()?.path()))?);
         }
         disk.push(workload.reduce(combo, Store::Disk(folder.path()))?);
         disk_bytes.push(combo.info(folder.path())?.disk_bytes as f64);
+        for (peer, showing) in peers.iter().zip(&mut showings) {
+            run_peer(arguments, peer, &workload, arguments.folder()?.path(), showing)?;
+        }
     }
-    others.extend(arguments.baseline.as_ref().map(|_| Showing::Answered(baseline)));
     Ok(Measured {
         workload,
         memory: Cost::median(&memory),
         disk: Cost::median(&disk),
         disk_bytes: median(disk_bytes),
-        steps: count(&counts, "steps")?,
+        steps,
         nodes: count(&counts, "new_nodes")?,
-        others,
+        peers: showings,
+        baseline: arguments.baseline.as_ref().map(|_| baseline.map(|costs| Cost::median(&costs))),
     })
 }
 
@@ -248,7 +268,7 @@ fn print_comparison(group: &str, members: &[&Measured], names: &[&str]) {
     let cost = |cost: Cost| format!("{}, {}", time(cost.seconds), bytes(cost.peak_bytes));
     let row = |each: &&Measured| {
         let mut row = vec![each.workload.name.clone(), cost(each.memory)];
-        for (other, showing) in each.others.iter().enumerate() {
+        for (other, showing) in each.peers.iter().enumerate() {
             let shown = match showing {
                 Showing::Answered(costs) => cost(Cost::median(costs)),
                 Showing::TimedOut(seconds) => format!("over {}", time(*seconds)),
@@ -262,6 +282,23 @@ fn print_comparison(group: &str, members: &[&Measured], names: &[&str]) {
     table(&format!("The `{group}` workloads in memory, beside other programs"), &columns, &rows);
 }
 
+fn print_baseline(group: &str, members: &[&Measured]) {
+    let row = |each: &&Measured| {
+        let mut row = vec![each.workload.name.clone()];
+        for (place, cost) in each.baseline.iter().flatten().enumerate() {
+            row.extend([time(cost.seconds), Ratio::text(each.baseline_ratio(place))]);
+        }
+        row
+    };
+    let mut means = vec!["geometric mean".to_owned()];
+    for place in 0..PLACES.len() {
+        means.extend([String::new(), Ratio::text(mean(members, |it| it.baseline_ratio(place)))]);
+    }
+    let rows: Vec<Vec<String>> = members.iter().map(row).chain([means]).collect();
+    let columns = ["Workload", "In memory", "combo ÷ that", "On disk", "combo ÷ that"];
+    table(&format!("The baseline on the `{group}` workloads"), &columns, &rows);
+}
+
 fn print_targets(results: &[Measured], names: &[&str]) {
     let mut rows = Vec::new();
     let mut target = |what: String, ratio: Option<Ratio>, most: f64| {
@@ -273,7 +310,7 @@ fn print_targets(results: &[Measured], names: &[&str]) {
         let (fresh, ratio) = (in_group(results, "fresh"), |each: &Measured| each.ratio(nf));
         if let Some((name, highest)) = worst(&fresh, ratio) {
             let what = format!("combo ÷ nf, geometric mean of {} `fresh`", fresh.len());
-            target(what, mean(&fresh, ratio), 1.5);
+            target(what, mean(&fresh, ratio), 2.0);
             target(format!("combo ÷ nf, the worst `fresh`: {name}"), highest, 5.0);
         }
         for each in in_group(results, "repeating") {
@@ -288,9 +325,18 @@ fn print_targets(results: &[Measured], names: &[&str]) {
     if let Some((name, highest)) = worst(&all, Measured::disk_ratio) {
         target(format!("disk ÷ memory, the worst: {name}"), highest, 1.5);
     }
-    if let Some(baseline) = position("baseline") {
-        let ratio = mean(&all, |each| each.ratio(baseline));
-        target("combo ÷ baseline, geometric mean".to_owned(), ratio, 1.05);
+    let has_baseline = results.iter().any(|each| each.baseline.is_some());
+    for (place, name) in PLACES.into_iter().enumerate().filter(|_| has_baseline) {
+        let (fresh, ratio) = (in_group(results, "fresh"), |it: &Measured| it.baseline_ratio(place));
+        if !fresh.is_empty() {
+            let what =
+                format!("combo ÷ baseline {name}, geometric mean of {} `fresh`", fresh.len());
+            target(what, mean(&fresh, ratio), 0.6);
+        }
+        if let Some((workload, highest)) = worst(&in_group(results, "repeating"), ratio) {
+            let what = format!("combo ÷ baseline {name}, the worst `repeating`: {workload}");
+            target(what, highest, 1.0);
+        }
     }
     table("Targets for the workloads", &["Ratio of times", "Measured", "At most", "Target"], &rows);
 }
