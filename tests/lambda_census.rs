@@ -81,14 +81,19 @@ fn findings(tally: &Tally) -> (u64, u64, Option<u64>, String) {
     (tally.terms(), tally.normal, tally.champion, tally.largest.to_string())
 }
 
-fn both_kinds() -> [(Census, Options); 2] {
-    let kinds = [(Census::new("SK", 7), Mode::Weak), (Census::of_lambda_terms(25), Mode::Beta)];
+fn each_kind() -> [(Census, Options); 4] {
+    let kinds = [
+        (Census::new("SK", 7), Mode::Weak),
+        (Census::new("SKC", 5), Mode::Strong),
+        (Census::new("BKT", 5), Mode::Beta),
+        (Census::of_lambda_terms(25), Mode::Beta),
+    ];
     kinds.map(|(census, mode)| (census.unwrap(), Options::default().with_mode(mode)))
 }
 
 #[test]
 fn several_cores_find_what_one_does_and_leave_it_in_the_one_store() {
-    for (census, options) in both_kinds() {
+    for (census, options) in each_kind() {
         let mut alone = Store::in_memory().unwrap();
         let expected = findings(&take(&mut alone, &census, &options));
         for cores in [2, 3, 100] {

@@ -13,13 +13,15 @@ use crate::{
     term::Id,
 };
 
+/// The unit tests have small stores, which must fill the filter too.
+const SCALE: u64 = if cfg!(test) { 1 } else { 1 << 10 };
 /// A part has a word for this many of the table's entries, so it is nearer in the cache than the table.
 const TABLE_ENTRIES_FOR_A_WORD: u64 = 4;
-const WORDS: RangeInclusive<u64> = 1 << 17..=1 << 22;
+const WORDS: RangeInclusive<u64> = SCALE << 7..=SCALE << 12;
 /// With more entries than this, too many of a word's bits are set, so a new part starts.
 const MOST_IN_A_WORD: u64 = 6;
 /// A table with fewer entries is about as near in the cache as a filter would be.
-const FEWEST_IN_TABLE: u64 = 1 << 18;
+const FEWEST_IN_TABLE: u64 = SCALE << 8;
 /// A node is often paired with each part of an older term in turn. So partners whose ids differ only
 /// in this many low bits share a word, and the next ones have the next word.
 const NEAR_BITS: u32 = 7;
@@ -99,8 +101,8 @@ impl Filter {
     }
 
     #[cfg(test)]
-    pub(super) fn is_in_use(&self) -> bool {
-        self.parts[0].words.is_some()
+    pub(super) fn has_filled_a_part(&self) -> bool {
+        self.parts[1].words.is_some()
     }
 
     pub(super) fn queued(&self) -> usize {

@@ -73,13 +73,26 @@ fn lists_of_either_length_overflow() {
 }
 
 #[test]
+fn the_filter_misses_nothing_at_any_size() {
+    for seed in 0..8 {
+        let (mut arena, mut model) = (Arena::in_memory().unwrap(), Model::default());
+        let mut rng = Rng::with_seed(seed);
+        for round in 0..40 {
+            model.pair(&mut arena, &mut rng, 24 + 8 * round);
+            model.pair_again(&mut arena);
+        }
+        assert!(arena.filter.has_filled_a_part());
+    }
+}
+
+#[test]
 fn the_filter_misses_nothing_that_another_writer_has_entered() {
     let (scratch, mut model, mut rng) = (scratch(), Model::default(), Rng::with_seed(1));
     let open = || Arena::open_writer(&Folder::new(scratch.path()), Wait::No).unwrap();
     let mut first = open();
     first.begin().unwrap();
-    (0..200).for_each(|round| model.pair(&mut first, &mut rng, 24 + 10 * round));
-    assert!(first.filter.is_in_use());
+    (0..60).for_each(|round| model.pair(&mut first, &mut rng, 24 + 10 * round));
+    assert!(first.filter.has_filled_a_part());
     model.pair_again(&mut first);
     first.pause().unwrap();
 

@@ -35,6 +35,12 @@ fn with_header(mut state: State, change: impl FnOnce(&mut Header)) -> State {
     state
 }
 
+#[test]
+fn a_new_store_is_not_taken_for_one_that_has_crashed() {
+    let folder = scratch();
+    assert_eq!(Store::open(&folder).unwrap().arena.committed.sequence, 1);
+}
+
 fn assert_refused(state: &State, kind: ErrorKind, cause: &str) {
     let folder = folder_with(state);
     for error in [Store::open_reader(&folder), Store::open(&folder)].map(Result::unwrap_err) {

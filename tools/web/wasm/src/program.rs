@@ -11,7 +11,10 @@ use std::{
 
 use combo::{
     Io, Program, Source,
-    session::{Message, Result, Session, Settings},
+    session::{
+        Failure, Message, Result, Session, Settings,
+        text::{io_name, named},
+    },
 };
 use serde_json::{Value, json};
 
@@ -48,11 +51,7 @@ impl Running {
         io: &str,
         settings: Settings,
     ) -> Result<Running> {
-        let io = match io {
-            "bits" => Io::Bits,
-            "lazyk" => Io::LazyK,
-            _ => Io::Bytes,
-        };
+        let io = named(&[Io::Bytes, Io::Bits, Io::LazyK], io_name, io).map_err(Failure::new)?;
         // A stopped program goes on from its own heap, so it needs no checkpoint.
         session.is_single_use = true;
         let program = session.program(("input", source), Some(io), &[], &settings)?;
