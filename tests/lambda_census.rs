@@ -119,6 +119,19 @@ fn several_cores_find_what_one_does_and_leave_it_in_the_one_store() {
     }
 }
 
+#[test]
+fn a_part_that_is_discarded_takes_none_of_a_terms_steps() {
+    let (census, mut options) = (Census::new("SK", 8).unwrap(), Options::default());
+    (options.mode, options.max_steps) = (Mode::Weak, Some(3));
+    let undecided = take_afresh(&census.clone().on_cores(2), &options).undecided;
+    let texts = Vec::from_iter(undecided.into_iter().filter_map(|index| census.text(index)));
+    // `K K (…)` gives `K` in one step.
+    let gives_k = |text: &&String| {
+        text.starts_with("K K (") && text.find(')').is_some_and(|end| end + 1 == text.len())
+    };
+    assert_eq!((texts.iter().find(gives_k), texts.is_empty()), (None, false));
+}
+
 /// A worker's share of so small a limit also makes it go on in new stores.
 #[test]
 fn a_census_on_several_cores_stops_at_its_limits_and_goes_on() {

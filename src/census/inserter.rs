@@ -63,7 +63,7 @@ impl Inserter<'_> {
         }
     }
 
-    /// Makes `draft` that of the term with this body, and gives the term's id, in it or in the store.
+    /// Drafts the whole term that has this body. The id that it gives may be in the draft or the store.
     #[inline]
     pub(super) fn close(&mut self, arena: &mut Arena, draft: &mut Draft, body: Body) -> Result<Id> {
         draft.clear();

@@ -9,21 +9,23 @@ use rustc_hash::FxHashMap;
 
 use super::inserter::Body;
 use crate::{
-    reduce::{Found, Halt, Machine, Stop},
+    reduce::{Found, Halt, Machine, Statistics, Stop},
     store::{Goal, Mode},
     term::{Id, abstract_dummy},
 };
 
 /// A term that needs more steps than this is reduced as it is, so that its cycle can be found again
-/// from the term alone. These steps, and those for its two parts, count towards its limit.
+/// from the term alone. These steps count towards its limit.
 const MOST_STEPS: u64 = 64;
 
 #[derive(Default)]
 pub(super) struct Reducts {
-    /// By a part's id: its normal form if that was soon found, or else itself. 0 until it is tried.
+    /// By a part's id: its normal form if that was soon found, or else itself. `NONE` until it is tried.
     parts: Vec<Id>,
     /// By the number of lambdas around a normal body, and that body: the whole normal form.
     closed: FxHashMap<(usize, Id), Id>,
+    /// The steps that parts have taken. They are kept off the term's limit, as it may discard its parts.
+    pub(super) steps_of_parts: Statistics,
 }
 
 impl Reducts {
@@ -54,8 +56,9 @@ impl Reducts {
         let known = &mut self.parts[part.index()];
         if *known == Id::NONE {
             *known = soon_normal(machine, part, mode)?.unwrap_or(part);
+            self.steps_of_parts += &std::mem::take(&mut machine.statistics);
         }
-        Ok(*known)
+        Ok(machine.arena.follow(*known)?)
     }
 }
 

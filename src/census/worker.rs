@@ -3,12 +3,7 @@
 use std::{mem::take, ops::Range, sync::mpsc::SyncSender};
 
 use super::{
-    Census,
-    draft::Draft,
-    inserter::{Inserter, Stored},
-    reducts::Reducts,
-    size::Sizes,
-    sweep::reduce,
+    Census, draft::Draft, inserter::Inserter, reducts::Reducts, size::Sizes, sweep::reduce,
 };
 use crate::{
     error::Result,
@@ -56,9 +51,13 @@ struct Decider<'a> {
 }
 
 impl Decider<'_> {
-    /// The term's id may be one of the draft's, until the next call.
+    /// Gives the term, whether it has no redex, and its verdict. Ids may be those of the draft.
     #[inline]
-    fn decide(&mut self, machine: &mut Machine<'_>, index: u64) -> Result<(Stored, Verdict), Halt> {
+    fn decide(
+        &mut self,
+        machine: &mut Machine<'_>,
+        index: u64,
+    ) -> Result<(Id, bool, Verdict), Halt> {
         if let Some(body) = self.inserter.body(machine.arena, index)? {
             let form = match body.is_normal {
                 true => None,
@@ -66,13 +65,12 @@ impl Decider<'_> {
             };
             if body.is_normal || form.is_some() {
                 let id = self.inserter.close(machine.arena, &mut self.draft, body)?;
-                let subject = Stored { id, is_normal: body.is_normal };
-                return Ok((subject, Verdict::Normal(form.unwrap_or(id))));
+                return Ok((id, body.is_normal, Verdict::Normal(form.unwrap_or(id))));
             }
         }
         let id = self.inserter.insert(machine.arena, index)?.id;
         let verdict = reduce(machine, id, self.mode, self.checker.as_mut())?;
-        Ok((Stored { id, is_normal: false }, verdict))
+        Ok((id, false, verdict))
     }
 }
 
@@ -101,23 +99,26 @@ pub(super) fn work(
         let (mut packer, mut ends_store) = (Packer::default(), false);
         while !ends_store && let Some(position) = positions.next() {
             let decided = decider.decide(&mut machine, census.shard.index(position));
+            if decider.reducts.steps_of_parts.steps() > 0 {
+                machine.statistics += &take(&mut decider.reducts.steps_of_parts);
+            }
             let has_stepped = machine.statistics.steps() > 0;
             if has_stepped {
                 packer.batch.statistics += &take(&mut machine.statistics);
             }
             // The terms before one that fails are done, and must reach the writer first.
-            let (subject, verdict) =
+            let (term, is_normal, verdict) =
                 decided.inspect_err(|_| drop(outbox.send(Ok(take(&mut packer.batch)))))?;
             let mut may_be_champion = true;
             if let Verdict::Normal(form) = verdict {
-                let size = match subject.is_normal {
+                let size = match is_normal {
                     true => census.family.size_above(&largest),
                     false => sizes.at_least(machine.arena, form, &largest)?,
                 };
                 let larger = size.filter(|size| *size > largest);
                 may_be_champion = larger.map(|size| largest = size).is_some();
             }
-            let decided = Decided { term: subject.id, verdict, may_be_champion };
+            let decided = Decided { term, verdict, may_be_champion };
             packer.add(machine.arena, &decider.draft, decided)?;
             let Batch { decided, statistics, .. } = &packer.batch;
             let is_full =

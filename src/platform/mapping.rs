@@ -156,8 +156,8 @@ impl<T: Plain> Mapping<T> {
         if items <= self.allocated {
             return Ok(());
         }
-        // A new map has had no advice yet. Without it, a huge page that has been synced would take a
-        // fault for each small page in it that is written again.
+        // A new map has had no advice, so all that was added since the opening gets it again. Or else
+        // a write to a synced huge page would take a fault for each small page in it.
         let advised = if self.map_for(items)? { self.opened } else { self.allocated };
         let size = size_of::<T>();
         if let Some(file) = &self.file {
@@ -205,7 +205,7 @@ impl<T: Plain> Mapping<T> {
         Err(no_memory(io::Error::new(io::ErrorKind::OutOfMemory, cause)))
     }
 
-    /// Has a second thread make these bytes ready for writing, as far as they are allocated.
+    /// Has these bytes made ready for writing ahead of their use, as far as they are allocated.
     pub(crate) fn populate(&mut self, bytes: Range<usize>) {
         self.block.populate(bytes.start..bytes.end.min(self.allocated * size_of::<T>()));
     }

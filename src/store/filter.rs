@@ -22,6 +22,8 @@ const WORDS: RangeInclusive<u64> = SCALE << 7..=SCALE << 12;
 const MOST_IN_A_WORD: u64 = 6;
 /// A table with fewer entries is about as near in the cache as a filter would be.
 const FEWEST_IN_TABLE: u64 = SCALE << 8;
+/// A run that makes fewer entries would not repay the filter's memory.
+const FEWEST_TAKEN: u64 = SCALE << 2;
 /// A node is often paired with each part of an older term in turn. So partners whose ids differ only
 /// in this many low bits share a word, and the next ones have the next word.
 const NEAR_BITS: u32 = 7;
@@ -31,8 +33,9 @@ const LONGEST_QUEUE: usize = 16;
 pub(super) struct Filter {
     /// The newest first. A node may be getting parents when a part fills up, so the part before stays.
     parts: [Part; 2],
-    /// How many more entries it takes before a new part starts.
-    room: u64,
+    /// How many entries it has taken, and how many that will be when the newest part is full.
+    taken: u64,
+    full_at: u64,
     /// The hashes and ids that are not in the table yet. It is empty between leases.
     queue: VecDeque<(u32, Id)>,
 }
@@ -52,7 +55,7 @@ impl Filter {
         let (younger, older) = (left.max(right), left.min(right));
         let place = (younger.0.wrapping_mul(0x9e37_79b1) >> 8) + (older.0 >> NEAR_BITS);
         let part = self.parts.iter_mut().find(|part| younger >= part.start)?;
-        let words: &mut [u64] = bytemuck::cast_slice_mut(part.words.as_mut()?);
+        let words: &mut [u64] = bytemuck::try_cast_slice_mut(part.words.as_mut()?).ok()?;
         let word = words.get_mut(place as usize & words.len().wrapping_sub(1))?;
         Some((word, 1 << (hash & 63) | 1 << (hash >> 6 & 63) | 1 << (hash >> 12 & 63)))
     }
@@ -87,6 +90,7 @@ impl Filter {
             table.insert(hash, id)?;
         }
         self.note(parts[0], parts[1], hash);
+        self.taken += 1;
         table.prefetch(hash);
         self.queue.push_back((hash, id));
         Ok(())
@@ -97,12 +101,16 @@ impl Filter {
         if let Some((word, bits)) = self.bits(left, right, hash) {
             *word |= bits;
         }
-        self.room = self.room.saturating_sub(1);
     }
 
     #[cfg(test)]
     pub(super) fn has_filled_a_part(&self) -> bool {
         self.parts[1].words.is_some()
+    }
+
+    #[cfg(test)]
+    pub(super) fn has_read_the_table(&self) -> bool {
+        self.parts.iter().any(|part| part.start == Id::NONE && part.words.is_some())
     }
 
     pub(super) fn queued(&self) -> usize {
@@ -125,26 +133,33 @@ impl Filter {
     fn flush_and_renew(&mut self, table: &mut Table, nodes: Nodes<'_>) -> Result<()> {
         self.queue.drain(..).try_for_each(|(hash, id)| table.insert(hash, id))?;
         let in_table = table.size().entries;
-        if self.room > 0 || in_table < FEWEST_IN_TABLE {
+        if self.taken < self.full_at.max(FEWEST_TAKEN) || in_table < FEWEST_IN_TABLE {
             return Ok(());
         }
-        // A table that has only just reached that size is soon read, and the filter then knows it all.
-        let knows_all = in_table < 2 * FEWEST_IN_TABLE;
+        // If this run has made most of the table, it can afford to read it once, and so know it all.
+        let knows_all = self.full_at == 0 && in_table < 2 * self.taken;
         let start = if knows_all { Id::NONE } else { Id(nodes.len() as u32) };
         let count = (in_table / TABLE_ENTRIES_FOR_A_WORD).next_power_of_two();
         let count = count.clamp(*WORDS.start(), *WORDS.end());
         // Without the memory for it, the table is asked every time.
         let words = ZeroedWords::new(2 * count as usize);
         self.parts[1] = std::mem::replace(&mut self.parts[0], Part { start, words });
-        self.room = MOST_IN_A_WORD * count;
+        self.full_at = self.taken + MOST_IN_A_WORD * count;
         if knows_all {
+            self.note_all(table, nodes);
+        }
+        Ok(())
+    }
+
+    fn note_all(&mut self, table: &Table, nodes: Nodes<'_>) {
+        let mut entries = table.entries().peekable();
+        while entries.peek().is_some() {
             // With the empty slots out of the way, the processor can fetch many nodes at once.
-            for (hash, id) in Vec::from_iter(table.entries()) {
+            for (hash, id) in Vec::from_iter(entries.by_ref().take(256)) {
                 if let Ok(Some((left, right))) = nodes.parts(id) {
                     self.note(left, right, hash);
                 }
             }
         }
-        Ok(())
     }
 }

@@ -46,7 +46,7 @@ impl Arena {
         };
         let done = work(&mut lease);
         let (len, checksum) = (lease.nodes.0.len(), lease.checksum);
-        // Moving the whole result would read it in other pieces than it was written in, which stalls.
+        // Copying `done` whole would read two fresh words with one load, which stalls the processor.
         match done {
             Ok(value) => self.end_lease(len, checksum).map(|()| value),
             Err(error) => self.end_lease(len, checksum).and(Err(error)),

@@ -69,7 +69,7 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    /// Starts to fetch a node, if there is one with this id.
+    /// Starts to fetch a node. The id is not checked, since fetching any address is harmless.
     #[inline(always)]
     pub(crate) fn prefetch(self, id: Id) {
         self.0

@@ -1,6 +1,7 @@
 //! A second thread that makes a growing column's pages ready just before they are needed.
 //!
-//! The first write to a page costs the kernel about as much as the machine's work on it.
+//! The first write to a page costs the kernel about as much as the machine's work on it. If no
+//! core is free, the writer makes the pages ready itself.
 
 use std::{
     ops::Range,

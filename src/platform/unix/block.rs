@@ -66,7 +66,7 @@ impl Block {
         }
     }
 
-    /// Has a second thread make these bytes ready for writing.
+    /// Has these bytes made ready for writing, by a second thread if there is a core for it.
     pub(crate) fn populate(&mut self, bytes: Range<usize>) {
         if IS_LINUX {
             self.ahead.populate(&self.map, bytes);

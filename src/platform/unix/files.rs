@@ -119,8 +119,8 @@ pub(crate) fn sync_data(file: &File) -> io::Result<()> {
     file.sync_data().or_else(|cause| sync_less_fully(file, cause))
 }
 
-/// Has Linux start to write these bytes to the disk. It does not wait, so any failure is left for the
-/// next sync to report.
+/// Has Linux start to write these bytes to the disk. It does not ask how that ends, so any failure is
+/// left for the next sync to report.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 pub(crate) fn start_writing(file: &File, bytes: Range<usize>) {

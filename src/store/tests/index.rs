@@ -86,6 +86,21 @@ fn the_filter_misses_nothing_at_any_size() {
 }
 
 #[test]
+fn only_the_run_that_has_made_a_table_reads_all_of_it() {
+    let (mut arena, mut model) = (Arena::in_memory().unwrap(), Model::default());
+    let mut rng = Rng::with_seed(1);
+    assert!((0..100).any(|_| {
+        model.pair(&mut arena, &mut rng, 100);
+        arena.filter.has_read_the_table()
+    }));
+    // A later run starts with no filter.
+    arena.filter = Default::default();
+    model.pair(&mut arena, &mut rng, 200);
+    assert!(!arena.filter.has_read_the_table());
+    model.pair_again(&mut arena);
+}
+
+#[test]
 fn the_filter_misses_nothing_that_another_writer_has_entered() {
     let (scratch, mut model, mut rng) = (scratch(), Model::default(), Rng::with_seed(1));
     let open = || Arena::open_writer(&Folder::new(scratch.path()), Wait::No).unwrap();
