@@ -113,6 +113,7 @@ pub(super) fn work(
             if let Verdict::Normal(form) = verdict {
                 let size = match is_normal {
                     true => census.family.size_above(&largest),
+                    false if packer.has_sent_as_result(form) => None,
                     false => sizes.at_least(machine.arena, form, &largest)?,
                 };
                 let larger = size.filter(|size| *size > largest);
@@ -141,6 +142,8 @@ struct Packer {
     batch: Batch,
     /// By id: one more than the node's position among those that were sent, or 0.
     positions: Vec<u32>,
+    /// By id: whether the node was sent as a normal form, and so has been measured.
+    is_result: Vec<bool>,
     sent: u32,
     waiting: Vec<Id>,
 }
@@ -148,6 +151,12 @@ struct Packer {
 impl Packer {
     fn add(&mut self, arena: &Arena, draft: &Draft, decided: Decided) -> Result<()> {
         self.positions.resize(arena.end() as usize, 0);
+        self.is_result.resize(arena.end() as usize, false);
+        if let Verdict::Normal(form) = decided.verdict
+            && let Some(is_result) = self.is_result.get_mut(form.index())
+        {
+            *is_result = true;
+        }
         let term = self.add_draft(arena, draft, decided.term)?;
         let target = match decided.verdict.target() {
             Some(itself) if itself == decided.term => Some(term),
@@ -168,12 +177,23 @@ impl Packer {
         Ok(Id(self.sent - 1))
     }
 
+    #[inline]
+    fn has_sent_as_result(&self, form: Id) -> bool {
+        self.is_result.get(form.index()) == Some(&true)
+    }
+
+    #[inline]
     fn position(&self, id: Id) -> Option<Id> {
         self.positions[id.index()].checked_sub(1).map(Id)
     }
 
+    #[inline]
     fn add_term(&mut self, arena: &Arena, root: Id) -> Result<Id> {
-        self.waiting.extend(self.position(root).is_none().then_some(root));
+        self.position(root).map_or_else(|| self.add_new_term(arena, root), Ok)
+    }
+
+    fn add_new_term(&mut self, arena: &Arena, root: Id) -> Result<Id> {
+        self.waiting.push(root);
         while let Some(&id) = self.waiting.last() {
             let piece = match arena.piece(id)? {
                 Piece::Apply(left, right) => match (self.position(left), self.position(right)) {

@@ -22,10 +22,10 @@ use super::{
 };
 use crate::{
     error::{Error, ErrorKind, Result},
-    platform::thread::{JoinHandle, spawn},
+    platform::thread::{JoinHandle, TakenCore, spawn},
     reduce::{Halt, Machine, Options, Tuning},
     store::{Mode, Verdict},
-    term::{Id, Piece},
+    term::{Id, Piece, View},
 };
 
 /// The terms that a worker is dealt at a time. Neighbouring terms share work.
@@ -41,6 +41,9 @@ pub(super) struct Workers {
     start: u64,
     mode: Mode,
     inboxes: Vec<Inbox>,
+    /// The worker that has the present block.
+    turn: usize,
+    _cores: Vec<TakenCore>,
     must_stop: Arc<AtomicBool>,
     threads: Vec<JoinHandle<()>>,
 }
@@ -58,7 +61,8 @@ impl Workers {
     pub(super) fn start(census: &Census, options: &Options, start: u64) -> Option<Workers> {
         let count = (census.cores as u64).min((census.terms() - start).div_ceil(BLOCK));
         let (inboxes, must_stop, threads) = Default::default();
-        let mut workers = Workers { start, mode: options.mode, inboxes, must_stop, threads };
+        let (mode, _cores) = (options.mode, take_cores(count));
+        let mut workers = Workers { start, mode, inboxes, turn: 0, _cores, must_stop, threads };
         // Only the writer watches the time and the user's interrupt, and gives way to other writers.
         let options = Options {
             timeout: None,
@@ -73,6 +77,7 @@ impl Workers {
             let (census, options) = (census.clone(), options.clone());
             workers.inboxes.push(Inbox { batches, ids: Vec::new(), decided: VecDeque::new() });
             workers.threads.push(spawn("combo-census", move || {
+                let _cores = take_cores(count);
                 let (end, blocks) = (census.terms(), (census.terms() - start).div_ceil(BLOCK));
                 let own = (0..blocks).filter(|&block| worker_of(block, count) == number);
                 let firsts = own.map(|block| start + block * BLOCK);
@@ -92,8 +97,11 @@ impl Workers {
         machine: &mut Machine<'_>,
         position: u64,
     ) -> Result<Decided, Halt> {
-        let turn = worker_of((position - self.start) / BLOCK, self.inboxes.len() as u64);
-        let inbox = &mut self.inboxes[turn as usize];
+        let dealt = position - self.start;
+        if dealt.is_multiple_of(BLOCK) {
+            self.turn = worker_of(dealt / BLOCK, self.inboxes.len() as u64) as usize;
+        }
+        let inbox = &mut self.inboxes[self.turn];
         loop {
             if let Some(decided @ Decided { term, verdict, .. }) = inbox.decided.pop_front() {
                 if let Verdict::Normal(form) = verdict {
@@ -125,14 +133,11 @@ impl Drop for Workers {
 
 impl Inbox {
     fn unpack(&mut self, machine: &mut Machine<'_>, batch: Batch) -> Result<()> {
-        for piece in batch.nodes {
-            self.ids.push(match piece {
-                Piece::Leaf(leaf) => machine.arena.insert_leaf(&leaf)?,
-                Piece::Apply(left, right) => {
-                    machine.arena.apply(self.ids[left.index()], self.ids[right.index()])?
-                }
-            });
-        }
+        let view = |at: usize| match &batch.nodes[at] {
+            Piece::Leaf(leaf) => View::Leaf(leaf),
+            Piece::Apply(left, right) => View::Apply(*left, *right),
+        };
+        machine.arena.insert_nodes(&mut self.ids, batch.nodes.len(), view)?;
         self.decided.extend(batch.decided.into_iter().map(|decided| Decided {
             term: self.ids[decided.term.index()],
             verdict: decided.verdict.moved(|target| Some(self.ids[target.index()])),
@@ -144,6 +149,11 @@ impl Inbox {
         }
         Ok(())
     }
+}
+
+/// Tells the writer's thread or a worker's that so many others keep cores busy.
+fn take_cores(count: u64) -> Vec<TakenCore> {
+    (0..count).map(|_| TakenCore::new()).collect()
 }
 
 /// Each round of blocks starts with another worker. Dealt strictly in turn, the slow blocks could all go

@@ -79,8 +79,9 @@ pub(crate) struct Machine<'a> {
 pub(super) struct Reference {
     pub(super) root: Id,
     pub(super) goal: Goal,
-    /// Its store, and the root's id there, from its first turn on.
-    pub(super) store: Option<(Arena, Id)>,
+    /// Its store, and the root's id there, from its first turn on. Most runs never make one, and
+    /// should not move its bytes about.
+    pub(super) store: Option<(Box<Arena>, Id)>,
     pub(super) steps: u64,
     pub(super) ticks_at_start: u64,
     pub(super) found: Option<Found>,

@@ -66,7 +66,7 @@ impl Machine<'_> {
             none => {
                 let mut arena = Arena::in_memory()?;
                 let root = arena.insert(&self.arena.term(reference.root)?)?;
-                none.insert((arena, root))
+                none.insert((Box::new(arena), root))
             }
         };
         let options = Options { mode: self.mode, learn: Learn::Never, ..Options::default() };

@@ -26,23 +26,34 @@ impl Arena {
     /// Stores a term just as it is, whatever its parts are known to reduce to.
     pub(crate) fn insert(&mut self, term: &Term) -> Result<Id> {
         let mut ids: Vec<Id> = Vec::with_capacity(term.node_count());
-        let next =
-            |ids: &[Id]| (ids.len() < term.node_count()).then(|| term.view(Id(ids.len() as u32)));
-        while let Some(view) = next(&ids) {
+        self.insert_nodes(&mut ids, term.node_count(), |at| term.view(Id(at as u32)))?;
+        Ok(ids[term.root().index()])
+    }
+
+    /// Stores `count` nodes, and appends their ids to `ids`. A node gives its parts by their places there.
+    #[inline]
+    pub(crate) fn insert_nodes<'a>(
+        &mut self,
+        ids: &mut Vec<Id>,
+        count: usize,
+        node: impl Fn(usize) -> View<'a>,
+    ) -> Result<()> {
+        let first = ids.len();
+        let next = |ids: &[Id]| (ids.len() - first < count).then(|| node(ids.len() - first));
+        while let Some(view) = next(ids) {
             if let View::Leaf(leaf) = view {
                 ids.push(self.insert_leaf(leaf)?);
                 continue;
             }
             // A large term reserves many nodes at once, and a small one no more than it needs.
             self.lease((ids.len() / 64).clamp(1, 1 << 10), |lease| {
-                while let Some(View::Apply(left, right)) = next(&ids).filter(|_| lease.spare() > 0)
-                {
+                while let Some(View::Apply(left, right)) = next(ids).filter(|_| lease.spare() > 0) {
                     ids.push(lease.apply(ids[left.index()], ids[right.index()])?);
                 }
                 Ok(())
             })?;
         }
-        Ok(ids[term.root().index()])
+        Ok(())
     }
 
     /// The one node for a piece whose parts are stored.
