@@ -5,7 +5,7 @@
 //! from the normal forms of f and a. For a lambda it is the body, which the machine would have to get
 //! back from the combinators step by step.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::inserter::Body;
 use crate::{
@@ -14,14 +14,14 @@ use crate::{
     term::{Id, abstract_dummy},
 };
 
-/// A term that needs more steps than this is reduced as it is, so that its cycle can be found again
-/// from the term alone. These steps count towards its limit.
+/// If a term or one of its two parts needs more steps than this, the term is reduced as it is, so
+/// that its cycle can be found again from the term alone. The term's own steps count towards its limit.
 const MOST_STEPS: u64 = 64;
 
 #[derive(Default)]
 pub(super) struct Reducts {
-    /// By a part's id: its normal form if that was soon found, or else itself. `NONE` until it is tried.
-    parts: Vec<Id>,
+    /// The parts whose normal forms were not soon found.
+    slow_parts: FxHashSet<Id>,
     /// By the number of lambdas around a normal body, and that body: the whole normal form.
     closed: FxHashMap<(usize, Id), Id>,
     /// The steps that parts have taken. They are kept off the term's limit, as it may discard its parts.
@@ -37,8 +37,9 @@ impl Reducts {
         Body { lambdas, function, argument, .. }: Body,
         mode: Mode,
     ) -> Result<Option<Id>, Halt> {
-        let parts = (self.part(machine, function, mode)?, self.part(machine, argument, mode)?);
-        let reduct = machine.arena.apply(parts.0, parts.1)?;
+        let Some(function) = self.part(machine, function, mode)? else { return Ok(None) };
+        let Some(argument) = self.part(machine, argument, mode)? else { return Ok(None) };
+        let reduct = machine.arena.apply(function, argument)?;
         let Some(body) = soon_normal(machine, reduct, mode)? else { return Ok(None) };
         if lambdas == 0 {
             return Ok(Some(body));
@@ -51,14 +52,21 @@ impl Reducts {
     }
 
     #[inline]
-    fn part(&mut self, machine: &mut Machine<'_>, part: Id, mode: Mode) -> Result<Id, Halt> {
-        self.parts.resize(self.parts.len().max(part.index() + 1), Id::NONE);
-        let known = &mut self.parts[part.index()];
-        if *known == Id::NONE {
-            *known = soon_normal(machine, part, mode)?.unwrap_or(part);
-            self.steps_of_parts += &std::mem::take(&mut machine.statistics);
+    fn part(
+        &mut self,
+        machine: &mut Machine<'_>,
+        part: Id,
+        mode: Mode,
+    ) -> Result<Option<Id>, Halt> {
+        if let known @ Some(_) = machine.arena.normal_form(part, mode)? {
+            return Ok(known);
+        } else if self.slow_parts.contains(&part) {
+            return Ok(None);
         }
-        Ok(machine.arena.follow(*known)?)
+        let form = soon_normal(machine, part, mode);
+        self.steps_of_parts += &std::mem::take(&mut machine.statistics);
+        self.slow_parts.extend(matches!(form, Ok(None)).then_some(part));
+        form
     }
 }
 

@@ -154,8 +154,9 @@ impl Filter {
     fn note_all(&mut self, table: &Table, nodes: Nodes<'_>) {
         let mut entries = table.entries().peekable();
         while entries.peek().is_some() {
-            // With the empty slots out of the way, the processor can fetch many nodes at once.
-            for (hash, id) in Vec::from_iter(entries.by_ref().take(256)) {
+            // The nodes are far apart, so several are fetched at once.
+            let some = entries.by_ref().take(32).inspect(|entry| nodes.prefetch(entry.1));
+            for (hash, id) in Vec::from_iter(some) {
                 if let Ok(Some((left, right))) = nodes.parts(id) {
                     self.note(left, right, hash);
                 }

@@ -48,15 +48,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         &columns,
         &[row(0), row(1)],
     );
-    on_cores(arguments, leaves)?;
+    on_cores(arguments)?;
     with_proofs(arguments)
 }
 
-/// `--jobs 2` against `--jobs 1`, for each kind of term.
-fn on_cores(arguments: &Arguments, leaves: u64) -> Result<()> {
-    let (leaves, bits) = (leaves.to_string(), if arguments.quick { "24" } else { "32" });
+/// `--jobs 2` against `--jobs 1`, for each kind of term at several sizes.
+fn on_cores(arguments: &Arguments) -> Result<()> {
+    let [leaves, bits]: [&[&str]; 2] = match arguments.quick {
+        true => [&["7"], &["24"]],
+        false => [&["8", "9", "10"], &["30", "32", "33"]],
+    };
+    let weak = leaves.iter().map(|size| ["--weak", "--size", size]);
     let mut rows = Vec::new();
-    for kind in [["--weak", "--size", &leaves], ["--lambda", "--size", bits]] {
+    for kind in weak.chain(bits.iter().map(|size| ["--lambda", "--size", size])) {
         let mut normal = [0; 2];
         let [one, two] = alternate(arguments.runs(), |which| {
             let flags = [&kind[..], &["--json", "--jobs", ["1", "2"][which]], &UNLIMITED].concat();
