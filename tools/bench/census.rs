@@ -70,7 +70,8 @@ fn on_cores(arguments: &Arguments) -> Result<()> {
             normal[which] = count(&outcome.json()?, "normal")?;
             Ok(outcome.cost)
         })?;
-        if normal[0] != normal[1] {
+        // A rare term needs about as many steps as the limit, and may be decided in only one of the two.
+        if normal[0].abs_diff(normal[1]) > normal[0] / 1_000_000 {
             return Err(format!("one core and two found {normal:?} normal forms").into());
         }
         let speed_up = one.seconds / two.seconds;
