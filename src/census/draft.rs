@@ -80,11 +80,13 @@ impl HashCons for Drafting<'_> {
     fn apply(&mut self, left: Id, right: Id) -> Result<Id> {
         // A combinator with one stored part is shared by many terms, as that part is.
         let is_shared = Builtin::with_id(left).is_some() && !self.is_drafted(right);
-        let dummy_bound = self.dummy_bound(left)?.max(self.dummy_bound(right)?);
-        let Some(Draft(draft)) = self.draft.as_mut().filter(|_| !is_shared) else {
+        let Some(place) = self.draft.as_ref().filter(|_| !is_shared).map(|it| it.0.len()) else {
             return self.arena.apply(left, right);
         };
-        draft.push(Drafted { parts: (left, right), dummy_bound });
-        Ok(Id(TOP_BIT | (draft.len() as u32 - 1)))
+        let dummy_bound = self.dummy_bound(left)?.max(self.dummy_bound(right)?);
+        if let Some(Draft(draft)) = &mut self.draft {
+            draft.push(Drafted { parts: (left, right), dummy_bound });
+        }
+        Ok(Id(TOP_BIT | place as u32))
     }
 }

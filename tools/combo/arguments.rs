@@ -126,7 +126,7 @@ fn whole_grammar() -> clap::Command {
 fn parse(words: &[OsString]) -> Result<Arguments, clap::Error> {
     let grammar = &mut Arguments::command();
     let matches = grammar.try_get_matches_from_mut(words);
-    let mut matches = matches.map_err(|error| explain(error, &whole_grammar(), words))?;
+    let mut matches = matches.map_err(|error| explain(error, words))?;
     if let Some(message) = misplaced(grammar, &matches)
         .or_else(|| idle_basis(&matches))
         .or_else(|| weak_and_pure(&matches))
@@ -153,7 +153,7 @@ fn parse(words: &[OsString]) -> Result<Arguments, clap::Error> {
 
 /// Adds a tip to the error for a word too many. The likely cause is a misspelt command, as in
 /// `combo redcue a`, or a term without quotes, as in `combo reduce S K K`.
-fn explain(error: clap::Error, grammar: &clap::Command, words: &[OsString]) -> clap::Error {
+fn explain(error: clap::Error, words: &[OsString]) -> clap::Error {
     let refused = |error: &clap::Error| match error.kind() {
         ErrorKind::UnknownArgument => error.get(ContextKind::InvalidArg).map(ToString::to_string),
         _ => error.get(ContextKind::InvalidSubcommand).map(ToString::to_string),
@@ -171,6 +171,7 @@ fn explain(error: clap::Error, grammar: &clap::Command, words: &[OsString]) -> c
     let Some(surplus) = refused(&error) else { return error };
     let misspelt = misspelt_command(words)
         .filter(|error| refused(error).is_some_and(|word| looks_like_command(word.as_bytes())));
+    let grammar = &whole_grammar();
     let command = words.iter().skip(1).find_map(|word| grammar.find_subcommand(word));
     let takes_term = command.unwrap_or(grammar).get_arguments().any(|arg| arg.get_id() == "term");
     let has_better_tip =
